@@ -1,0 +1,1 @@
+//! Immutable segments of documents, and the queries over a snapshot of them.

@@ -1,0 +1,3 @@
+//! The `fyke` program.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! The bounded pool for heavy work.

@@ -1,0 +1,1 @@
+//! Versioned objects in a folder or a bucket.

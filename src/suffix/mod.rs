@@ -1,0 +1,1 @@
+//! Suffix arrays, suffix trees and subword graphs.

@@ -1,0 +1,1 @@
+//! Borders, periods, rotations, factorizations, distances and word families.
