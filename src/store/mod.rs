@@ -1,1 +1,116 @@
-//! Versioned objects in a folder or a bucket.
+//! Versioned objects in a folder or a bucket. Only this module knows the layout.
+//!
+//! Every set and index has a [`Log`] of numbered [`Manifest`]s, which name immutable [`Blob`]s. A
+//! writer stores its blobs, then creates the next number. Only one creation of a number succeeds,
+//! and that alone orders the commits of any number of servers.
+
+mod blob;
+mod clean;
+mod error;
+mod folder;
+mod log;
+mod object;
+#[cfg(test)]
+mod tests;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use object_store::ObjectStore;
+use object_store::path::Path;
+
+pub(crate) use self::blob::Blob;
+pub(crate) use self::error::Error;
+use self::folder::Folder;
+pub(crate) use self::log::{Log, Manifest};
+
+/// A folder or a bucket. Clones share it.
+#[derive(Clone, Debug)]
+pub(crate) struct Store {
+    objects: Arc<dyn ObjectStore>,
+    place: Arc<Place>,
+}
+
+/// What a log belongs to. Each kind has its own names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Set,
+    Index,
+}
+
+/// Where blobs are mapped from.
+#[derive(Debug)]
+enum Place {
+    Folder(Folder),
+    Remote { cache: PathBuf },
+}
+
+impl Store {
+    /// Opens the store in the folder `root`, which is created if need be. This blocks.
+    pub(crate) fn folder(root: &std::path::Path) -> Result<Store, Error> {
+        let folder = Folder::open(root)?;
+        Ok(Store {
+            objects: folder.objects.clone(),
+            place: Arc::new(Place::Folder(folder)),
+        })
+    }
+
+    /// A store in `objects`, which must honour create-only writes and list what it has written.
+    /// Mapped blobs are copied to the folder `cache` for as long as they are in use.
+    #[cfg_attr(not(test), expect(dead_code, reason = "no flag selects a bucket"))]
+    pub(crate) fn remote(objects: Arc<dyn ObjectStore>, cache: PathBuf) -> Store {
+        let place = Arc::new(Place::Remote { cache });
+        Store { objects, place }
+    }
+
+    /// The log of `name`, which is 1 to 128 of `A-Z a-z 0-9 . _ -`. It need not exist.
+    pub(crate) fn log(&self, kind: Kind, name: &str) -> Log {
+        Log::new(self.clone(), kind.prefix().join(encode_name(name)))
+    }
+
+    /// Every name that has a log, in order. The newest manifest of some may be a tombstone.
+    pub(crate) async fn names(&self, kind: Kind) -> Result<Vec<String>, Error> {
+        let prefix = kind.prefix();
+        let listing = self.objects.list_with_delimiter(Some(&prefix)).await?;
+        let folders = listing.common_prefixes.iter().filter_map(Path::filename);
+        let mut names: Vec<String> = folders.filter_map(decode_name).collect();
+        names.sort_unstable();
+        Ok(names)
+    }
+}
+
+impl Kind {
+    fn prefix(self) -> Path {
+        Path::from(match self {
+            Kind::Set => "sets",
+            Kind::Index => "indexes",
+        })
+    }
+}
+
+/// Spells `name` without capitals, for file systems that ignore case: `Words` is `words=1`, where
+/// the hexadecimal number has a bit for each position that holds a capital.
+fn encode_name(name: &str) -> String {
+    let capitals = name.bytes().rev().fold(0u128, |mask, byte| {
+        mask << 1 | u128::from(byte.is_ascii_uppercase())
+    });
+    // Windows drops a final dot.
+    if capitals == 0 && !name.ends_with('.') {
+        return name.to_owned();
+    }
+    format!("{}={capitals:x}", name.to_ascii_lowercase())
+}
+
+/// The inverse of [`encode_name`]; nothing for a folder that someone else put there.
+fn decode_name(encoded: &str) -> Option<String> {
+    let (lower, capitals) = encoded.split_once('=').unwrap_or((encoded, "0"));
+    let capitals = u128::from_str_radix(capitals, 16).ok()?;
+    let restore = |(letter, at): (char, u32)| match capitals >> at & 1 {
+        1 => letter.to_ascii_uppercase(),
+        _ => letter,
+    };
+    let name: String = lower.chars().zip(0..u128::BITS).map(restore).collect();
+    let is_allowed = |letter: char| letter.is_ascii_alphanumeric() || "._-".contains(letter);
+    let is_name = name.starts_with(char::is_alphanumeric) && name.chars().all(is_allowed);
+    (is_name && encode_name(&name) == encoded).then_some(name)
+}

@@ -1,0 +1,63 @@
+//! What can go wrong in a store, told apart by what the caller can do about it.
+
+use std::error::Error as StdError;
+use std::{fmt, io, iter};
+
+/// A failure of the store. Each message names the cause and the remedy.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum Error {
+    /// The caller's manifest is no longer the newest. Nothing changed: read the head and repeat.
+    #[error("another writer changed it at the same time; try again")]
+    Conflict,
+    #[error("the stored object {object} is damaged ({cause}); restore it from a backup")]
+    Damaged { object: String, cause: String },
+    #[error(
+        "the stored object {object} has format {format}, and this fyke reads up to format {}; \
+         upgrade fyke",
+        super::object::FORMAT
+    )]
+    NewerFormat { object: String, format: u32 },
+    #[error("the store's disk is full ({0}); free some space and try again")]
+    Full(String),
+    /// A commit that fails so may have happened all the same. The head will tell.
+    #[error("the store cannot be used ({0}); check it and try again")]
+    Unavailable(String),
+}
+
+impl Error {
+    pub(super) fn damaged(object: impl fmt::Display, cause: impl fmt::Display) -> Error {
+        Error::Damaged {
+            object: object.to_string(),
+            cause: cause.to_string(),
+        }
+    }
+
+    fn classify(error: &(dyn StdError + 'static)) -> Error {
+        use io::ErrorKind::{FileTooLarge, QuotaExceeded, StorageFull};
+        iter::successors(Some(error), |&error| error.source())
+            .filter_map(|cause| cause.downcast_ref::<io::Error>())
+            .find(|cause| matches!(cause.kind(), StorageFull | QuotaExceeded | FileTooLarge))
+            .map_or_else(
+                || Error::Unavailable(error.to_string()),
+                |cause| Error::Full(cause.to_string()),
+            )
+    }
+}
+
+impl From<object_store::Error> for Error {
+    fn from(error: object_store::Error) -> Error {
+        Error::classify(&error)
+    }
+}
+
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Error {
+        Error::classify(&error)
+    }
+}
+
+impl From<tokio::task::JoinError> for Error {
+    fn from(error: tokio::task::JoinError) -> Error {
+        Error::classify(&error)
+    }
+}

@@ -1,0 +1,217 @@
+//! The numbered manifests of one set or index.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+use std::time::SystemTime;
+
+use bytes::Bytes;
+use futures_util::TryStreamExt;
+use object_store::path::Path;
+use object_store::{ObjectStoreExt, PutMode};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_json::value::{RawValue, to_raw_value};
+use uuid::Uuid;
+
+use super::{Blob, Error, Store, object};
+
+/// Clean-up frees a number only when the head is at least this far past it.
+pub(super) const KEPT_NUMBERS: u64 = 64;
+
+/// The history of one name. Its numbers start at 1 and go on through deletions.
+#[derive(Clone, Debug)]
+pub(crate) struct Log {
+    pub(super) store: Store,
+    pub(super) prefix: Path,
+    /// The blobs that manifests below this number left behind have been removed.
+    pub(super) cleaned_below: Arc<AtomicU64>,
+}
+
+/// One version of a set or index, or the tombstone that deletes it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Manifest {
+    pub(crate) number: u64,
+    /// The first number after the last tombstone. Versions below it belong to a deleted namesake.
+    pub(crate) since: u64,
+    /// Everything that this version needs, in the order given to [`Log::commit`].
+    pub(crate) blobs: Vec<Blob>,
+    /// Random, so that a writer can tell its own manifest from an equal one.
+    attempt: String,
+    /// Absent in a tombstone.
+    body: Option<Box<RawValue>>,
+}
+
+impl Manifest {
+    pub(crate) fn is_tombstone(&self) -> bool {
+        self.body.is_none()
+    }
+}
+
+impl Log {
+    pub(super) fn new(store: Store, prefix: Path) -> Log {
+        Log {
+            store,
+            prefix,
+            cleaned_below: Arc::default(),
+        }
+    }
+
+    /// The newest manifest, or nothing if the name was never written.
+    pub(crate) async fn head(&self) -> Result<Option<Manifest>, Error> {
+        self.head_after(0).await
+    }
+
+    /// The newest manifest, if it is newer than `known`. When it is not, this costs one listing.
+    pub(crate) async fn head_after(&self, known: u64) -> Result<Option<Manifest>, Error> {
+        let mut vanished = known;
+        while let Some(&(number, _)) = self.numbers_after(vanished).await?.last() {
+            match self.read(number).await? {
+                None => vanished = number,
+                head => return Ok(head),
+            }
+        }
+        Ok(None)
+    }
+
+    /// The manifest `number`, unless it was never written or has been cleaned up.
+    pub(crate) async fn read(&self, number: u64) -> Result<Option<Manifest>, Error> {
+        let path = self.manifest_path(number);
+        let stored = async { self.store.objects.get(&path).await?.bytes().await };
+        let content = match stored.await {
+            Err(object_store::Error::NotFound { .. }) => return Ok(None),
+            stored => object::unseal(&path, stored?)?,
+        };
+        match serde_json::from_slice::<Manifest>(&content) {
+            Ok(manifest) if manifest.number == number => Ok(Some(manifest)),
+            Ok(_) => Err(Error::damaged(path, "it holds another number")),
+            Err(cause) => Err(Error::damaged(path, cause)),
+        }
+    }
+
+    /// What was committed as the body of `manifest`; nothing for a tombstone.
+    pub(crate) fn body<T: DeserializeOwned>(
+        &self,
+        manifest: &Manifest,
+    ) -> Result<Option<T>, Error> {
+        let body = manifest.body.as_ref();
+        body.map(|body| serde_json::from_str(body.get()))
+            .transpose()
+            .map_err(|cause| Error::damaged(self.manifest_path(manifest.number), cause))
+    }
+
+    /// Durably commits the version after `base`, which must be the head, tombstone or not.
+    ///
+    /// Each of `blobs` is either in `base` or has never been committed. If this future is dropped
+    /// the commit may still happen, so run it in a task of its own.
+    pub(crate) async fn commit(
+        &self,
+        base: Option<&Manifest>,
+        body: &impl Serialize,
+        blobs: Vec<Blob>,
+    ) -> Result<Manifest, Error> {
+        let inherited = base.iter().flat_map(|base| &base.blobs);
+        let inherited: HashSet<&str> = inherited.map(|blob| blob.id.as_str()).collect();
+        let is_new = |blob: &&Blob| !inherited.contains(blob.id.as_str());
+        if blobs.iter().filter(is_new).any(Blob::is_overdue) {
+            let cause = "the write took so long that clean-up may have removed a part of it";
+            return Err(Error::Unavailable(cause.into()));
+        }
+        let body = to_raw_value(body).expect("a manifest's body is plain data");
+        self.append(base, Some(body), blobs).await
+    }
+
+    /// Commits a tombstone after `base`, as [`Log::commit`] does a version.
+    pub(crate) async fn delete(&self, base: &Manifest) -> Result<Manifest, Error> {
+        self.append(Some(base), None, Vec::new()).await
+    }
+
+    async fn append(
+        &self,
+        base: Option<&Manifest>,
+        body: Option<Box<RawValue>>,
+        blobs: Vec<Blob>,
+    ) -> Result<Manifest, Error> {
+        let number = base.map_or(0, |base| base.number) + 1;
+        if !self.numbers_after(number - 1).await?.is_empty() {
+            return Err(Error::Conflict);
+        }
+        let since = match body {
+            Some(_) => base.map_or(number, |base| base.since),
+            None => number + 1,
+        };
+        let manifest = Manifest {
+            number,
+            since,
+            blobs,
+            attempt: Uuid::new_v4().simple().to_string(),
+            body,
+        };
+        self.claim(&manifest).await.map(|()| manifest)
+    }
+
+    /// Makes `manifest` the only one that its number ever had.
+    ///
+    /// Creating it is not enough, since clean-up frees old numbers. But it frees only those
+    /// [`KEPT_NUMBERS`] behind the head. So if the head is nearer than that afterwards, the number
+    /// was never freed, however long this writer slept. If it is not, a second creation is
+    /// harmless: nobody is told of it, and readers take the highest number.
+    pub(super) async fn claim(&self, manifest: &Manifest) -> Result<(), Error> {
+        let created = self.create(manifest).await;
+        if matches!(created, Ok(()) | Err(Error::Conflict)) {
+            let far_ahead = self
+                .numbers_after(manifest.number + KEPT_NUMBERS - 1)
+                .await?;
+            if !far_ahead.is_empty() {
+                let cause = "other writers overtook this one, so its outcome is unknown";
+                return Err(Error::Unavailable(cause.into()));
+            }
+        }
+        created
+    }
+
+    pub(super) async fn create(&self, manifest: &Manifest) -> Result<(), Error> {
+        let json = serde_json::to_vec(manifest).expect("a manifest is plain data");
+        let payload = object::seal(vec![Bytes::from(json)]);
+        let path = self.manifest_path(manifest.number);
+        let create_only = PutMode::Create.into();
+        match self
+            .store
+            .objects
+            .put_opts(&path, payload, create_only)
+            .await
+        {
+            Ok(_) => Ok(()),
+            // A client that repeats a request whose reply was lost runs into its own object.
+            Err(object_store::Error::AlreadyExists { .. }) => {
+                match self.read(manifest.number).await? {
+                    Some(found) if found.attempt == manifest.attempt => Ok(()),
+                    _ => Err(Error::Conflict),
+                }
+            }
+            Err(error) => Err(error.into()),
+        }
+    }
+
+    /// The numbers above `known`, ascending, each with the time it was written.
+    pub(super) async fn numbers_after(&self, known: u64) -> Result<Vec<(u64, SystemTime)>, Error> {
+        let folder = self.prefix.clone().join("log");
+        let offset = self.manifest_path(known);
+        let mut listing = self.store.objects.list_with_offset(Some(&folder), &offset);
+        let mut numbers = Vec::new();
+        while let Some(entry) = listing.try_next().await? {
+            let number = entry.location.filename().and_then(|name| name.parse().ok());
+            if let Some(number) = number.filter(|&n| self.manifest_path(n) == entry.location) {
+                numbers.push((number, entry.last_modified.into()));
+            }
+        }
+        numbers.sort_unstable();
+        Ok(numbers)
+    }
+
+    /// Numbers are padded so that they sort as text.
+    pub(super) fn manifest_path(&self, number: u64) -> Path {
+        let folder = self.prefix.clone().join("log");
+        folder.join(format!("{number:020}"))
+    }
+}

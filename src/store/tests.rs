@@ -1,0 +1,194 @@
+use std::fs::{self, File};
+use std::time::{Duration, SystemTime};
+
+use bytes::Bytes;
+use futures_util::future::join_all;
+use object_store::memory::InMemory;
+use tempfile::TempDir;
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::clean::ABANDONED_AFTER;
+use super::log::KEPT_NUMBERS;
+use super::*;
+
+fn in_folder() -> (TempDir, Log) {
+    let root = TempDir::new().unwrap();
+    let log = Store::folder(root.path()).unwrap().log(Kind::Set, "a");
+    (root, log)
+}
+
+fn in_bucket() -> (TempDir, Log) {
+    let cache = TempDir::new().unwrap();
+    let store = Store::remote(Arc::new(InMemory::new()), cache.path().into());
+    (cache, store.log(Kind::Set, "a"))
+}
+
+async fn put(log: &Log, content: &'static str) -> Blob {
+    log.put_blob(vec![Bytes::from(content)]).await.unwrap()
+}
+
+/// Commits a version of one blob on top of the head.
+async fn replace(log: &Log, content: &'static str) -> Manifest {
+    let blobs = vec![put(log, content).await];
+    let head = log.head().await.unwrap();
+    log.commit(head.as_ref(), &content, blobs).await.unwrap()
+}
+
+#[tokio::test]
+async fn numbers_go_on_through_a_deletion() {
+    for (_root, log) in [in_folder(), in_bucket()] {
+        assert!(log.head().await.unwrap().is_none());
+        let first = replace(&log, "one").await;
+        assert_eq!(log.map_blob(&first.blobs[0]).await.unwrap(), "one");
+        assert!(log.delete(&first).await.unwrap().is_tombstone());
+        replace(&log, "two").await;
+        let head = log.head().await.unwrap().unwrap();
+        assert_eq!((head.number, head.since), (3, 3));
+        assert_eq!(log.body(&head), Ok(Some("two".to_owned())));
+        assert!(log.head_after(3).await.unwrap().is_none());
+    }
+}
+
+#[tokio::test]
+async fn racing_writers_lose_nothing() {
+    for (_root, log) in [in_folder(), in_bucket()] {
+        let increment = async || loop {
+            let head = log.head().await.unwrap();
+            let sum = head.as_ref().and_then(|head| log.body(head).unwrap());
+            match log
+                .commit(head.as_ref(), &(sum.unwrap_or(0) + 1), vec![])
+                .await
+            {
+                Err(Error::Conflict) => {}
+                outcome => break outcome.unwrap(),
+            }
+        };
+        join_all((0..8).map(|_| increment())).await;
+        let head = log.head().await.unwrap().unwrap();
+        assert_eq!((head.number, log.body(&head)), (8, Ok(Some(8))));
+    }
+}
+
+#[tokio::test]
+async fn a_repeated_creation_knows_its_own_manifest() {
+    let ((_a, log), (_b, other)) = (in_bucket(), in_bucket());
+    let (own, twin) = (replace(&log, "x").await, replace(&other, "x").await);
+    assert_eq!(log.create(&own).await, Ok(()));
+    assert_eq!(log.create(&twin).await, Err(Error::Conflict));
+}
+
+#[tokio::test]
+async fn a_slow_writer_cannot_reuse_a_freed_number() {
+    let (_cache, log) = in_bucket();
+    let stale = replace(&log, "old").await;
+    let late = replace(&log, "late").await;
+    for _ in 0..KEPT_NUMBERS {
+        replace(&log, "new").await;
+    }
+    log.clean(Duration::ZERO).await.unwrap();
+    assert!(log.read(2).await.unwrap().is_none());
+    let outcome = log.commit(Some(&stale), &0, vec![]).await;
+    assert_eq!(outcome.unwrap_err(), Error::Conflict);
+
+    // This writer fell asleep after its first look at the head.
+    assert!(matches!(log.claim(&late).await, Err(Error::Unavailable(_))));
+    assert_eq!(log.head().await.unwrap().unwrap().number, KEPT_NUMBERS + 2);
+}
+
+#[tokio::test]
+async fn clean_up_spares_kept_versions_and_blobs_in_flight() {
+    for (_root, log) in [in_folder(), in_bucket()] {
+        let (old, new) = (replace(&log, "old").await, replace(&log, "new").await);
+        let in_flight = put(&log, "soon").await;
+        log.clean(Duration::from_hours(1)).await.unwrap();
+        let mapped = log.map_blob(&old.blobs[0]).await.unwrap();
+        log.clean(Duration::ZERO).await.unwrap();
+        assert_eq!(log.map_blob(&old.blobs[0]).await, Err(Error::Conflict));
+        assert_eq!(mapped, "old");
+        assert!(log.map_blob(&new.blobs[0]).await.is_ok());
+
+        log.delete(&new).await.unwrap();
+        log.clean(Duration::from_hours(1)).await.unwrap();
+        assert_eq!(log.map_blob(&new.blobs[0]).await, Err(Error::Conflict));
+        assert!(log.map_blob(&in_flight).await.is_ok());
+    }
+}
+
+#[tokio::test]
+async fn an_abandoned_blob_goes_and_cannot_be_committed() {
+    let (root, log) = in_folder();
+    let head = replace(&log, "kept").await;
+    let mut abandoned = put(&log, "abandoned").await;
+    let long_ago = SystemTime::now() - ABANDONED_AFTER * 2;
+    for blob in [&head.blobs[0], &abandoned] {
+        let file = File::open(root.path().join(log.blob_path(&blob.id).as_ref()));
+        file.unwrap().set_modified(long_ago).unwrap();
+    }
+    log.clean(Duration::ZERO).await.unwrap();
+    assert!(log.map_blob(&head.blobs[0]).await.is_ok());
+    assert!(log.map_blob(&abandoned).await.is_err());
+    abandoned.begun = Some(long_ago);
+    let outcome = log.commit(Some(&head), &0, vec![abandoned]).await;
+    assert!(matches!(outcome, Err(Error::Unavailable(_))));
+}
+
+#[tokio::test]
+async fn only_a_lone_server_removes_half_written_files() {
+    let (root, log) = in_folder();
+    replace(&log, "x").await;
+    let staged = root.path().join("sets/a/blobs/0#1");
+    fs::write(&staged, "half").unwrap();
+    Store::folder(root.path()).unwrap();
+    assert!(staged.exists());
+    drop(log);
+    Store::folder(root.path()).unwrap();
+    assert!(!staged.exists());
+}
+
+#[tokio::test]
+async fn damage_and_newer_formats_are_told_apart() {
+    let (root, log) = in_folder();
+    let blob = replace(&log, "content").await.blobs.remove(0);
+    let file = root.path().join(log.blob_path(&blob.id).as_ref());
+    let mut sound = fs::read(&file).unwrap();
+    for at in 0..sound.len() {
+        let mut flipped = sound.clone();
+        flipped[at] ^= 2;
+        for damaged in [&flipped, &sound[..at]] {
+            fs::write(&file, damaged).unwrap();
+            let outcome = log.map_blob(&blob).await;
+            assert!(matches!(outcome, Err(Error::Damaged { .. })), "{outcome:?}");
+        }
+    }
+    sound[4] += 1;
+    let checksum = xxh3_64(&sound[..24]);
+    sound[24..32].copy_from_slice(&checksum.to_le_bytes());
+    fs::write(&file, sound).unwrap();
+    let outcome = log.map_blob(&blob).await;
+    assert!(matches!(outcome, Err(Error::NewerFormat { format: 2, .. })));
+    fs::remove_file(&file).unwrap();
+    assert!(matches!(
+        log.map_blob(&blob).await,
+        Err(Error::Damaged { .. })
+    ));
+}
+
+#[tokio::test]
+async fn names_stay_apart_without_case() {
+    let root = TempDir::new().unwrap();
+    let store = Store::folder(root.path()).unwrap();
+    let names = [
+        "A".repeat(128),
+        "Ab".into(),
+        "aB".into(),
+        "ab".into(),
+        "ab.".into(),
+    ];
+    for name in &names {
+        assert_eq!(encode_name(name), encode_name(name).to_lowercase());
+        assert_eq!(replace(&store.log(Kind::Index, name), "x").await.number, 1);
+    }
+    fs::create_dir(root.path().join("indexes/.Trash")).unwrap();
+    assert_eq!(store.names(Kind::Index).await.unwrap(), names);
+    assert_eq!(store.names(Kind::Set).await, Ok(vec![]));
+}
