@@ -1,1 +1,55 @@
-//! Suffix arrays, suffix trees and subword graphs.
+//! Suffix arrays, suffix trees, subword graphs and pattern automata.
+//!
+//! A text is a slice of any ordered symbols: bytes, characters or numbers. Positions count symbols
+//! from 0, and a suffix sorts before any longer one that it begins. Each structure has one
+//! canonical form, so all the algorithms that build it give equal values.
+//!
+//! The symbols are first replaced by their ranks, in O(n log σ) for n symbols of which σ differ.
+//! The bounds stated for each algorithm come on top of that.
+//!
+//! ```
+//! use fyke::suffix::{SubwordGraph, SuffixArray, SuffixTree};
+//!
+//! let array = SuffixArray::new(b"banana");
+//! assert_eq!(array.order(), [5, 3, 1, 0, 4, 2]);
+//! assert_eq!(SuffixTree::new(b"banana").suffix_array(), array);
+//! assert_eq!(SubwordGraph::new(b"banana").states().len(), 10);
+//! ```
+//!
+//! # Panics
+//!
+//! Every function here panics if its input has more than [`MAX_LEN`] symbols.
+
+mod array;
+mod automaton;
+mod doubling;
+mod edges;
+mod graph;
+mod ranks;
+mod repeats;
+mod skew;
+#[cfg(test)]
+mod tests;
+mod tree;
+
+pub(crate) use array::lcp_array;
+pub use array::{ArrayAlgorithm, SuffixArray};
+pub use automaton::{AutomatonAlgorithm, AutomatonState, AutomatonTooLarge, PatternAutomaton};
+pub use graph::{GraphAlgorithm, GraphState, SubwordGraph};
+pub(crate) use ranks::Ranked;
+pub use repeats::{CommonSubstring, Occurrences, Repeat, longest_common_substring, longest_repeat};
+pub use tree::{SuffixTree, TreeAlgorithm, TreeNode};
+
+/// The most symbols in an input. It lets every position, node and edge have a 32-bit number.
+pub const MAX_LEN: usize = (1 << 30) - 1;
+
+/// Stands for a missing position, node or edge.
+const NONE: u32 = u32::MAX;
+
+/// The node or state of the empty word.
+const ROOT: u32 = 0;
+
+/// A stored number as the public types give it.
+fn present(number: u32) -> Option<usize> {
+    (number != NONE).then_some(number as usize)
+}

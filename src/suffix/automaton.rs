@@ -1,0 +1,204 @@
+//! The complete automaton of a list of patterns (Aho and Corasick), built in two ways.
+//!
+//! Its states are the prefixes of the patterns, and a text leads to its longest suffix that is one.
+//! A state's *failure* is the longest proper suffix of it that is a state too. A state has the edges
+//! of its failure, except where the trie of the patterns goes on, and breadth-first order finishes
+//! each failure before it is needed. The two constructions differ in how they find the failures.
+
+use super::edges::{Edges, Rows};
+use super::ranks::{Ranked, inverse};
+use super::{NONE, ROOT};
+use crate::work;
+
+/// How a pattern automaton is built. Each takes O(n log σ) for n symbols in all patterns, plus the
+/// size of the result.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum AutomatonAlgorithm {
+    /// The fastest.
+    #[default]
+    Auto,
+    /// First all failures, by following earlier ones in the trie, and then the edges.
+    FailureLinks,
+    /// In one pass, which reads each failure from the edges that are already finished.
+    Direct,
+}
+
+/// The automaton that reads a text and knows, after each symbol, which patterns end there.
+///
+/// States are numbered breadth first, with edges in symbol order. Edges to state 0 are left out.
+///
+/// ```
+/// use fyke::suffix::{AutomatonAlgorithm, PatternAutomaton};
+///
+/// let automaton = PatternAutomaton::build(&["ab", "b"], AutomatonAlgorithm::Direct, 1000)?;
+/// assert!(automaton.edges(1).eq([(b'a', 1), (b'b', 3)]));
+/// assert_eq!(automaton.state(3).fail, 2);
+/// assert_eq!(automaton.state(3).matches, [0, 1]);
+/// # Ok::<(), fyke::suffix::AutomatonTooLarge>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct PatternAutomaton<T> {
+    alphabet: Vec<T>,
+    failures: Vec<u32>,
+    matches: Rows<u32>,
+    edges: Rows<(u32, u32)>,
+}
+
+/// One state of a [`PatternAutomaton`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct AutomatonState<'a> {
+    /// The state of the longest proper suffix that has one. That of state 0 is 0.
+    pub fail: usize,
+    /// The index of every pattern that ends here, ascending.
+    pub matches: &'a [u32],
+}
+
+/// The automaton would be larger than was allowed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the automaton has more than the limit of {limit} edges and matches: give fewer patterns")]
+pub struct AutomatonTooLarge {
+    limit: usize,
+}
+
+impl<T: Ord + Copy> PatternAutomaton<T> {
+    /// Builds the automaton of `patterns` by `algorithm`.
+    ///
+    /// # Errors
+    ///
+    /// Every state may have an edge for every symbol, so the result can be quadratic in the input.
+    /// The work stops as soon as edges and matches together number more than `max_size`.
+    pub fn build(
+        patterns: &[impl AsRef<[T]>],
+        algorithm: AutomatonAlgorithm,
+        max_size: usize,
+    ) -> Result<PatternAutomaton<T>, AutomatonTooLarge> {
+        let Ranked { alphabet, text } = Ranked::new(patterns.iter().flat_map(|p| p.as_ref()));
+        let (trie, ends) = trie(&text, patterns.iter().map(|p| p.as_ref().len()));
+        let mut ends = ends.into_iter().peekable();
+        let direct = algorithm != AutomatonAlgorithm::FailureLinks;
+        let mut failures = if direct {
+            vec![ROOT]
+        } else {
+            failure_links(&trie)
+        };
+
+        let limit = max_size.min(NONE as usize / 2);
+        let (mut edges, mut matches) = (Rows::new(), Rows::new());
+        let (mut edge_row, mut match_row) = (Vec::new(), Vec::new());
+        for state in 0..trie.len() {
+            let failure = (state > 0).then(|| failures[state]);
+            if direct {
+                // A child fails to where its symbol would have led if the child were not there.
+                let displaced = |symbol| edges.follow(failure?, symbol);
+                let children = trie.row(state).iter();
+                failures.extend(children.map(|&(symbol, _)| displaced(symbol).unwrap_or(ROOT)));
+            }
+
+            edge_row.extend(trie.row(state));
+            while let Some((_, pattern)) = ends.next_if(|&(end, _)| end as usize == state) {
+                match_row.push(pattern);
+            }
+            if let Some(failure) = failure {
+                edge_row.extend(edges.row(failure as usize));
+                match_row.extend(matches.row(failure as usize));
+            }
+            // Each row is two sorted runs, which a stable sort merges with the trie's edge first.
+            edge_row.sort_by_key(|&(symbol, _)| symbol);
+            edge_row.dedup_by_key(|&mut (symbol, _)| symbol);
+            match_row.sort();
+
+            let added = edge_row.len() + match_row.len();
+            work::steps(added);
+            if edges.total() + matches.total() + added > limit {
+                return Err(AutomatonTooLarge { limit });
+            }
+            edges.push(&edge_row);
+            matches.push(&match_row);
+            edge_row.clear();
+            match_row.clear();
+        }
+        let alphabet = alphabet.into_iter().copied().collect();
+        Ok(PatternAutomaton {
+            alphabet,
+            failures,
+            matches,
+            edges,
+        })
+    }
+
+    /// All states, breadth first.
+    pub fn states(
+        &self,
+    ) -> impl ExactSizeIterator<Item = AutomatonState<'_>> + DoubleEndedIterator {
+        (0..self.failures.len()).map(|number| self.state(number))
+    }
+
+    /// The state with this number.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such state.
+    pub fn state(&self, number: usize) -> AutomatonState<'_> {
+        AutomatonState {
+            fail: self.failures[number] as usize,
+            matches: self.matches.row(number),
+        }
+    }
+
+    /// The symbol and target of each edge from `state` that does not lead to state 0, in symbol
+    /// order.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such state.
+    pub fn edges(&self, state: usize) -> impl ExactSizeIterator<Item = (T, usize)> {
+        self.edges.spelled(state, &self.alphabet)
+    }
+}
+
+/// The trie of the patterns that lie end to end in `text`, breadth first, and the sorted pairs of
+/// a state and a pattern that it spells.
+fn trie(text: &[u32], lengths: impl Iterator<Item = usize>) -> (Rows<(u32, u32)>, Vec<(u32, u32)>) {
+    let mut trie = Edges::default();
+    trie.add_node();
+    let mut symbols = text.iter();
+    let mut ends = Vec::new();
+    for length in lengths {
+        let end = symbols.by_ref().take(length).fold(ROOT, |node, &symbol| {
+            trie.get(node, symbol).unwrap_or_else(|| {
+                let child = trie.add_node();
+                trie.set(node, symbol, child);
+                child
+            })
+        });
+        ends.push((end, ends.len() as u32));
+    }
+    let (order, trie) = trie.breadth_first();
+    let numbers = inverse(&order);
+    for (end, _) in &mut ends {
+        *end = numbers[*end as usize];
+    }
+    ends.sort_unstable();
+    (trie, ends)
+}
+
+/// The failure of every state, found as the prefix function is for one word. Along any pattern the
+/// failure deepens by at most one for each symbol, which pays for every link that is followed.
+fn failure_links(trie: &Rows<(u32, u32)>) -> Vec<u32> {
+    let mut failures = vec![ROOT; trie.len()];
+    for parent in 1..trie.len() {
+        for &(symbol, child) in trie.row(parent) {
+            let mut suffix = failures[parent];
+            failures[child as usize] = loop {
+                match trie.follow(suffix, symbol) {
+                    Some(longer) => break longer,
+                    None if suffix == ROOT => break ROOT,
+                    None => suffix = failures[suffix as usize],
+                }
+            };
+        }
+    }
+    failures
+}

@@ -1,0 +1,164 @@
+//! The subword graph, and the canonical form that both its builders end in.
+
+mod online;
+mod skeleton;
+
+use super::edges::{Edges, Rows};
+use super::ranks::{Ranked, inverse};
+use super::{NONE, present};
+use crate::work;
+
+/// How a subword graph is built.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum GraphAlgorithm {
+    /// The fastest.
+    #[default]
+    Auto,
+    /// A symbol at a time (Blumer et al.), in O(n log σ).
+    Online,
+    /// By completing the skeleton that the reversed text's suffix tree gives, in O(n log σ).
+    Skeleton,
+}
+
+/// The smallest automaton that accepts the suffixes of a text, also called its DAWG.
+///
+/// The paths from state 0 spell the substrings. Two of them lead to one state when they end at the
+/// same places in the text. A text of n ≥ 3 symbols has at most 2n - 1 states and 3n - 4 edges.
+/// States are numbered breadth first, with edges in symbol order.
+///
+/// ```
+/// use fyke::suffix::SubwordGraph;
+///
+/// let graph = SubwordGraph::new(b"abb");
+/// assert!(graph.edges(0).eq([(b'a', 1), (b'b', 2)]));
+/// let accepts: Vec<_> = graph.states().map(|state| state.accepts).collect();
+/// assert_eq!(accepts, [true, false, true, false, true]); // "", a, b, ab, and abb with bb
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SubwordGraph<T> {
+    alphabet: Vec<T>,
+    states: Vec<State>,
+    accepts: Vec<bool>,
+    edges: Rows<(u32, u32)>,
+}
+
+/// One state of a [`SubwordGraph`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct GraphState {
+    /// The length of the longest word that leads here.
+    pub length: usize,
+    /// The state of that word's longest suffix that leads elsewhere; `None` for state 0.
+    pub link: Option<usize>,
+    /// Whether the words that lead here are suffixes of the text.
+    pub accepts: bool,
+}
+
+impl<T: Ord + Copy> SubwordGraph<T> {
+    /// Builds the graph of `text` in the fastest way.
+    pub fn new(text: &[T]) -> SubwordGraph<T> {
+        SubwordGraph::build(text, GraphAlgorithm::Auto)
+    }
+
+    /// Builds the graph of `text` by `algorithm`.
+    pub fn build(text: &[T], algorithm: GraphAlgorithm) -> SubwordGraph<T> {
+        let Ranked { alphabet, text } = Ranked::new(text.iter().copied());
+        let draft = match algorithm {
+            GraphAlgorithm::Auto | GraphAlgorithm::Online => online::build(&text),
+            GraphAlgorithm::Skeleton => skeleton::build(&text),
+        };
+
+        let (order, edges) = draft.edges.breadth_first();
+        let numbers = inverse(&order);
+        let renumbered = order.iter().map(|&old| {
+            let State { length, link } = draft.states[old as usize];
+            let link = present(link).map_or(NONE, |link| numbers[link]);
+            State { length, link }
+        });
+        let states: Vec<State> = renumbered.collect();
+
+        let mut accepts = vec![false; states.len()];
+        let mut suffix = states.iter().position(|s| s.length as usize == text.len());
+        while let Some(state) = suffix {
+            work::step();
+            accepts[state] = true;
+            suffix = present(states[state].link);
+        }
+        SubwordGraph {
+            alphabet,
+            states,
+            accepts,
+            edges,
+        }
+    }
+
+    /// All states, breadth first.
+    pub fn states(&self) -> impl ExactSizeIterator<Item = GraphState> + DoubleEndedIterator {
+        (0..self.states.len()).map(|number| self.state(number))
+    }
+
+    /// The state with this number.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such state.
+    pub fn state(&self, number: usize) -> GraphState {
+        GraphState {
+            length: self.states[number].length as usize,
+            link: present(self.states[number].link),
+            accepts: self.accepts[number],
+        }
+    }
+
+    /// The symbol and target of each edge that leaves `state`, in symbol order.
+    ///
+    /// # Panics
+    ///
+    /// If there is no such state.
+    pub fn edges(&self, state: usize) -> impl ExactSizeIterator<Item = (T, usize)> {
+        self.edges.spelled(state, &self.alphabet)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct State {
+    length: u32,
+    link: u32,
+}
+
+/// A graph under construction. Its first state is that of the empty word.
+#[derive(Default)]
+struct Draft {
+    states: Vec<State>,
+    edges: Edges,
+}
+
+impl Draft {
+    fn add_state(&mut self, length: u32, link: u32) -> u32 {
+        self.states.push(State { length, link });
+        self.edges.add_node()
+    }
+
+    fn state(&self, number: u32) -> State {
+        self.states[number as usize]
+    }
+
+    /// Follows links from `state`, giving an edge to `target` to each state that has none for
+    /// `symbol`. Returns the first state that has one, and where that edge leads.
+    fn add_missing_edges(
+        &mut self,
+        mut state: u32,
+        symbol: u32,
+        target: u32,
+    ) -> Option<(u32, u32)> {
+        while state != NONE {
+            if let Some(existing) = self.edges.get(state, symbol) {
+                return Some((state, existing));
+            }
+            self.edges.set(state, symbol, target);
+            state = self.state(state).link;
+        }
+        None
+    }
+}
