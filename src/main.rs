@@ -1,3 +1,5 @@
 //! The `fyke` program.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    fyke::cli::main()
+}

@@ -1,1 +1,66 @@
 //! The HTTP and WebSocket service.
+
+mod connection;
+mod extract;
+mod limits;
+mod openapi;
+mod problem;
+mod routes;
+mod stream;
+mod wire;
+
+use std::io;
+use std::sync::Arc;
+
+use tokio::net::TcpListener;
+use tokio::sync::Semaphore;
+use tokio_util::sync::CancellationToken;
+use tokio_util::task::TaskTracker;
+
+use crate::catalog::indexes::Indexes;
+use crate::pool::Pool;
+use crate::store::Store;
+pub(crate) use limits::Limits;
+
+/// What all requests share.
+pub(crate) struct App {
+    limits: Limits,
+    pool: Pool,
+    indexes: Indexes,
+    /// A permit for each stream or scan that may still be opened.
+    streams: Arc<Semaphore>,
+    /// Cancelled when the server is told to stop.
+    shutdown: CancellationToken,
+    /// The connections and streams that shutting down waits for.
+    tasks: TaskTracker,
+}
+
+/// Serves `store` on `listener` until `stop` resolves. Then it closes the streams, and waits for
+/// the requests in flight, at most for the shutdown timeout.
+pub(crate) async fn serve(
+    listener: TcpListener,
+    store: Store,
+    limits: Limits,
+    stop: impl Future<Output = ()>,
+) -> io::Result<()> {
+    let pool = Pool::new(limits.jobs(), limits.max_queued_jobs)?;
+    let app = Arc::new(App {
+        indexes: Indexes::new(store, pool.clone()),
+        streams: Arc::new(Semaphore::new(limits.max_streams)),
+        shutdown: CancellationToken::new(),
+        tasks: TaskTracker::new(),
+        limits,
+        pool,
+    });
+    tokio::select! {
+        () = connection::accept(listener, routes::router(app.clone()), &app) => {}
+        () = stop => tracing::info!("shutting down"),
+    }
+    app.shutdown.cancel();
+    app.tasks.close();
+    let finished = tokio::time::timeout(app.limits.shutdown_timeout, app.tasks.wait());
+    if finished.await.is_err() {
+        tracing::warn!(count = app.tasks.len(), "dropping connections that did not finish");
+    }
+    Ok(())
+}

@@ -1,0 +1,1 @@
+//! Saved forms of one text, cut in every way.

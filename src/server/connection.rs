@@ -1,0 +1,117 @@
+//! Accepting connections, and closing them so that the last reply arrives.
+
+use std::io::{self, IoSlice};
+use std::pin::{Pin, pin};
+use std::sync::Arc;
+use std::task::{Context, Poll, ready};
+use std::time::Duration;
+
+use axum::Router;
+use hyper::server::conn::http1;
+use hyper_util::rt::{TokioIo, TokioTimer};
+use hyper_util::service::TowerToHyperService;
+use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
+use tokio::net::{TcpListener, TcpStream};
+use tokio::time::{Instant, Sleep, sleep};
+
+use super::App;
+
+/// A closing connection is dropped once the client has been silent for this long,
+const LINGER_SILENCE: Duration = Duration::from_secs(1);
+/// and after this long in any case.
+const LINGER_TOTAL: Duration = Duration::from_secs(30);
+
+/// Serves every connection to `listener` in a task of its own, until the future is dropped.
+pub(super) async fn accept(listener: TcpListener, router: Router, app: &Arc<App>) {
+    loop {
+        match listener.accept().await {
+            Ok((socket, _)) => drop(app.tasks.spawn(serve(socket, router.clone(), app.clone()))),
+            Err(error) => {
+                // Usually the process is out of files, which only time can mend.
+                tracing::warn!(%error, "cannot accept a connection");
+                sleep(Duration::from_millis(100)).await;
+            }
+        }
+    }
+}
+
+async fn serve(socket: TcpStream, router: Router, app: Arc<App>) {
+    socket.set_nodelay(true).ok();
+    let socket = TokioIo::new(Lingering { socket, closing: None });
+    let connection = http1::Builder::new()
+        .timer(TokioTimer::new())
+        .serve_connection(socket, TowerToHyperService::new(router))
+        .with_upgrades();
+    let mut connection = pin!(connection);
+    // A failure is the client's: it left, or did not speak HTTP.
+    if app.shutdown.run_until_cancelled(&mut connection).await.is_none() {
+        connection.as_mut().graceful_shutdown();
+        connection.await.ok();
+    }
+}
+
+/// A socket that, when shut down, reads and drops what the client is still sending.
+///
+/// Closing with unread input would reset the connection, and a client refused in the middle of an
+/// upload would see that instead of the reason.
+struct Lingering {
+    socket: TcpStream,
+    /// The timer for silence, and the final deadline.
+    closing: Option<(Pin<Box<Sleep>>, Instant)>,
+}
+
+impl AsyncRead for Lingering {
+    fn poll_read(
+        mut self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+        buffer: &mut ReadBuf<'_>,
+    ) -> Poll<io::Result<()>> {
+        Pin::new(&mut self.socket).poll_read(cx, buffer)
+    }
+}
+
+impl AsyncWrite for Lingering {
+    fn poll_write(
+        mut self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+        bytes: &[u8],
+    ) -> Poll<io::Result<usize>> {
+        Pin::new(&mut self.socket).poll_write(cx, bytes)
+    }
+
+    fn poll_write_vectored(
+        mut self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+        slices: &[IoSlice<'_>],
+    ) -> Poll<io::Result<usize>> {
+        Pin::new(&mut self.socket).poll_write_vectored(cx, slices)
+    }
+
+    fn is_write_vectored(&self) -> bool {
+        true
+    }
+
+    fn poll_flush(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        Pin::new(&mut self.socket).poll_flush(cx)
+    }
+
+    fn poll_shutdown(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        let Lingering { socket, closing } = self.get_mut();
+        if closing.is_none() {
+            ready!(Pin::new(&mut *socket).poll_shutdown(cx))?;
+        }
+        let (silence, deadline) = closing.get_or_insert_with(|| {
+            (Box::pin(sleep(LINGER_SILENCE)), Instant::now() + LINGER_TOTAL)
+        });
+        let mut scrap = [0; 16 << 10];
+        while Instant::now() < *deadline {
+            let mut unwanted = ReadBuf::new(&mut scrap);
+            match Pin::new(&mut *socket).poll_read(cx, &mut unwanted) {
+                Poll::Pending => return silence.as_mut().poll(cx).map(Ok),
+                Poll::Ready(_) if unwanted.filled().is_empty() => break,
+                Poll::Ready(_) => silence.as_mut().reset(Instant::now() + LINGER_SILENCE),
+            }
+        }
+        Poll::Ready(Ok(()))
+    }
+}

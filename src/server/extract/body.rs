@@ -1,0 +1,187 @@
+//! Request bodies, decompressed and decoded as they arrive.
+
+use axum::body::HttpBody;
+use axum::extract::{FromRequest, Request};
+use axum::http::{HeaderMap, header};
+use bytes::Bytes;
+use http_body_util::BodyExt;
+use serde::Deserialize;
+use utoipa::IntoParams;
+
+use crate::input::{self, Charset, Compression, Encoding, Reader};
+use crate::pool::Pool;
+use crate::server::problem::{Code, Problem};
+
+/// The `charset` in a query.
+#[derive(Debug, Default, Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub(crate) struct CharsetOption {
+    /// The body's encoding, such as `windows-1250`. It overrides the content type's, and a
+    /// byte-order mark overrides both.
+    charset: Option<String>,
+}
+
+/// The most decoded bytes in a body, and the flag that sets it.
+#[derive(Clone, Copy)]
+pub(crate) struct SizeLimit(pub usize, pub &'static str);
+
+/// A body that has not been read yet. It gives bytes as they are until [`Body::expect_text`] is called.
+pub(crate) struct Body {
+    source: axum::body::Body,
+    compression: Compression,
+    content_type: Option<mime::Mime>,
+    reader: Reader,
+    has_arrived: bool,
+    ended: bool,
+}
+
+impl<S: Sync> FromRequest<S> for Body {
+    type Rejection = Problem;
+
+    async fn from_request(request: Request, _: &S) -> Result<Body, Problem> {
+        let (parts, source) = request.into_parts();
+        let compression = compression(&parts.headers)?;
+        let content_type = parts.headers.get(header::CONTENT_TYPE);
+        let content_type: Option<mime::Mime> =
+            content_type.and_then(|value| value.to_str().ok()?.parse().ok());
+        if content_type.as_ref().is_some_and(|given| given.essence_str() == "multipart/form-data") {
+            return Err(Code::UnsupportedEncoding.because(
+                "the body is a multipart form: send the file itself, as curl --data-binary @FILE does",
+            ));
+        }
+        Ok(Body {
+            source,
+            compression,
+            content_type,
+            reader: Reader::new(compression, Encoding::Binary),
+            has_arrived: false,
+            ended: false,
+        })
+    }
+}
+
+impl Body {
+    /// Makes this a text to scan or index: decoded if it is marked or declared, and else as it is.
+    pub(crate) fn expect_text(&mut self, option: &CharsetOption) -> Result<(), Problem> {
+        let media_type = self.content_type.as_ref().map(mime::Mime::essence_str);
+        let encoding = match self.charset(option)? {
+            Some(charset) => Encoding::Declared(charset),
+            None if media_type == Some("application/octet-stream") => Encoding::Binary,
+            None => Encoding::Unknown,
+        };
+        self.reader = Reader::new(self.compression, encoding);
+        Ok(())
+    }
+
+    /// The character set that the query or else the content type declares.
+    pub(crate) fn charset(&self, option: &CharsetOption) -> Result<Option<Charset>, Problem> {
+        let in_header = self.content_type.as_ref().and_then(|given| given.get_param(mime::CHARSET));
+        let label = option.charset.as_deref().or(in_header.map(|name| name.as_str()));
+        let charset = label.map(str::parse).transpose();
+        charset.map_err(|unknown| Code::InvalidOption.because(unknown))
+    }
+
+    /// Waits until the body starts to arrive. Only for one that is still unread.
+    pub(crate) async fn begin(&mut self) -> Result<(), Problem> {
+        self.receive().await
+    }
+
+    /// The next piece, which is never empty. Dropping the future loses nothing.
+    pub(crate) async fn next(&mut self) -> Result<Option<Bytes>, Problem> {
+        while !self.ended {
+            if self.compression != Compression::None {
+                // A few bytes may inflate for a long time.
+                tokio::task::yield_now().await;
+            }
+            let piece = match self.reader.read()? {
+                Some(piece) => piece,
+                None if self.has_arrived => {
+                    self.ended = true;
+                    self.reader.finish()?
+                }
+                None => {
+                    self.receive().await?;
+                    continue;
+                }
+            };
+            if !piece.is_empty() {
+                return Ok(Some(piece));
+            }
+        }
+        Ok(None)
+    }
+
+    /// All the rest.
+    pub(crate) async fn collect(&mut self, limit: SizeLimit) -> Result<Vec<u8>, Problem> {
+        let SizeLimit(limit, flag) = limit;
+        let too_large = || Problem::too_large("the body's size in bytes", limit, flag);
+        // Decoding UTF-16 may halve the size, so a smaller announcement proves nothing yet.
+        if self.source.size_hint().lower() / 2 > limit as u64 {
+            return Err(too_large());
+        }
+        let mut all = Vec::new();
+        while let Some(piece) = self.next().await? {
+            if all.len() + piece.len() > limit {
+                return Err(too_large());
+            }
+            all.extend_from_slice(&piece);
+        }
+        Ok(all)
+    }
+
+    /// Reads a body that has to be text, such as a list or JSON, and hands it to `parse`.
+    /// A large one is decoded and parsed on the pool.
+    pub(crate) async fn parse<T: Send + 'static>(
+        mut self,
+        pool: &Pool,
+        option: &CharsetOption,
+        limit: SizeLimit,
+        parse: impl FnOnce(String) -> Result<T, Problem> + Send + 'static,
+    ) -> Result<T, Problem> {
+        let charset = self.charset(option)?;
+        let bytes = self.collect(limit).await?;
+        let size = match Compression::recognize(&bytes) {
+            Compression::None => bytes.len(),
+            _ => usize::MAX,
+        };
+        let job = move || parse(input::read_text(bytes.into(), charset, limit.0)?);
+        pool.run_linear(size, job).await?
+    }
+
+    /// Reads the rest and drops it, so that a client that is still sending gets to read its reply.
+    pub(crate) async fn discard(&mut self) {
+        while let Some(Ok(_)) = self.source.frame().await {}
+    }
+
+    /// The `warnings` for the reply, once a text has been read.
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        self.reader.doubt().iter().map(ToString::to_string).collect()
+    }
+
+    /// Feeds the reader from the connection.
+    async fn receive(&mut self) -> Result<(), Problem> {
+        let Some(frame) = self.source.frame().await else {
+            self.has_arrived = true;
+            return Ok(());
+        };
+        let frame = frame.map_err(|error| {
+            Code::InvalidRequest
+                .because(format_args!("the body broke off ({error}): send it again"))
+        })?;
+        self.reader.feed(frame.into_data().unwrap_or_default());
+        Ok(())
+    }
+}
+
+fn compression(headers: &HeaderMap) -> Result<Compression, Problem> {
+    let values = headers.get_all(header::CONTENT_ENCODING).iter();
+    let names: Vec<_> = values.map(|value| String::from_utf8_lossy(value.as_bytes())).collect();
+    match names.join(", ").to_ascii_lowercase().as_str() {
+        "" | "identity" => Ok(Compression::None),
+        "gzip" | "x-gzip" => Ok(Compression::Gzip),
+        "zstd" => Ok(Compression::Zstd),
+        other => Err(Code::UnsupportedEncoding.because(format_args!(
+            "Content-Encoding {other:?} is not supported: use gzip or zstd, or send the body as it is"
+        ))),
+    }
+}

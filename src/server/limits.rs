@@ -1,0 +1,114 @@
+//! The server's limits: one struct gives the flags, the variables and the defaults.
+
+use std::num::NonZeroUsize;
+use std::time::Duration;
+
+/// What the server refuses, and how long it waits.
+#[derive(Clone, Debug, clap::Args)]
+#[command(next_help_heading = "Limits")]
+pub(crate) struct Limits {
+    /// The largest WebSocket message from a client
+    #[arg(long, env = "FYKE_MAX_FRAME_BYTES", default_value = "16MiB", value_name = "SIZE", value_parser = size)]
+    pub max_frame_bytes: usize,
+
+    /// The longest pattern
+    #[arg(long, env = "FYKE_MAX_PATTERN_BYTES", default_value = "1MiB", value_name = "SIZE", value_parser = size)]
+    pub max_pattern_bytes: usize,
+
+    /// The most patterns in a set
+    #[arg(long, env = "FYKE_MAX_SET_PATTERNS", default_value = "5000000", value_name = "COUNT", value_parser = size)]
+    pub max_set_patterns: usize,
+
+    /// The most bytes in a set's patterns and ids together
+    #[arg(long, env = "FYKE_MAX_SET_BYTES", default_value = "256MiB", value_name = "SIZE", value_parser = size)]
+    pub max_set_bytes: usize,
+
+    /// The largest document, bulk of documents or upload of patterns, once decoded
+    #[arg(long, env = "FYKE_MAX_UPLOAD_BYTES", default_value = "1GiB", value_name = "SIZE", value_parser = size)]
+    pub max_upload_bytes: usize,
+
+    /// The largest JSON body of any other request, once decoded
+    #[arg(long, env = "FYKE_MAX_JSON_BYTES", default_value = "256MiB", value_name = "SIZE", value_parser = size)]
+    pub max_json_bytes: usize,
+
+    /// The most symbols in the input of a batch job; work that is more than linear gets a share
+    #[arg(long, env = "FYKE_MAX_BATCH_SYMBOLS", default_value = "16Mi", value_name = "COUNT", value_parser = size)]
+    pub max_batch_symbols: usize,
+
+    /// The most output in the reply to a scan that is not streamed
+    #[arg(long, env = "FYKE_MAX_REPLY_BYTES", default_value = "64MiB", value_name = "SIZE", value_parser = size)]
+    pub max_reply_bytes: usize,
+
+    /// The most streams and scans that are open at once
+    #[arg(long, env = "FYKE_MAX_STREAMS", default_value = "20000", value_name = "COUNT", value_parser = size)]
+    pub max_streams: usize,
+
+    /// The most heavy jobs that run at once [default: the number of cores, and at least 4]
+    #[arg(long, env = "FYKE_MAX_JOBS", value_name = "COUNT")]
+    pub max_jobs: Option<NonZeroUsize>,
+
+    /// The most heavy jobs that wait for their turn
+    #[arg(long, env = "FYKE_MAX_QUEUED_JOBS", default_value = "64", value_name = "COUNT", value_parser = size)]
+    pub max_queued_jobs: usize,
+
+    /// How long the output of an HTTP scan may go unread before the scan is given up
+    #[arg(long, env = "FYKE_STALL_TIMEOUT", default_value = "30s", value_name = "TIME", value_parser = duration)]
+    pub stall_timeout: Duration,
+
+    /// How often a silent WebSocket is pinged; after three unanswered pings it is closed
+    #[arg(long, env = "FYKE_PING_INTERVAL", default_value = "30s", value_name = "TIME", value_parser = duration)]
+    pub ping_interval: Duration,
+
+    /// How long a replaced version of a set stays resumable
+    #[arg(long, env = "FYKE_RESUME_WINDOW", default_value = "24h", value_name = "TIME", value_parser = duration)]
+    pub resume_window: Duration,
+
+    /// How long requests in flight may take to finish once the server is told to stop
+    #[arg(long, env = "FYKE_SHUTDOWN_TIMEOUT", default_value = "20s", value_name = "TIME", value_parser = duration)]
+    pub shutdown_timeout: Duration,
+}
+
+impl Limits {
+    /// How many heavy jobs run at once. Some more than the cores let a short job pass long ones.
+    pub(crate) fn jobs(&self) -> usize {
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        self.max_jobs.map_or(cores.max(4), usize::from)
+    }
+}
+
+fn size(text: &str) -> Result<usize, &'static str> {
+    let units = [("", 1), ("Ki", 1 << 10), ("Mi", 1 << 20), ("Gi", 1 << 30)];
+    quantity(text.strip_suffix('B').unwrap_or(text), &units)
+        .and_then(|size| usize::try_from(size).ok())
+        .ok_or("write a whole number, alone or as in 64KiB, 16MiB or 1GiB")
+}
+
+fn duration(text: &str) -> Result<Duration, &'static str> {
+    let units = [("ms", 1), ("", 1_000), ("s", 1_000), ("m", 60_000), ("h", 3_600_000)];
+    quantity(text, &units)
+        .filter(|&milliseconds| milliseconds > 0)
+        .map(Duration::from_millis)
+        .ok_or("write a time above zero, as in 500ms, 30s, 5m or 24h")
+}
+
+/// A number times the unit that follows it. The bound keeps sums and small multiples in range.
+fn quantity(text: &str, units: &[(&str, u64)]) -> Option<u64> {
+    let digits = text.bytes().take_while(u8::is_ascii_digit).count();
+    let (_, factor) = units.iter().find(|(unit, _)| *unit == text[digits..].trim())?;
+    let number: u64 = text[..digits].parse().ok()?;
+    number.checked_mul(*factor).filter(|&value| value < 1 << 48)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quantities_take_units() {
+        assert_eq!(["7", "7B", "16Mi", "2 KiB"].map(size), [7, 7, 16 << 20, 2048].map(Ok));
+        assert!(["", "MiB", "1.5GiB", "3MB", "-1"].map(size).iter().all(Result::is_err));
+        assert_eq!(duration("2"), duration("2000ms"));
+        assert_eq!(duration("24h"), Ok(Duration::from_secs(86_400)));
+        assert!(duration("0s").is_err());
+    }
+}

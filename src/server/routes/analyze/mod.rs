@@ -1,0 +1,7 @@
+//! Analyzing words.
+
+use super::Routes;
+
+pub(super) fn routes() -> Routes {
+    Routes::new()
+}

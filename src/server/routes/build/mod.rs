@@ -1,0 +1,7 @@
+//! Building suffix structures and automata.
+
+use super::Routes;
+
+pub(super) fn routes() -> Routes {
+    Routes::new()
+}

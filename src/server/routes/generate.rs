@@ -1,0 +1,7 @@
+//! Generating families of words.
+
+use super::Routes;
+
+pub(super) fn routes() -> Routes {
+    Routes::new()
+}

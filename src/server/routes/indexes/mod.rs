@@ -1,0 +1,7 @@
+//! Indexes and their documents.
+
+use super::Routes;
+
+pub(super) fn routes() -> Routes {
+    Routes::new()
+}

@@ -1,0 +1,53 @@
+//! The routes. Each handler's attribute both mounts it and describes it in `openapi.yaml`.
+
+mod analyze;
+mod batch;
+mod build;
+mod generate;
+mod health;
+mod indexes;
+
+use std::sync::Arc;
+
+use axum::Router;
+use axum::http::{Method, Uri, header};
+use axum::response::IntoResponse;
+use axum::routing::get;
+use tower_http::catch_panic::CatchPanicLayer;
+use utoipa_axum::router::OpenApiRouter;
+
+use super::problem::{Code, Problem};
+use super::{App, openapi};
+
+/// Some routes, with their part of the specification.
+type Routes = OpenApiRouter<Arc<App>>;
+
+pub(super) fn router(app: Arc<App>) -> Router {
+    let (router, specification) = Routes::with_openapi(openapi::base())
+        .merge(indexes::routes())
+        .merge(build::routes())
+        .merge(analyze::routes())
+        .merge(generate::routes())
+        .merge(health::routes())
+        .split_for_parts();
+    let yaml = bytes::Bytes::from(openapi::finish(specification));
+    let specification = ([(header::CONTENT_TYPE, "application/yaml")], yaml);
+    router
+        .route("/openapi.yaml", get(specification))
+        .fallback(unknown_route)
+        .method_not_allowed_fallback(wrong_method)
+        .layer(CatchPanicLayer::custom(|_| Problem::internal().into_response()))
+        .with_state(app)
+}
+
+async fn unknown_route(uri: Uri) -> Problem {
+    let path = uri.path();
+    Code::RouteNotFound.because(format_args!("there is no route {path}: /openapi.yaml lists them"))
+}
+
+async fn wrong_method(method: Method, uri: Uri) -> Problem {
+    Code::MethodNotAllowed.because(format_args!(
+        "{} does not take {method}: use a method from the Allow header",
+        uri.path()
+    ))
+}

@@ -1,0 +1,246 @@
+//! The WebSocket driver.
+//!
+//! One task reads a frame, scans it and writes its answer before it reads the next. That is all
+//! the back-pressure there is: a client that does not read is not read from.
+
+use std::convert::Infallible;
+use std::panic::AssertUnwindSafe;
+use std::pin::{Pin, pin};
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::extract::FromRequestParts;
+use axum::http::Request;
+use axum::http::request::Parts;
+use axum::response::Response;
+use bytes::Bytes;
+use futures_util::{FutureExt, SinkExt, StreamExt};
+use hyper::upgrade::OnUpgrade;
+use tokio::io::AsyncWriteExt;
+use tokio::time::{Instant, Sleep, sleep, timeout};
+use tokio_tungstenite::WebSocketStream;
+use tokio_tungstenite::tungstenite::error::ProtocolError;
+use tokio_tungstenite::tungstenite::handshake::server::create_response;
+use tokio_tungstenite::tungstenite::protocol::frame::Frame;
+use tokio_tungstenite::tungstenite::protocol::frame::coding::{CloseCode, Data, OpCode};
+use tokio_tungstenite::tungstenite::protocol::{CloseFrame, Role, WebSocketConfig};
+use tokio_tungstenite::tungstenite::{Error, Message};
+
+use super::session::{self, Format, Session, Step};
+use super::transport::{BUFFER_BYTES, Transport};
+use super::{Matcher, admit, interruption};
+use crate::server::App;
+use crate::server::problem::{Code, Problem};
+
+/// A client that leaves this many pings unanswered is gone.
+const MAX_UNANSWERED_PINGS: u8 = 3;
+
+/// How long a client has to acknowledge the close when the server is shutting down.
+const HURRIED_CLOSE: Duration = Duration::from_secs(2);
+
+/// A request that may be for a WebSocket. Whether it is gets checked last, so that a plain GET
+/// learns what else is wrong with it.
+pub(crate) struct Upgrade {
+    request: Request<()>,
+    connection: Option<OnUpgrade>,
+}
+
+impl<S: Sync> FromRequestParts<S> for Upgrade {
+    type Rejection = Infallible;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Upgrade, Infallible> {
+        let connection = parts.extensions.remove();
+        let request = Request::from_parts(parts.clone(), ());
+        Ok(Upgrade { request, connection })
+    }
+}
+
+impl Upgrade {
+    /// Accepts the WebSocket and runs `matcher` on it.
+    pub(crate) fn run(self, app: &Arc<App>, matcher: impl Matcher) -> Result<Response, Problem> {
+        let place = admit(app)?;
+        let (Ok(response), Some(connection)) = (create_response(&self.request), self.connection)
+        else {
+            return Err(Code::UpgradeRequired.because(
+                "all is well, but this route is a WebSocket: connect with a WebSocket client, or \
+                 POST the text to the scan route beside it",
+            ));
+        };
+        let owner = app.clone();
+        app.tasks.spawn(async move {
+            if let Ok(connection) = connection.await {
+                // Boxed apart, so that the task does not hold the matcher twice.
+                Box::pin(drive(Transport::new(connection), matcher, &owner)).await;
+            }
+            drop(place);
+        });
+        Ok(response.map(|()| axum::body::Body::empty()))
+    }
+}
+
+type Socket = WebSocketStream<Transport>;
+
+/// Why a stream ends.
+enum End {
+    Done,
+    Failed(Problem, CloseCode),
+    /// The client closed or dropped the connection.
+    Left,
+}
+
+async fn drive(transport: Transport, matcher: impl Matcher, app: &App) {
+    let mut interruption = pin!(interruption(app, &matcher));
+    let mut session = Session::new(matcher, Format::Messages, None);
+    let mut heartbeat = Heartbeat {
+        timer: pin!(sleep(app.limits.ping_interval)),
+        interval: app.limits.ping_interval,
+        unanswered: 0,
+    };
+    let config = WebSocketConfig::default()
+        .read_buffer_size(BUFFER_BYTES)
+        .write_buffer_size(BUFFER_BYTES)
+        .max_frame_size(Some(app.limits.max_frame_bytes))
+        .max_message_size(Some(app.limits.max_frame_bytes));
+    let mut socket = Socket::from_raw_socket(transport, Role::Server, Some(config)).await;
+    let end = loop {
+        let turns = AssertUnwindSafe(converse(&mut socket, &mut session, &mut heartbeat));
+        let outcome = tokio::select! {
+            biased;
+            problem = &mut interruption => Err(problem.into()),
+            outcome = turns.catch_unwind() => outcome.unwrap_or_else(|_| Err(Problem::internal().into())),
+        };
+        match outcome {
+            Ok(()) => {
+                socket =
+                    Socket::from_raw_socket(socket.into_inner(), Role::Server, Some(config)).await
+            }
+            Err(end) => break end,
+        }
+    };
+    drop(session);
+    let patience =
+        if app.shutdown.is_cancelled() { HURRIED_CLOSE } else { app.limits.stall_timeout };
+    timeout(patience, Box::pin(close(&mut socket, end))).await.ok();
+}
+
+/// Answers frames until the stream ends, or until the socket's buffers should be given back.
+async fn converse(
+    socket: &mut Socket,
+    session: &mut Session<impl Matcher>,
+    heartbeat: &mut Heartbeat<'_>,
+) -> Result<(), End> {
+    loop {
+        match session.step() {
+            Step::Send(json) => socket.feed(text_message(json)).await?,
+            Step::Pause => tokio::task::yield_now().await,
+            Step::Finish(json) => {
+                socket.send(text_message(json)).await?;
+                return Err(End::Done);
+            }
+            Step::Receive => {
+                // Frames that arrived together are answered in one write.
+                if !socket.get_ref().has_backlog() {
+                    socket.flush().await?;
+                }
+                if socket.get_mut().take_stretched() {
+                    tokio::task::yield_now().await;
+                    return Ok(());
+                }
+                match heartbeat.receive(socket).await? {
+                    Message::Binary(data) if data.is_empty() => session.end(Vec::new()),
+                    Message::Binary(data) => session.frame(data)?,
+                    Message::Text(text) => session.frame(text.into())?,
+                    Message::Close(_) => return Err(End::Left),
+                    _ => {}
+                }
+            }
+        }
+    }
+}
+
+/// Says why the stream ends. Frames still in flight are dropped until the client agrees.
+async fn close(socket: &mut Socket, end: End) {
+    let frame = |code, reason: &str| {
+        let reason = reason.into();
+        Some(CloseFrame { code, reason })
+    };
+    let frame = match end {
+        End::Left => None,
+        End::Done => frame(CloseCode::Normal, ""),
+        End::Failed(_, CloseCode::Away) => frame(CloseCode::Away, "the server is shutting down"),
+        End::Failed(problem, code) => {
+            socket.feed(text_message(session::error(&problem))).await.ok();
+            frame(code, "")
+        }
+    };
+    socket.close(frame).await.ok();
+    while let Some(Ok(_)) = socket.next().await {}
+    socket.get_mut().shutdown().await.ok();
+}
+
+/// `json` is UTF-8 already, which a frame, unlike `Message::Text`, does not check again.
+fn text_message(json: Vec<u8>) -> Message {
+    Message::Frame(Frame::message(json, OpCode::Data(Data::Text), true))
+}
+
+/// Pings a silent client, which keeps proxies from closing the connection and finds dead peers.
+struct Heartbeat<'a> {
+    timer: Pin<&'a mut Sleep>,
+    interval: Duration,
+    unanswered: u8,
+}
+
+impl Heartbeat<'_> {
+    async fn receive(&mut self, socket: &mut Socket) -> Result<Message, End> {
+        loop {
+            tokio::select! {
+                biased;
+                message = socket.next() => {
+                    socket.get_mut().message_delivered();
+                    return Ok(message.ok_or(End::Left)??);
+                }
+                () = &mut self.timer => self.timer.as_mut().reset(Instant::now() + self.interval),
+            }
+            if socket.get_mut().take_heard() {
+                self.unanswered = 0;
+            } else if self.unanswered < MAX_UNANSWERED_PINGS {
+                self.unanswered += 1;
+                socket.send(Message::Ping(Bytes::new())).await?;
+            } else {
+                let detail = "the client answers no pings: keep reading while the stream is open";
+                return Err(Code::Stalled.because(detail).into());
+            }
+        }
+    }
+}
+
+impl From<Problem> for End {
+    fn from(problem: Problem) -> End {
+        let code = match problem.code {
+            Code::ShuttingDown => CloseCode::Away,
+            Code::InvalidFrame => CloseCode::Protocol,
+            Code::InvalidEncoding => CloseCode::Invalid,
+            Code::TooLarge => CloseCode::Size,
+            Code::Internal => CloseCode::Error,
+            _ => CloseCode::Policy,
+        };
+        End::Failed(problem, code)
+    }
+}
+
+impl From<Error> for End {
+    fn from(error: Error) -> End {
+        End::from(match error {
+            Error::Capacity(cause) => Code::TooLarge.because(format_args!(
+                "a frame is too large ({cause}): cut the text into smaller frames, or raise the \
+                 server's --max-frame-bytes"
+            )),
+            Error::Utf8(_) => Code::InvalidEncoding
+                .because("a text frame is not valid UTF-8: send such bytes in a binary frame"),
+            Error::Protocol(cause) if cause != ProtocolError::ResetWithoutClosingHandshake => {
+                Code::InvalidFrame.because(format_args!("{cause}: send frames as RFC 6455 says"))
+            }
+            _ => return End::Left,
+        })
+    }
+}

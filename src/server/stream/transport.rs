@@ -1,0 +1,206 @@
+//! The connection under a WebSocket, made cheap to keep open.
+//!
+//! The WebSocket library reads in steps of one fixed size, and never shrinks a buffer. Given small
+//! buffers it would take a system call for every few kilobytes of a large frame, and then keep
+//! that frame's memory for good. So this layer follows the frame headers as they pass. It fetches
+//! the rest of a large frame in large reads, and it knows when the library holds no input, so that
+//! the driver can exchange it for a fresh one.
+
+use std::io::{self, Cursor};
+use std::mem;
+use std::pin::Pin;
+use std::task::{Context, Poll, ready};
+
+use bytes::{Buf, BufMut, BytesMut};
+use hyper::upgrade::Upgraded;
+use hyper_util::rt::TokioIo;
+use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
+use tokio_tungstenite::tungstenite::protocol::frame::FrameHeader;
+use tokio_tungstenite::tungstenite::protocol::frame::coding::OpCode;
+
+/// The size of the library's buffers, until a larger frame or message stretches them.
+pub(super) const BUFFER_BYTES: usize = 2 << 10;
+
+const MAX_READ_BYTES: u64 = 128 << 10;
+
+pub(super) struct Transport {
+    connection: TokioIo<Upgraded>,
+    /// Payload that has been fetched and not yet passed on.
+    ahead: BytesMut,
+    position: Position,
+    is_stretched: bool,
+    was_heard: bool,
+}
+
+impl Transport {
+    pub(super) fn new(connection: Upgraded) -> Transport {
+        Transport {
+            connection: TokioIo::new(connection),
+            ahead: BytesMut::new(),
+            position: Position::default(),
+            is_stretched: false,
+            was_heard: false,
+        }
+    }
+
+    /// Notes that the library has handed a message to the driver.
+    pub(super) fn message_delivered(&mut self) {
+        self.position.messages = self.position.messages.saturating_sub(1);
+    }
+
+    /// Whether the library holds a whole message that it has not delivered.
+    pub(super) fn has_backlog(&self) -> bool {
+        self.position.messages > 0
+    }
+
+    /// Whether the library's buffers have grown and hold no input. The caller then replaces it.
+    pub(super) fn take_stretched(&mut self) -> bool {
+        self.position.is_clear() && mem::take(&mut self.is_stretched)
+    }
+
+    /// Whether anything has arrived since the last call.
+    pub(super) fn take_heard(&mut self) -> bool {
+        mem::take(&mut self.was_heard)
+    }
+}
+
+impl AsyncRead for Transport {
+    fn poll_read(
+        self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+        buffer: &mut ReadBuf<'_>,
+    ) -> Poll<io::Result<()>> {
+        let this = self.get_mut();
+        let connection = Pin::new(&mut this.connection);
+        let before = buffer.filled().len();
+        if this.ahead.is_empty() && this.position.payload <= BUFFER_BYTES as u64 {
+            ready!(connection.poll_read(cx, buffer))?;
+        } else {
+            if this.ahead.is_empty() {
+                let wanted = this.position.payload.min(MAX_READ_BYTES) as usize;
+                this.ahead.reserve(wanted);
+                ready!(tokio_util::io::poll_read_buf(
+                    connection,
+                    cx,
+                    &mut (&mut this.ahead).limit(wanted)
+                ))?;
+            }
+            let length = this.ahead.len().min(buffer.remaining());
+            buffer.put_slice(&this.ahead[..length]);
+            this.ahead.advance(length);
+            if this.ahead.is_empty() {
+                this.ahead = BytesMut::new();
+            }
+        }
+        this.is_stretched |=
+            this.position.pass(&buffer.filled()[before..]) > BUFFER_BYTES as u64 / 2;
+        this.was_heard = true;
+        Poll::Ready(Ok(()))
+    }
+}
+
+impl AsyncWrite for Transport {
+    fn poll_write(
+        mut self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+        bytes: &[u8],
+    ) -> Poll<io::Result<usize>> {
+        self.is_stretched |= bytes.len() > BUFFER_BYTES / 2;
+        Pin::new(&mut self.connection).poll_write(cx, bytes)
+    }
+
+    fn poll_flush(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        Pin::new(&mut self.connection).poll_flush(cx)
+    }
+
+    fn poll_shutdown(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        Pin::new(&mut self.connection).poll_shutdown(cx)
+    }
+}
+
+/// Where the bytes passed to the library end. After a malformed frame, on which the library ends
+/// the stream, it means nothing.
+#[derive(Default)]
+struct Position {
+    /// The beginning of a header.
+    header: Vec<u8>,
+    /// What is missing of the current frame's payload.
+    payload: u64,
+    /// Whether the current frame is the last of its message.
+    is_final: bool,
+    /// Whether a data message has frames still to come.
+    is_fragmented: bool,
+    /// The whole messages that have not been delivered.
+    messages: usize,
+}
+
+impl Position {
+    const MAX_HEADER_BYTES: usize = 14;
+
+    fn is_clear(&self) -> bool {
+        self.messages == 0 && self.header.is_empty() && self.payload == 0 && !self.is_fragmented
+    }
+
+    /// Moves past `bytes`, and returns the size of the largest frame that begins in them.
+    fn pass(&mut self, mut bytes: &[u8]) -> u64 {
+        let mut largest = 0;
+        while !bytes.is_empty() {
+            if self.payload == 0 {
+                let known = self.header.len();
+                self.header.extend(bytes.iter().take(Position::MAX_HEADER_BYTES - known));
+                let mut cursor = Cursor::new(&self.header);
+                let Ok(Some((header, length))) = FrameHeader::parse(&mut cursor) else {
+                    break;
+                };
+                bytes.advance(cursor.position() as usize - known);
+                self.header.clear();
+                (self.payload, self.is_final) = (length, header.is_final);
+                if matches!(header.opcode, OpCode::Data(_)) {
+                    self.is_fragmented = !header.is_final;
+                }
+                largest = largest.max(length);
+            }
+            let length = self.payload.min(bytes.len() as u64);
+            bytes.advance(length as usize);
+            self.payload -= length;
+            self.messages += usize::from(self.payload == 0 && self.is_final);
+        }
+        largest
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use tokio_tungstenite::tungstenite::protocol::frame::Frame;
+    use tokio_tungstenite::tungstenite::protocol::frame::coding::Data;
+
+    use super::*;
+
+    #[test]
+    fn messages_are_counted_however_the_bytes_are_cut() {
+        let data =
+            |length, kind, is_final| Frame::message(vec![7; length], OpCode::Data(kind), is_final);
+        // Each frame, the messages complete after it, and whether the last of them is all there is.
+        let frames = [
+            (data(0, Data::Text, true), 1, true),
+            (data(300, Data::Binary, false), 1, false),
+            (Frame::ping(vec![1]), 2, false),
+            (data(70_000, Data::Continue, true), 3, true),
+        ];
+        for step in [1, 3, 13, 100_000] {
+            let mut position = Position::default();
+            let mut messages = 0;
+            for (mut frame, expected, is_clear) in frames.clone() {
+                frame.header_mut().mask = Some([1, 2, 3, 4]);
+                let mut bytes = Vec::new();
+                frame.format(&mut bytes).unwrap();
+                for (turn, piece) in bytes.chunks(step).enumerate() {
+                    assert!(turn == 0 || !position.is_clear());
+                    position.pass(piece);
+                }
+                messages += mem::take(&mut position.messages);
+                assert_eq!((messages, position.is_clear()), (expected, is_clear));
+            }
+        }
+    }
+}

@@ -1,0 +1,37 @@
+//! What holds for the server as a whole.
+
+use crate::support::Server;
+
+#[test]
+fn probes_answer() {
+    let server = Server::start();
+    for path in ["/healthz", "/readyz"] {
+        assert_eq!(server.get(path).ok()["status"], "ok");
+    }
+}
+
+#[test]
+fn unknown_routes_and_wrong_methods_are_problems() {
+    let server = Server::start();
+    server.get("/v2/nothing").problem(404, "route_not_found", "/v2/nothing");
+    let reply = server.delete("/healthz");
+    reply.problem(405, "method_not_allowed", "DELETE");
+    assert_eq!(reply.header("allow"), Some("GET,HEAD"));
+}
+
+#[test]
+fn the_committed_specification_is_the_served_one() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/openapi.yaml");
+    let served = Server::start().get("/openapi.yaml").text();
+    if std::env::var_os("UPDATE_OPENAPI").is_some() {
+        std::fs::write(path, &served).unwrap();
+    }
+    assert!(
+        std::fs::read_to_string(path).unwrap() == served,
+        "openapi.yaml is out of date: run this test with UPDATE_OPENAPI=1"
+    );
+    for reference in served.split("'#/components/schemas/").skip(1) {
+        let name = reference.split('\'').next().unwrap();
+        assert!(served.contains(&format!("\n    {name}:\n")), "no schema {name}");
+    }
+}
