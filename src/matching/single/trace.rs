@@ -1,0 +1,91 @@
+//! Counting what an engine does.
+
+use super::Single;
+use crate::matching::Engine;
+use crate::work;
+
+/// What an engine found in a text, and what that cost. Compiling the pattern is not counted.
+///
+/// A step compares two bytes or, in the automaton for many patterns, looks a byte up in one state.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Trace {
+    /// Where each occurrence starts, in bytes.
+    pub starts: Vec<usize>,
+    /// The steps spent on the whole text.
+    pub comparisons: u64,
+    /// The most steps spent on one byte.
+    pub max_delay: u32,
+    /// The steps spent on each byte of the text.
+    pub steps: Vec<u32>,
+}
+
+/// Runs `engine` over `text`, as a stream would, and counts its work.
+///
+/// An empty pattern occurs at every position, at no cost.
+///
+/// ```
+/// use fyke::Engine;
+/// use fyke::matching::trace;
+///
+/// assert_eq!(trace(Engine::Mp, b"aaaa", b"aaab").steps, [1, 1, 1, 4]);
+/// assert_eq!(trace(Engine::Kmp, b"aaaa", b"aaab").steps, [1, 1, 1, 1]);
+/// ```
+pub fn trace(engine: Engine, pattern: &[u8], text: &[u8]) -> Trace {
+    if pattern.is_empty() {
+        let mut trace = Trace::record(text, 0, |_, _| true);
+        trace.starts.insert(0, 0);
+        return trace;
+    }
+    match Single::new(engine, pattern) {
+        Some(mut single) => Trace::record(text, pattern.len(), |byte, tally| {
+            single.0.read_counted(byte, tally)
+        }),
+        None => unimplemented!("tracing the engines for many patterns"),
+    }
+}
+
+impl Trace {
+    /// Gives each byte of `text` to `read`, which tells whether an occurrence ends with it.
+    fn record(
+        text: &[u8],
+        pattern_len: usize,
+        mut read: impl FnMut(u8, &mut Tally) -> bool,
+    ) -> Trace {
+        let mut trace = Trace::default();
+        for (end, &byte) in (1..).zip(text) {
+            let mut tally = Tally(0);
+            if read(byte, &mut tally) {
+                trace.starts.push(end - pattern_len);
+            }
+            work::steps(1 + tally.0 as usize);
+            trace.comparisons += u64::from(tally.0);
+            trace.max_delay = trace.max_delay.max(tally.0);
+            trace.steps.push(tally.0);
+        }
+        trace
+    }
+}
+
+/// Watches an engine at work. The unit type watches nothing, and compiles to nothing.
+pub(super) trait Meter {
+    /// Compares two bytes. That is one step of an engine.
+    fn equal(&mut self, one: u8, other: u8) -> bool;
+}
+
+impl Meter for () {
+    #[inline]
+    fn equal(&mut self, one: u8, other: u8) -> bool {
+        one == other
+    }
+}
+
+/// Counts steps.
+pub(super) struct Tally(u32);
+
+impl Meter for Tally {
+    fn equal(&mut self, one: u8, other: u8) -> bool {
+        self.0 += 1;
+        one == other
+    }
+}
