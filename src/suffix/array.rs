@@ -65,10 +65,7 @@ impl SuffixArray {
     pub fn of_rotations<T: Ord + Copy>(text: &[T], algorithm: ArrayAlgorithm) -> SuffixArray {
         // In the text written twice, the suffixes of the first half begin with the rotations, and
         // those of the second half are the text's own.
-        let Ranked {
-            alphabet,
-            text: once,
-        } = Ranked::new(text.iter().copied());
+        let Ranked { alphabet, text: once } = Ranked::new(text.iter().copied());
         let twice = SuffixArray::of_ranks(&once.repeat(2), alphabet.len(), algorithm);
         let length = text.len() as u32;
         let distinct_substrings = count_distinct(&twice.select(|start| start >= length).1);
@@ -85,10 +82,7 @@ impl SuffixArray {
         for shared in &mut lcp {
             *shared = length.min(*shared);
         }
-        SuffixArray {
-            distinct_substrings,
-            ..SuffixArray::from_parts(order, lcp)
-        }
+        SuffixArray { distinct_substrings, ..SuffixArray::from_parts(order, lcp) }
     }
 
     /// Where each suffix starts, from the least suffix to the greatest.
@@ -121,36 +115,22 @@ impl SuffixArray {
         };
         let rank = inverse(&order);
         let lcp = lcp_array(text, &order, &rank);
-        SuffixArray {
-            distinct_substrings: count_distinct(&lcp),
-            order,
-            rank,
-            lcp,
-        }
+        SuffixArray { distinct_substrings: count_distinct(&lcp), order, rank, lcp }
     }
 
     pub(super) fn from_parts(order: Vec<u32>, lcp: Vec<u32>) -> SuffixArray {
-        SuffixArray {
-            rank: inverse(&order),
-            distinct_substrings: count_distinct(&lcp),
-            order,
-            lcp,
-        }
+        SuffixArray { rank: inverse(&order), distinct_substrings: count_distinct(&lcp), order, lcp }
     }
 
     /// The order and common prefixes of only some suffixes. Two suffixes share the least of what
     /// the neighbours between them share.
     fn select(&self, keep: impl Fn(u32) -> bool) -> (Vec<u32>, Vec<u32>) {
         let mut shared = 0;
-        let kept = self
-            .order
-            .iter()
-            .zip(&self.lcp)
-            .filter_map(|(&start, &lcp)| {
-                work::step();
-                shared = lcp.min(shared);
-                keep(start).then(|| (start, std::mem::replace(&mut shared, u32::MAX)))
-            });
+        let kept = self.order.iter().zip(&self.lcp).filter_map(|(&start, &lcp)| {
+            work::step();
+            shared = lcp.min(shared);
+            keep(start).then(|| (start, std::mem::replace(&mut shared, u32::MAX)))
+        });
         kept.unzip()
     }
 }
@@ -164,9 +144,7 @@ pub(crate) fn lcp_array<T: Eq>(text: &[T], order: &[u32], rank: &[u32]) -> Vec<u
     let mut shared = 0;
     for (start, &place) in rank.iter().enumerate() {
         if let Some(&before) = order[..place as usize].last() {
-            let pairs = text[start + shared..]
-                .iter()
-                .zip(&text[before as usize + shared..]);
+            let pairs = text[start + shared..].iter().zip(&text[before as usize + shared..]);
             let more = pairs.take_while(|(one, other)| one == other).count();
             work::steps(more + 1);
             shared += more;

@@ -78,11 +78,7 @@ impl<T: Ord + Copy> PatternAutomaton<T> {
         let (trie, ends) = trie(&text, patterns.iter().map(|p| p.as_ref().len()));
         let mut ends = ends.into_iter().peekable();
         let direct = algorithm != AutomatonAlgorithm::FailureLinks;
-        let mut failures = if direct {
-            vec![ROOT]
-        } else {
-            failure_links(&trie)
-        };
+        let mut failures = if direct { vec![ROOT] } else { failure_links(&trie) };
 
         let limit = max_size.min(NONE as usize / 2);
         let (mut edges, mut matches) = (Rows::new(), Rows::new());
@@ -120,12 +116,7 @@ impl<T: Ord + Copy> PatternAutomaton<T> {
             match_row.clear();
         }
         let alphabet = alphabet.into_iter().copied().collect();
-        Ok(PatternAutomaton {
-            alphabet,
-            failures,
-            matches,
-            edges,
-        })
+        Ok(PatternAutomaton { alphabet, failures, matches, edges })
     }
 
     /// All states, breadth first.
@@ -141,10 +132,7 @@ impl<T: Ord + Copy> PatternAutomaton<T> {
     ///
     /// If there is no such state.
     pub fn state(&self, number: usize) -> AutomatonState<'_> {
-        AutomatonState {
-            fail: self.failures[number] as usize,
-            matches: self.matches.row(number),
-        }
+        AutomatonState { fail: self.failures[number] as usize, matches: self.matches.row(number) }
     }
 
     /// The symbol and target of each edge from `state` that does not lead to state 0, in symbol

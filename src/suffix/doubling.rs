@@ -11,11 +11,7 @@ pub(super) fn sort(text: &[u32], symbols: usize) -> Vec<u32> {
     let length = text.len() as u32;
     let mut order = counting_sort(0..length, symbols, |start| text[start]);
     let mut names = vec![0; text.len()];
-    let mut distinct = name_by(
-        &order,
-        |start| text[start],
-        |start, name| names[start] = name,
-    );
+    let mut distinct = name_by(&order, |start| text[start], |start, name| names[start] = name);
 
     let mut next = vec![0; text.len()];
     let mut width = 1;

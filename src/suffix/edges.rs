@@ -42,11 +42,7 @@ impl Edges {
             Err(Some((above, side))) => self.edges[above].below[side] = new,
         }
         let below = [NONE; 2];
-        self.edges.push(Edge {
-            symbol,
-            target,
-            below,
-        });
+        self.edges.push(Edge { symbol, target, below });
     }
 
     /// Replaces the contents of `list` with the symbol and target of each edge of `node`.
@@ -114,10 +110,7 @@ pub(super) struct Rows<T> {
 
 impl<T: Copy> Rows<T> {
     pub(super) fn new() -> Rows<T> {
-        Rows {
-            bounds: vec![0],
-            items: Vec::new(),
-        }
+        Rows { bounds: vec![0], items: Vec::new() }
     }
 
     pub(super) fn push(&mut self, row: &[T]) {

@@ -60,11 +60,7 @@ pub fn longest_repeat<T: Ord + Copy>(text: &[T], occurrences: Occurrences) -> Op
     };
     if allowed.contains(&1) {
         let (start, length, count) = (0, text.len(), 1);
-        return (length > 0).then_some(Repeat {
-            start,
-            length,
-            count,
-        });
+        return (length > 0).then_some(Repeat { start, length, count });
     }
     let wanted = |branch: &Branch| allowed.contains(&(branch.count as usize));
     let best = longest_branch(&SuffixArray::new(text), NONE, wanted)?;
@@ -83,11 +79,7 @@ pub fn longest_repeat<T: Ord + Copy>(text: &[T], occurrences: Occurrences) -> Op
 /// ```
 pub fn longest_common_substring<T: Ord + Copy>(text: &[T], other: &[T]) -> Option<CommonSubstring> {
     // The separator occurs once, so no repeat crosses it.
-    let joined = text
-        .iter()
-        .map(Some)
-        .chain([None])
-        .chain(other.iter().map(Some));
+    let joined = text.iter().map(Some).chain([None]).chain(other.iter().map(Some));
     let joined = Ranked::new(joined);
     let array = SuffixArray::of_ranks(&joined.text, joined.alphabet.len(), ArrayAlgorithm::Auto);
     let boundary = text.len() as u32 + 1;
@@ -126,21 +118,13 @@ fn longest_branch(
         while let Some(above) = open.pop_if(|above| above.length >= shared_with_next) {
             count += above.count;
             leftmost = [0, 1].map(|side| leftmost[side].min(above.leftmost[side]));
-            let branch = Branch {
-                count,
-                leftmost,
-                ..above
-            };
+            let branch = Branch { count, leftmost, ..above };
             let is_whole = branch.length > shared_with_next;
             if is_whole && wanted(&branch) && Some(merit(branch)) > best.map(merit) {
                 best = Some(branch);
             }
         }
-        open.push(Branch {
-            length: shared_with_next,
-            count,
-            leftmost,
-        });
+        open.push(Branch { length: shared_with_next, count, leftmost });
     }
     best
 }

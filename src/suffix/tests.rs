@@ -5,16 +5,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::*;
 use crate::work;
 
-const ARRAYS: [ArrayAlgorithm; 3] = [
-    ArrayAlgorithm::Auto,
-    ArrayAlgorithm::Doubling,
-    ArrayAlgorithm::Skew,
-];
-const TREES: [TreeAlgorithm; 3] = [
-    TreeAlgorithm::SuffixArray,
-    TreeAlgorithm::Ukkonen,
-    TreeAlgorithm::McCreight,
-];
+const ARRAYS: [ArrayAlgorithm; 3] =
+    [ArrayAlgorithm::Auto, ArrayAlgorithm::Doubling, ArrayAlgorithm::Skew];
+const TREES: [TreeAlgorithm; 3] =
+    [TreeAlgorithm::SuffixArray, TreeAlgorithm::Ukkonen, TreeAlgorithm::McCreight];
 const GRAPHS: [GraphAlgorithm; 2] = [GraphAlgorithm::Online, GraphAlgorithm::Skeleton];
 const AUTOMATA: [AutomatonAlgorithm; 2] =
     [AutomatonAlgorithm::FailureLinks, AutomatonAlgorithm::Direct];
@@ -38,11 +32,7 @@ fn texts() -> Vec<Vec<u32>> {
     let mut texts = Vec::new();
     for (letters, longest) in [(2u32, 8), (3, 5)] {
         for length in 0..=longest {
-            let word = |n: u32| {
-                (0..length)
-                    .map(|at| n / letters.pow(at) % letters)
-                    .collect()
-            };
+            let word = |n: u32| (0..length).map(|at| n / letters.pow(at) % letters).collect();
             texts.extend((0..letters.pow(length)).map(word));
         }
     }
@@ -120,9 +110,8 @@ fn tree_nodes_are_the_branching_words_and_the_suffixes() {
             starts.iter().any(|&start| next(start) != next(starts[0]))
         };
         // Preorder is the order of the paths.
-        let paths = all
-            .iter()
-            .filter(|(w, starts)| w.is_empty() || is_leaf(w) || branches(w, starts));
+        let paths =
+            all.iter().filter(|(w, starts)| w.is_empty() || is_leaf(w) || branches(w, starts));
         let paths: Vec<_> = paths.map(|(&word, _)| word).collect();
         let number = |word: &[_]| paths.binary_search(&word).ok();
         let expected = paths.iter().map(|&path| {
@@ -139,11 +128,7 @@ fn tree_nodes_are_the_branching_words_and_the_suffixes() {
         let expected: Vec<_> = expected.collect();
         for algorithm in TREES {
             let tree = SuffixTree::build(&text, algorithm);
-            assert_eq!(
-                tree.nodes().collect::<Vec<_>>(),
-                expected,
-                "{algorithm:?} {text:?}"
-            );
+            assert_eq!(tree.nodes().collect::<Vec<_>>(), expected, "{algorithm:?} {text:?}");
             assert_eq!(tree.suffix_array(), SuffixArray::new(&text));
         }
     }
@@ -175,14 +160,9 @@ fn graph_states_are_the_classes_of_end_positions() {
                 accepts: text.ends_with(longest),
             };
             assert_eq!(graph.state(number), expected, "{text:?}");
-            let longer = all[longest]
-                .iter()
-                .filter_map(|&at| text.get(at..=at + longest.len()));
+            let longer = all[longest].iter().filter_map(|&at| text.get(at..=at + longest.len()));
             let edges = longer.map(|word| (word[longest.len()], numbers[&ends(word)]));
-            assert!(
-                graph.edges(number).eq(BTreeSet::from_iter(edges)),
-                "{text:?}"
-            );
+            assert!(graph.edges(number).eq(BTreeSet::from_iter(edges)), "{text:?}");
         }
     }
 }
@@ -192,10 +172,7 @@ fn graphs_reach_their_size_bounds_and_never_pass_them() {
     fn size<T: Ord + Copy>(text: &[T]) -> (usize, usize) {
         let graph = SubwordGraph::new(text);
         let states = graph.states().len();
-        (
-            states,
-            (0..states).map(|state| graph.edges(state).len()).sum(),
-        )
+        (states, (0..states).map(|state| graph.edges(state).len()).sum())
     }
     for text in texts().iter().filter(|text| text.len() >= 3) {
         let (states, edges) = size(text);
@@ -212,9 +189,7 @@ fn automata_go_to_the_longest_suffix_that_is_a_prefix() {
         let letters = 1 + round % 4;
         let lengths: Vec<_> = (0..rng.usize(..6)).map(|_| rng.usize(..6)).collect();
         let patterns: Vec<_> = lengths.iter().map(|&n| random(rng, letters, n)).collect();
-        let prefixes = patterns
-            .iter()
-            .flat_map(|p| (1..=p.len()).map(|end| &p[..end]));
+        let prefixes = patterns.iter().flat_map(|p| (1..=p.len()).map(|end| &p[..end]));
         let mut prefixes = Vec::from_iter(BTreeSet::from_iter(prefixes.chain([&[][..]])));
         prefixes.sort_by_key(|prefix| prefix.len());
         let state = |word: &[u32]| prefixes.iter().rposition(|p| word.ends_with(p)).unwrap();
@@ -257,38 +232,20 @@ fn repeats_are_the_longest_and_then_the_leftmost() {
         all.sort_by_key(|(word, starts)| (std::cmp::Reverse(word.len()), starts[0]));
         let first = |wanted: &dyn Fn(usize) -> bool| {
             let (word, starts) = all.iter().find(|(_, starts)| wanted(starts.len()))?;
-            Some(Repeat {
-                start: starts[0],
-                length: word.len(),
-                count: starts.len(),
-            })
+            Some(Repeat { start: starts[0], length: word.len(), count: starts.len() })
         };
         for k in 0..5 {
-            assert_eq!(
-                longest_repeat(text, Occurrences::AtLeast(k)),
-                first(&|n| n >= k)
-            );
-            assert_eq!(
-                longest_repeat(text, Occurrences::Exactly(k)),
-                first(&|n| n == k)
-            );
+            assert_eq!(longest_repeat(text, Occurrences::AtLeast(k)), first(&|n| n >= k));
+            assert_eq!(longest_repeat(text, Occurrences::Exactly(k)), first(&|n| n == k));
         }
 
         let other = rng.choice(&texts).unwrap();
         let in_other = substrings(other);
         let expected = all.iter().find_map(|(word, starts)| {
             let other_start = in_other.get(word)?[0];
-            Some(CommonSubstring {
-                start: starts[0],
-                other_start,
-                length: word.len(),
-            })
+            Some(CommonSubstring { start: starts[0], other_start, length: word.len() })
         });
-        assert_eq!(
-            longest_common_substring(text, other),
-            expected,
-            "{text:?} {other:?}"
-        );
+        assert_eq!(longest_common_substring(text, other), expected, "{text:?} {other:?}");
     }
 }
 
@@ -302,10 +259,7 @@ fn assert_bound<A: Copy + std::fmt::Debug, R: PartialEq>(
     for (algorithm, bound) in builders {
         let (built, steps) = work::count(|| build(text, algorithm));
         let each = steps as f64 / text.len() as f64;
-        assert!(
-            (1.0..=f64::from(bound)).contains(&each),
-            "{algorithm:?}: {each} steps a symbol"
-        );
+        assert!((1.0..=f64::from(bound)).contains(&each), "{algorithm:?}: {each} steps a symbol");
         match &first {
             Some(first) => assert!(built == *first, "{algorithm:?} differs"),
             None => first = Some(built),
@@ -322,21 +276,9 @@ fn steps_stay_within_the_bounds() {
             let log_n = n.ilog2() + 1;
             let log_alphabet = BTreeSet::from_iter(&text).len().ilog2() + 2;
             let search = 15 + 3 * log_alphabet;
-            assert_bound(
-                &text,
-                ARRAYS.into_iter().zip([6, 8 + 3 * log_n, 30]),
-                SuffixArray::build,
-            );
-            assert_bound(
-                &text,
-                TREES.into_iter().zip([22, search, search]),
-                SuffixTree::build,
-            );
-            assert_bound(
-                &text,
-                GRAPHS.into_iter().zip([search, search + 22]),
-                SubwordGraph::build,
-            );
+            assert_bound(&text, ARRAYS.into_iter().zip([6, 8 + 3 * log_n, 30]), SuffixArray::build);
+            assert_bound(&text, TREES.into_iter().zip([22, search, search]), SuffixTree::build);
+            assert_bound(&text, GRAPHS.into_iter().zip([search, search + 22]), SubwordGraph::build);
             assert_bound(&text, AUTOMATA.map(|a| (a, search)), |text, algorithm| {
                 PatternAutomaton::build(&[text], algorithm, 2 * n + 1).unwrap()
             });

@@ -32,10 +32,7 @@ impl Automaton {
         let borders = words::prefix_function(pattern);
         let (mut bounds, mut edges) = (vec![0], Vec::new());
         for (state, &byte) in pattern.iter().enumerate() {
-            edges.push(Edge {
-                byte,
-                target: state + 1,
-            });
+            edges.push(Edge { byte, target: state + 1 });
             if let Some(&border) = borders[..state].last() {
                 for inherited in bounds[border]..bounds[border + 1] {
                     if edges[inherited].byte != byte {
@@ -48,11 +45,7 @@ impl Automaton {
         bounds.shrink_to_fit();
         edges.shrink_to_fit();
         let restart = borders[pattern.len() - 1];
-        Automaton {
-            bounds,
-            edges,
-            restart,
-        }
+        Automaton { bounds, edges, restart }
     }
 }
 

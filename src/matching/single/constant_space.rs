@@ -38,10 +38,7 @@ struct Prefix {
 
 impl ConstantSpace {
     pub(super) fn new(pattern: &[u8]) -> ConstantSpace {
-        ConstantSpace {
-            pattern: pattern.into(),
-            split: words::maximal_suffix(pattern).start,
-        }
+        ConstantSpace { pattern: pattern.into(), split: words::maximal_suffix(pattern).start }
     }
 }
 
@@ -50,11 +47,7 @@ impl Search for ConstantSpace {
 
     #[inline]
     fn read(&self, state: &mut State, byte: u8, meter: &mut impl Meter) -> bool {
-        let State {
-            matched,
-            gap,
-            recent,
-        } = state;
+        let State { matched, gap, recent } = state;
         recent.push(byte, &self.pattern);
         *gap = gap.saturating_add(1);
 

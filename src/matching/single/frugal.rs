@@ -35,10 +35,7 @@ pub(super) struct State {
 impl Frugal {
     pub(super) fn new(pattern: &[u8]) -> Frugal {
         let run = pattern.iter().position(|&byte| byte != pattern[0]);
-        Frugal {
-            tables: KnuthMorrisPratt::new(pattern),
-            run: run.unwrap_or(0),
-        }
+        Frugal { tables: KnuthMorrisPratt::new(pattern), run: run.unwrap_or(0) }
     }
 
     /// Moves the pattern to the strong border of the covered part, if there is one. A border lies

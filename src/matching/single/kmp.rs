@@ -17,10 +17,7 @@ pub(super) struct KnuthMorrisPratt {
 
 impl KnuthMorrisPratt {
     pub(super) fn new(pattern: &[u8]) -> KnuthMorrisPratt {
-        KnuthMorrisPratt {
-            pattern: pattern.into(),
-            strong_borders: words::strong_borders(pattern),
-        }
+        KnuthMorrisPratt { pattern: pattern.into(), strong_borders: words::strong_borders(pattern) }
     }
 
     /// The strong border of the prefix of this length. Every border of the whole pattern is strong.

@@ -17,10 +17,7 @@ pub(super) struct MorrisPratt {
 
 impl MorrisPratt {
     pub(super) fn new(pattern: &[u8]) -> MorrisPratt {
-        MorrisPratt {
-            pattern: pattern.into(),
-            prefix_function: words::prefix_function(pattern),
-        }
+        MorrisPratt { pattern: pattern.into(), prefix_function: words::prefix_function(pattern) }
     }
 
     /// The longest border of the prefix of this length. The empty prefix has none.

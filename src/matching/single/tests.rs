@@ -5,10 +5,7 @@ use std::ops::RangeInclusive;
 use super::*;
 
 fn engines() -> impl Iterator<Item = Engine> {
-    Engine::ALL
-        .iter()
-        .copied()
-        .filter(|engine| !engine.takes_many_patterns())
+    Engine::ALL.iter().copied().filter(|engine| !engine.takes_many_patterns())
 }
 
 pub(super) fn all_words(
@@ -17,11 +14,7 @@ pub(super) fn all_words(
 ) -> impl Iterator<Item = Vec<u8>> {
     let base = letters.len();
     lengths.flat_map(move |length| {
-        let word = move |n: usize| {
-            (0..length)
-                .map(|at| letters[n / base.pow(at) % base])
-                .collect()
-        };
+        let word = move |n: usize| (0..length).map(|at| letters[n / base.pow(at) % base]).collect();
         (0..base.pow(length)).map(word)
     })
 }
@@ -36,9 +29,7 @@ pub(super) fn fibonacci(length: usize) -> Vec<u8> {
 }
 
 fn naive_starts(pattern: &[u8], text: &[u8]) -> Vec<usize> {
-    (0..text.len())
-        .filter(|&start| text[start..].starts_with(pattern))
-        .collect()
+    (0..text.len()).filter(|&start| text[start..].starts_with(pattern)).collect()
 }
 
 /// Checks the matches, and the bounds on every prefix of the text.
@@ -84,21 +75,10 @@ fn near_misses_cut_anywhere() {
         let letters = &[0x00, 0xFF, b'a'][..rng.usize(1..=3)];
         // A pattern made of its own pieces has many borders, and such a text many near misses.
         let extend = |rng: &mut fastrand::Rng, word: &mut Vec<u8>, pattern: &[u8]| {
-            let start = if rng.bool() {
-                0
-            } else {
-                rng.usize(..=pattern.len())
-            };
-            let end = if rng.bool() {
-                pattern.len()
-            } else {
-                rng.usize(start..=pattern.len())
-            };
+            let start = if rng.bool() { 0 } else { rng.usize(..=pattern.len()) };
+            let end = if rng.bool() { pattern.len() } else { rng.usize(start..=pattern.len()) };
             word.extend(&pattern[start..end]);
-            word.extend(
-                rng.choice(letters)
-                    .filter(|_| word.is_empty() || rng.bool()),
-            );
+            word.extend(rng.choice(letters).filter(|_| word.is_empty() || rng.bool()));
         };
         let (mut pattern, mut text) = (Vec::new(), Vec::new());
         for _ in 0..rng.usize(1..9) {
@@ -127,9 +107,7 @@ fn check_stream(engine: Engine, pattern: &[u8], text: &[u8], rng: &mut fastrand:
         read += piece.len();
         single = single.clone();
 
-        let live = (0..pattern.len())
-            .rfind(|&n| text[..read].ends_with(&pattern[..n]))
-            .unwrap();
+        let live = (0..pattern.len()).rfind(|&n| text[..read].ends_with(&pattern[..n])).unwrap();
         let most = match engine {
             Engine::Mp | Engine::Kmp | Engine::Automaton => live,
             _ => read.min(pattern.len() - 1),
@@ -156,10 +134,7 @@ fn only_morris_pratt_stalls_on_a_broken_run() {
     let pattern = [b'a'; 1000];
     let text = [&pattern[1..], b"b"].concat();
     let last_step = |engine| trace(engine, &pattern, &text).steps[999];
-    assert_eq!(
-        [Engine::Mp, Engine::Kmp, Engine::Realtime].map(last_step),
-        [1000, 1, 2]
-    );
+    assert_eq!([Engine::Mp, Engine::Kmp, Engine::Realtime].map(last_step), [1000, 1, 2]);
     engines().for_each(|engine| check_trace(engine, &pattern, &text.repeat(3)));
 }
 
@@ -183,10 +158,6 @@ fn the_bounds_are_reached() {
 
 #[test]
 fn constant_space_keeps_no_table() {
-    let size = |m| {
-        Single::new(Engine::ConstantSpace, &fibonacci(m))
-            .unwrap()
-            .memory_bytes()
-    };
+    let size = |m| Single::new(Engine::ConstantSpace, &fibonacci(m)).unwrap().memory_bytes();
     assert_eq!([size(1), size(1000)], [1, 1000]);
 }

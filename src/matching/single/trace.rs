@@ -38,9 +38,9 @@ pub fn trace(engine: Engine, pattern: &[u8], text: &[u8]) -> Trace {
         return trace;
     }
     match Single::new(engine, pattern) {
-        Some(mut single) => Trace::record(text, pattern.len(), |byte, tally| {
-            single.0.read_counted(byte, tally)
-        }),
+        Some(mut single) => {
+            Trace::record(text, pattern.len(), |byte, tally| single.0.read_counted(byte, tally))
+        }
         None => unimplemented!("tracing the engines for many patterns"),
     }
 }

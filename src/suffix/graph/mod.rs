@@ -85,12 +85,7 @@ impl<T: Ord + Copy> SubwordGraph<T> {
             accepts[state] = true;
             suffix = present(states[state].link);
         }
-        SubwordGraph {
-            alphabet,
-            states,
-            accepts,
-            edges,
-        }
+        SubwordGraph { alphabet, states, accepts, edges }
     }
 
     /// All states, breadth first.

@@ -22,11 +22,7 @@ impl Growing<'_> {
         let mut children = Edges::default();
         children.add_node();
         let nodes = vec![Node::root()];
-        Growing {
-            text,
-            nodes,
-            children,
-        }
+        Growing { text, nodes, children }
     }
 
     pub(super) fn node(&self, number: u32) -> Node {

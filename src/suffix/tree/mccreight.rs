@@ -20,11 +20,7 @@ pub(super) fn build(text: &[u32]) -> Vec<Node> {
     for suffix in 0..text.len() as u32 {
         work::step();
         let Node { parent, depth, .. } = tree.node(head);
-        let shortcut = if head == ROOT {
-            ROOT
-        } else {
-            tree.node(parent).link
-        };
+        let shortcut = if head == ROOT { ROOT } else { tree.node(parent).link };
         let mut point = tree.skip_down(shortcut, suffix, depth.saturating_sub(1));
         // If this splits an edge, the suffix parts from the tree right here.
         point.node = tree.node_at(point);

@@ -140,19 +140,11 @@ struct Node {
 
 impl Node {
     fn root() -> Node {
-        Node {
-            link: ROOT,
-            ..Node::new(NONE, 0, 0)
-        }
+        Node { link: ROOT, ..Node::new(NONE, 0, 0) }
     }
 
     fn new(parent: u32, start: u32, depth: u32) -> Node {
-        Node {
-            parent,
-            start,
-            depth,
-            link: NONE,
-        }
+        Node { parent, start, depth, link: NONE }
     }
 }
 
@@ -164,11 +156,7 @@ fn canonical(nodes: Vec<Node>, text: &[u32], symbols: usize) -> Vec<Node> {
     let moved = order.iter().map(|&old| {
         work::step();
         let node = nodes[old as usize];
-        Node {
-            parent: renumber(node.parent),
-            link: renumber(node.link),
-            ..node
-        }
+        Node { parent: renumber(node.parent), link: renumber(node.link), ..node }
     });
     let mut nodes: Vec<Node> = moved.collect();
     // A path occurs where the suffixes below it start.

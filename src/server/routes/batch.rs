@@ -1,1 +1,0 @@
-//! The input that batch routes share.

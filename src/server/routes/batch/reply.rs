@@ -1,0 +1,103 @@
+//! Replies that are computed and written on the pool.
+//!
+//! A reply can be a hundred times the size of its input, so a long one is sent while it is written.
+//! The job keeps its thread until the client has taken nearly all of it. So the pool bounds the
+//! memory of waiting replies as it bounds that of running jobs.
+
+use std::io::{self, Write};
+use std::time::Duration;
+
+use axum::body::Body;
+use axum::http::header;
+use axum::response::{IntoResponse, Response};
+use futures_util::{StreamExt, stream};
+use serde::Serialize;
+use tokio::runtime::Handle;
+use tokio::sync::mpsc;
+use tokio_util::task::AbortOnDropHandle;
+
+use crate::server::App;
+use crate::server::problem::{Code, Problem};
+
+pub(crate) const JSON: &str = "application/json";
+
+const CHUNK_BYTES: usize = 256 << 10;
+const CHUNKS_IN_FLIGHT: usize = 16;
+
+/// Runs `job` on the pool, and replies with its result as JSON.
+pub(crate) async fn json<T: Serialize>(
+    app: &App,
+    job: impl FnOnce() -> Result<T, Problem> + Send + 'static,
+) -> Result<Response, Problem> {
+    stream(app, JSON, job, |value, output| output.json(&value)).await
+}
+
+/// Runs `job` on the pool, and replies with what `write` makes of its result. If the client stalls,
+/// the reply is broken off so that it cannot pass for complete.
+pub(crate) async fn stream<T>(
+    app: &App,
+    media_type: &'static str,
+    job: impl FnOnce() -> Result<T, Problem> + Send + 'static,
+    write: impl FnOnce(T, &mut Output) -> io::Result<()> + Send + 'static,
+) -> Result<Response, Problem> {
+    let (sender, mut chunks) = mpsc::channel(CHUNKS_IN_FLIGHT);
+    let mut output = Output {
+        buffer: Vec::new(),
+        sender,
+        runtime: Handle::current(),
+        patience: app.limits.stall_timeout,
+    };
+    let job = move || {
+        write(job()?, &mut output).map_err(|error| Code::Stalled.because(error))?;
+        Ok(output.into_rest())
+    };
+    // In a task of its own the job gives back its place even if the body is never polled again.
+    let pool = app.pool.clone();
+    let job = AbortOnDropHandle::new(tokio::spawn(async move { pool.run(job).await? }));
+    let last = async { job.await.unwrap_or_else(|_| Err(Problem::internal())) };
+
+    let body = match chunks.recv().await {
+        None => Body::from(last.await?),
+        Some(first) => {
+            let more = stream::poll_fn(move |context| chunks.poll_recv(context));
+            let last = stream::once(async { last.await.map_err(|problem| problem.detail) });
+            Body::from_stream(stream::iter([first]).chain(more).map(Ok).chain(last))
+        }
+    };
+    Ok(([(header::CONTENT_TYPE, media_type)], body).into_response())
+}
+
+/// The body of a reply. Writing blocks while the client is behind.
+pub(crate) struct Output {
+    buffer: Vec<u8>,
+    sender: mpsc::Sender<Vec<u8>>,
+    runtime: Handle,
+    patience: Duration,
+}
+
+impl Output {
+    pub(crate) fn json(&mut self, value: &impl Serialize) -> io::Result<()> {
+        Ok(serde_json::to_writer(self, value)?)
+    }
+
+    /// Ends the chunks, and returns what has not been sent.
+    fn into_rest(self) -> Vec<u8> {
+        self.buffer
+    }
+}
+
+impl Write for Output {
+    #[inline]
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.buffer.len() >= CHUNK_BYTES {
+            self.flush()?;
+        }
+        self.buffer.extend_from_slice(bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        let sent = self.sender.send_timeout(std::mem::take(&mut self.buffer), self.patience);
+        self.runtime.block_on(sent).map_err(|_| io::ErrorKind::TimedOut.into())
+    }
+}
