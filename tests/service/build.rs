@@ -229,7 +229,7 @@ fn an_unread_reply_frees_its_thread_and_is_broken_off() {
     let mut stalled =
         server.request("POST", "/v1/build/suffix-tree").header("Accept", DOT).upload();
     // Each symbol is a leaf, whose label takes over 128 bytes: far more than the buffers hold.
-    let text: String = ('\u{F0000}'..).take(200_000).collect();
+    let text: String = ('\u{20000}'..).take(200_000).collect();
     stalled.send(json!({"text": text}).to_string());
     stalled.send("");
     assert_eq!(stalled.head().unwrap().status, 200);
