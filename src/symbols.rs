@@ -59,6 +59,10 @@ impl Symbol {
         if lead.is_ascii() {
             return Some(Symbol::Char(char::from(lead)));
         }
+        if let [0xC2..=0xDF, second @ 0x80..=0xBF, ..] = *text {
+            let code = u32::from(lead & 0x1F) << 6 | u32::from(second & 0x3F);
+            return char::from_u32(code).map(Symbol::Char);
+        }
         let character = text
             .get(..lead.leading_ones() as usize)
             .and_then(|bytes| str::from_utf8(bytes).ok())
@@ -94,13 +98,33 @@ impl Symbol {
         }
     }
 
+    /// Writes its bytes at the start of `text`, and returns how many they are.
+    #[inline]
+    pub(crate) fn write_to(self, text: &mut [u8]) -> usize {
+        match self {
+            Symbol::Char(character) => character.encode_utf8(text).len(),
+            Symbol::Stray(byte) => {
+                text[0] = byte;
+                1
+            }
+        }
+    }
+
+    /// A number that no other symbol has: a character's code point, or one past them all.
+    #[inline]
+    pub(crate) fn code(self) -> u32 {
+        match self {
+            Symbol::Char(character) => character.into(),
+            Symbol::Stray(byte) => u32::from(char::MAX) + 1 + u32::from(byte),
+        }
+    }
+
     /// Appends its bytes to `text`.
     #[inline]
     pub(crate) fn append_to(self, text: &mut Vec<u8>) {
-        match self {
-            Symbol::Char(character) => text.extend(character.encode_utf8(&mut [0; 4]).bytes()),
-            Symbol::Stray(byte) => text.push(byte),
-        }
+        let mut bytes = [0; MAX_WIDTH];
+        let width = self.write_to(&mut bytes);
+        text.extend_from_slice(&bytes[..width]);
     }
 }
 

@@ -1,0 +1,222 @@
+//! Aho-Corasick: every occurrence of many patterns in one pass.
+//!
+//! A trie finds the patterns that begin at one position of the text. Trying it at every position
+//! would read each byte many times, so each node also has a *failure link* to the node of its
+//! longest proper suffix that is in the trie.
+//!
+//! **Invariant.** The state is the longest suffix of the text read so far that is in the trie. The
+//! patterns that end here are suffixes of it, and hang in one list from the state.
+//!
+//! **Bound.** An edge deepens the state by one and a failure link makes it shallower, so `n` bytes
+//! take at most `2n` steps, plus one for each occurrence.
+
+use std::hint::select_unpredictable;
+use std::iter::successors;
+
+use super::patterns::{Hit, Patterns, TooLarge};
+use super::trie::{self, NOBODY, ROOT};
+
+/// The trie of a list of patterns, with its failure links.
+#[derive(Debug)]
+pub(crate) struct Automaton {
+    /// A double array: see [`trie`]. It reaches 256 slots past every base.
+    nodes: Vec<Node>,
+    depths: Vec<u32>,
+    /// The cells of all lists of patterns. Lists share their tails. Cell 0 stands for no cell.
+    cells: Vec<Cell>,
+    most_hits: usize,
+}
+
+/// A node of an [`Automaton`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct State(u32);
+
+impl State {
+    /// The state before any text.
+    pub(crate) const START: State = State(ROOT);
+}
+
+/// The patterns that end at a state, longest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Endings(u32);
+
+impl Endings {
+    pub(super) const NONE: Endings = Endings(0);
+}
+
+#[derive(Clone, Copy, Debug)]
+#[repr(align(16))]
+struct Node {
+    base: u32,
+    parent: u32,
+    fail: u32,
+    endings: Endings,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Cell {
+    key: u32,
+    length: u32,
+    rest: Endings,
+}
+
+impl Automaton {
+    /// Builds the automaton in time linear in the patterns, once they are sorted.
+    pub(crate) fn new(patterns: &Patterns) -> Result<Automaton, TooLarge> {
+        let vacant = Node { base: 0, parent: NOBODY, fail: ROOT, endings: Endings::NONE };
+        let (mut nodes, mut depths) = (Vec::new(), Vec::new());
+        let mut cells = Vec::with_capacity(patterns.len() + 1);
+        cells.push(Cell { key: 0, length: 0, rest: Endings::NONE });
+        trie::lay_out(patterns, |trie::Node { slot, parent, base, depth, keys }| {
+            let reach = base as usize + 256;
+            if nodes.len() < reach {
+                nodes.resize(reach + 16, vacant);
+                depths.resize(reach + 16, 0);
+            }
+            let endings = keys.iter().rfold(Endings::NONE, |rest, &key| {
+                cells.push(Cell { key, length: depth, rest });
+                Endings(cells.len() as u32 - 1)
+            });
+            nodes[slot as usize] = Node { base, parent, fail: ROOT, endings };
+            depths[slot as usize] = depth;
+        })?;
+        nodes.shrink_to_fit();
+        depths.shrink_to_fit();
+        let mut automaton = Automaton { nodes, depths, cells, most_hits: 0 };
+        automaton.link_failures();
+        Ok(automaton)
+    }
+
+    /// The state after `byte`.
+    #[inline]
+    pub(crate) fn next(&self, state: State, byte: u8) -> State {
+        self.next_counted(state, byte, &mut || {})
+    }
+
+    /// The state after `byte`, with a call to `count` for each edge tried.
+    #[inline]
+    pub(crate) fn next_counted(&self, state: State, byte: u8, count: &mut impl FnMut()) -> State {
+        let mut slot = state.0;
+        loop {
+            count();
+            let node = self.nodes[slot as usize];
+            let child = node.base + u32::from(byte);
+            if self.nodes[child as usize].parent == slot {
+                return State(child);
+            }
+            if slot == ROOT {
+                return State::START;
+            }
+            slot = node.fail;
+        }
+    }
+
+    /// One turn of the loop in [`next`](Self::next), with no branch to mispredict: the new state,
+    /// whether `byte` was consumed and, if it was, the patterns that end with it.
+    #[inline(always)]
+    pub(super) fn try_edge(&self, state: State, byte: u8) -> (State, bool, Endings) {
+        let node = &self.nodes[state.0 as usize];
+        let slot = node.base + u32::from(byte);
+        let child = &self.nodes[slot as usize];
+        let is_edge = child.parent == state.0;
+        (
+            State(select_unpredictable(is_edge, slot, node.fail)),
+            is_edge | (state.0 == ROOT),
+            select_unpredictable(is_edge, child.endings, Endings::NONE),
+        )
+    }
+
+    /// Reads `text[from..]`, and reports the hits that end there.
+    pub(super) fn walk(&self, state: &mut State, text: &[u8], from: usize, hits: &mut Vec<Hit>) {
+        let mut current = *state;
+        for (at, &byte) in text.iter().enumerate().skip(from) {
+            current = self.next(current, byte);
+            self.report(self.endings(current), at + 1, hits);
+        }
+        *state = current;
+    }
+
+    #[inline]
+    pub(super) fn endings(&self, state: State) -> Endings {
+        self.nodes[state.0 as usize].endings
+    }
+
+    /// Adds a hit that ends at `end` for each of `endings`.
+    #[inline]
+    pub(super) fn report(&self, mut endings: Endings, end: usize, hits: &mut Vec<Hit>) {
+        while endings != Endings::NONE {
+            let cell = self.cells[endings.0 as usize];
+            hits.push(Hit::exact(end, cell.length as usize, cell.key));
+            endings = cell.rest;
+        }
+    }
+
+    /// How many of the last bytes read the state stands for.
+    #[inline]
+    pub(super) fn depth(&self, state: State) -> usize {
+        self.depths[state.0 as usize] as usize
+    }
+
+    /// The lengths of the tails of the text that more text can turn into a pattern, longest first.
+    pub(super) fn live_tails(&self, state: State) -> impl Iterator<Item = usize> {
+        successors(Some(state.0), |&slot| Some(self.nodes[slot as usize].fail))
+            .take_while(|&slot| slot != ROOT)
+            .filter(|&slot| self.nodes[slot as usize].base != 0)
+            .map(|slot| self.depth(State(slot)))
+    }
+
+    /// The most patterns that can end at one byte.
+    pub(super) fn most_hits(&self) -> usize {
+        self.most_hits
+    }
+
+    pub(super) fn memory_bytes(&self) -> usize {
+        size_of_val(&*self.nodes) + size_of_val(&*self.depths) + size_of_val(&*self.cells)
+    }
+
+    /// A node fails to where its parent's failure leads by the same byte. That node is shallower,
+    /// so in order of depth it is always finished first.
+    fn link_failures(&mut self) {
+        let mut list_lengths = vec![0u32; self.cells.len()];
+        for slot in self.slots_by_depth() {
+            let Node { parent, endings: own, .. } = self.nodes[slot as usize];
+            let Node { base, fail: parent_fail, .. } = self.nodes[parent as usize];
+            let fail = match parent {
+                ROOT => State::START,
+                _ => self.next(State(parent_fail), (slot - base) as u8),
+            };
+            let inherited = self.endings(fail);
+            let node = &mut self.nodes[slot as usize];
+            node.fail = fail.0;
+            if own == Endings::NONE {
+                node.endings = inherited;
+                continue;
+            }
+            let (mut last, mut copies) = (own.0 as usize, 1);
+            while self.cells[last].rest != Endings::NONE {
+                (last, copies) = (self.cells[last].rest.0 as usize, copies + 1);
+            }
+            self.cells[last].rest = inherited;
+            list_lengths[own.0 as usize] = copies + list_lengths[inherited.0 as usize];
+        }
+        self.most_hits = list_lengths.into_iter().max().unwrap_or(0) as usize;
+    }
+
+    /// All nodes but the root, shallow ones first, by a counting sort.
+    fn slots_by_depth(&self) -> Vec<u32> {
+        let nodes = || (0u32..).zip(&self.depths).filter(|&(_, &depth)| depth > 0);
+        let deepest = self.depths.iter().copied().max().unwrap_or(0);
+        let mut places = vec![0; deepest as usize + 1];
+        nodes().for_each(|(_, &depth)| places[depth as usize] += 1);
+        let mut total = 0;
+        for place in &mut places {
+            (*place, total) = (total, total + *place);
+        }
+        let mut slots = vec![ROOT; total];
+        for (slot, &depth) in nodes() {
+            slots[places[depth as usize]] = slot;
+            places[depth as usize] += 1;
+        }
+        slots
+    }
+}

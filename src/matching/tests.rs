@@ -1,0 +1,176 @@
+//! The many-pattern engines, under every plan and back end, against the naive search.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+
+use super::aho_corasick::{Automaton, State};
+use super::auto::Auto;
+use super::filter::{self, Backend, Filter, Plan};
+use super::{Engine, Exact, Hit, Patterns};
+
+/// End, length and key.
+type Found = (usize, usize, u32);
+
+fn list<P: AsRef<[u8]>>(patterns: &[P]) -> Arc<Patterns> {
+    let mut list = Patterns::default();
+    patterns.iter().for_each(|pattern| list.push(pattern.as_ref()).unwrap());
+    Arc::new(list)
+}
+
+fn naive(patterns: &Patterns, text: &[u8]) -> Vec<Found> {
+    let mut all = Vec::new();
+    for key in patterns.keys() {
+        let pattern = patterns.get(key);
+        let ends = (pattern.len()..=text.len()).filter(|&end| text[..end].ends_with(pattern));
+        all.extend(ends.map(|end| (end, pattern.len(), key)));
+    }
+    all.sort_by_key(|&(end, length, key)| (end, end - length, key));
+    all
+}
+
+fn naive_live_tails(patterns: &Patterns, text: &[u8]) -> Vec<usize> {
+    let is_live = |&tail: &usize| {
+        patterns.iter().any(|p| p.len() > tail && p.starts_with(&text[text.len() - tail..]))
+    };
+    (1..=patterns.longest().min(text.len())).rev().filter(is_live).collect()
+}
+
+/// Pushes `text` in random pieces, and checks the hits and what is live after the first pieces.
+fn check(mut search: Exact, patterns: &Patterns, text: &[u8], expected: &[Found], rng: &mut Rng) {
+    let longest_piece = rng.choice([3, 200, 700, 5000]).unwrap();
+    let (mut found, mut at, mut pieces) = (Vec::new(), 0, 0);
+    while at < text.len() {
+        let piece = &text[at..text.len().min(at + rng.usize(..=longest_piece))];
+        let mut hits = Vec::new();
+        search.push(piece, &mut hits);
+        found.extend(hits.iter().map(|h| (at + h.end as usize, h.length as usize, h.key)));
+        (at, pieces) = (at + piece.len(), pieces + 1);
+        if pieces < 4 {
+            let live: Vec<_> = search.live_tails().collect();
+            assert_eq!(live, naive_live_tails(patterns, &text[..at]));
+        }
+    }
+    assert_eq!(found, expected, "{patterns:?}");
+}
+
+/// Patterns that are prefixes, suffixes and copies of each other, and a text strewn with them.
+fn case(rng: &mut Rng) -> (Arc<Patterns>, Vec<u8>) {
+    let letters = &b"\x00\xFFab\x80\x0F\xF0cdefghij"[..rng.choice([1, 2, 4, 15, 15]).unwrap()];
+    let word = |rng: &mut Rng, length| -> Vec<u8> {
+        (0..length).map(|_| letters[rng.usize(..letters.len())]).collect()
+    };
+    let shortest = rng.usize(1..20);
+    let spread = rng.choice([0, 4, 30, 300]).unwrap();
+    let mut patterns: Vec<Vec<u8>> = Vec::new();
+    for _ in 0..rng.choice([1, 2, 6, 24]).unwrap() {
+        let length = shortest + rng.usize(..=spread);
+        patterns.push(match (rng.choice(&patterns), rng.u8(..6)) {
+            (Some(old), 0) => old[..length.min(old.len())].to_vec(),
+            (Some(old), 1) => old[old.len().saturating_sub(length)..].to_vec(),
+            (Some(old), 2) => old.clone(),
+            _ => word(rng, length),
+        });
+    }
+    let (mut text, length) = (Vec::new(), rng.usize(..3000));
+    while text.len() < length {
+        let pattern = rng.choice(&patterns).unwrap();
+        let (kept, gap) = (rng.usize(..=2 * pattern.len()), rng.usize(..60));
+        text.extend(pattern.iter().take(kept).copied().chain(word(rng, gap)));
+    }
+    (list(&patterns), text)
+}
+
+#[test]
+fn engines_agree_with_the_naive_search() {
+    let mut rng = Rng::with_seed(1);
+    for _ in 0..200 {
+        let (patterns, text) = case(&mut rng);
+        let expected = naive(&patterns, &text);
+        let plain = Exact::new(Engine::AhoCorasick, &patterns).unwrap();
+        let tuned = Backend::available().map(|b| Exact::Auto(Auto::new(&patterns, b).unwrap()));
+        for search in tuned.chain([plain]) {
+            check(search, &patterns, &text, &expected, &mut rng);
+        }
+    }
+}
+
+#[test]
+fn every_plan_on_every_back_end_agrees_with_the_naive_search() {
+    let mut rng = Rng::with_seed(2);
+    for _ in 0..60 {
+        let (patterns, text) = case(&mut rng);
+        let expected = naive(&patterns, &text);
+        let keys: Vec<_> = patterns.keys().collect();
+        let shortest = patterns.iter().map(<[u8]>::len).min().unwrap();
+        for plan in Plan::all(keys.len(), shortest) {
+            for backend in Backend::available() {
+                let filters = vec![Filter::new(&patterns, &keys, plan, backend)];
+                let auto = Auto::assemble(Automaton::new(&patterns).unwrap(), filters, &patterns);
+                check(Exact::Auto(auto), &patterns, &text, &expected, &mut rng);
+            }
+        }
+    }
+}
+
+/// The automaton would hide a filter that always gave up, so here the filters stand alone.
+#[test]
+fn filters_find_everything_in_ordinary_text_without_flooding() {
+    let mut rng = Rng::with_seed(3);
+    let text: Vec<u8> = (0..20_000).map(|_| rng.lowercase() as u8).collect();
+    for (count, short_ones) in [(1, 0), (10, 0), (300, 0), (300, 2)] {
+        let length = |index: usize| if index < short_ones { 2 } else { 8 + index % 9 };
+        let pick = |index| &text[rng.usize(..19_000)..][..length(index)];
+        let patterns = list(&(0..count).map(pick).collect::<Vec<_>>());
+        let expected = naive(&patterns, &text);
+        for backend in Backend::available() {
+            let mut hits = Vec::new();
+            for filter in filter::choose(&patterns, backend) {
+                filter.search(&text, 0, &mut hits).unwrap();
+            }
+            hits.sort_by_key(Hit::order);
+            let found: Vec<_> =
+                hits.iter().map(|h| (h.end as usize, h.length as usize, h.key)).collect();
+            assert_eq!(found, expected);
+        }
+    }
+}
+
+#[test]
+fn a_flood_hands_over_to_the_automaton_and_back() {
+    let patterns = list(&[b"a".repeat(8), b"a".repeat(2000), b"needles!".to_vec()]);
+    let text = [b"a".repeat(9000), b"hay needles! ".repeat(7000)].concat();
+    let filters = filter::choose(&patterns, Backend::best());
+    assert!(filters.iter().any(|filter| filter.search(&text, 0, &mut Vec::new()).is_err()));
+    let expected = naive(&patterns, &text);
+    for seed in 0..4 {
+        let auto = Exact::new(Engine::Auto, &patterns).unwrap();
+        check(auto, &patterns, &text, &expected, &mut Rng::with_seed(seed));
+    }
+}
+
+#[test]
+fn a_wide_trie_keeps_every_edge() {
+    let mut rng = Rng::with_seed(4);
+    let words: Vec<_> = (0..5000).map(|_| [rng.u8(..40), rng.u8(..), rng.u8(..)]).collect();
+    let automaton = Automaton::new(&list(&words)).unwrap();
+    for (key, word) in (0..).zip(&words) {
+        let (mut state, mut hits) = (State::START, Vec::new());
+        automaton.walk(&mut state, word, 0, &mut hits);
+        assert!(hits.iter().any(|hit| hit.key == key));
+        assert!(hits.iter().all(|hit| words[hit.key as usize] == *word));
+    }
+}
+
+#[test]
+fn aho_corasick_takes_at_most_two_steps_a_byte() {
+    let mut rng = Rng::with_seed(5);
+    let hostile = (list(&[[b"a".repeat(50), b"b".to_vec()].concat()]), b"a".repeat(2000));
+    for (patterns, text) in (0..50).map(|_| case(&mut rng)).chain([hostile]) {
+        let automaton = Automaton::new(&patterns).unwrap();
+        let mut steps = 0;
+        let next = |state, &byte| automaton.next_counted(state, byte, &mut || steps += 1);
+        text.iter().fold(State::START, next);
+        assert!((text.len()..=2 * text.len()).contains(&steps));
+    }
+}
