@@ -24,4 +24,11 @@ mod server;
 mod store;
 
 pub use matching::Engine;
+pub use stream::{
+    BuildError, Checkpoint, Match, Mode, Output, PatternSet, PatternSetBuilder, Scanner, Select,
+    Stream, StreamError, StreamOptions,
+};
 pub use symbols::Unit;
+#[cfg(feature = "bench-steps")]
+#[doc(hidden)]
+pub use work::count as count_steps;

@@ -35,8 +35,8 @@ pub(crate) fn steps(count: usize) {
 }
 
 /// Runs `job`, and returns the steps it took on this thread beside its result.
-#[cfg(test)]
-pub(crate) fn count<T>(job: impl FnOnce() -> T) -> (T, u64) {
+#[cfg(any(test, feature = "bench-steps"))]
+pub fn count<T>(job: impl FnOnce() -> T) -> (T, u64) {
     let before = STEPS.get();
     let result = job();
     (result, STEPS.get() - before)

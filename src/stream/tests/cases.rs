@@ -1,0 +1,74 @@
+//! The worked cases, each as given, whole, at every split and byte by byte.
+
+use serde_json::{Value, json};
+
+use super::Outcome;
+use crate::{Match, Mode, Output, PatternSet, Select, Stream, StreamOptions, Unit};
+
+fn strings(list: &Value) -> Vec<&str> {
+    list.as_array().into_iter().flatten().map(|item| item.as_str().unwrap()).collect()
+}
+
+fn stream(case: &Value) -> Stream {
+    let (options, query) = (&case["options"], &case["query"]);
+    let set = PatternSet::builder()
+        .ignore_case(options["ignore_case"] == true)
+        .whole_words(options["whole_words"] == true)
+        .normalize(options["normalize"] == true)
+        .wildcard(options["wildcard"].as_str().and_then(|text| text.chars().next()))
+        .max_edits(options["max_edits"].as_u64().map(|edits| edits as u32))
+        .build(strings(&case["patterns"]));
+    let mut options = StreamOptions::default();
+    for (name, value) in query.as_object().unwrap() {
+        match (name.as_str(), value.as_str().unwrap()) {
+            ("mode", "symbols") => options.mode = Mode::Symbols,
+            ("mode", "redact") => options.mode = Mode::Redact,
+            ("mode", "stop") => options.mode = Mode::Stop,
+            ("select", "longest") => options.select = Select::Longest,
+            ("select", "best") => options.select = Select::Best,
+            ("unit", "char") => options.unit = Unit::Char,
+            ("unit", "utf16") => options.unit = Unit::Utf16,
+            ("mask", mask) => options.mask = mask.into(),
+            other => panic!("unknown option {other:?}"),
+        }
+    }
+    Stream::new(&set.unwrap(), options).unwrap()
+}
+
+fn check(case: &Value, pieces: &[&[u8]]) {
+    let Outcome { output, stopped, .. } = Outcome::of(stream(case), pieces);
+    let listed = |m: Match| match case["options"].get("max_edits") {
+        Some(_) => json!([m.start, m.end, m.index, m.edits]),
+        None => json!([m.start, m.end, m.index]),
+    };
+    let actual = json!({
+        "matches": output.matches.into_iter().map(listed).collect::<Vec<_>>(),
+        "symbols": output.symbols,
+        "text": String::from_utf8(output.text).unwrap(),
+        "stopped": stopped.map(listed),
+    });
+    for (field, expected) in case["expect"].as_object().unwrap() {
+        assert_eq!(&actual[field], expected, "{} cut as {pieces:?}", case["name"]);
+    }
+}
+
+#[test]
+fn every_case_holds_however_it_is_cut() {
+    let file: Value =
+        serde_json::from_str(include_str!("../../../tests/cases/streams.json")).unwrap();
+    for case in file["cases"].as_array().unwrap() {
+        let frames: Vec<_> = strings(&case["frames"]).into_iter().map(str::as_bytes).collect();
+        let text = frames.concat();
+        check(case, &frames);
+        check(case, &[&text]);
+        check(case, &text.chunks(1).collect::<Vec<_>>());
+        (0..=text.len()).for_each(|cut| check(case, &[&text[..cut], &text[cut..]]));
+
+        let mut stream = stream(case);
+        for (frame, expected) in frames.iter().zip(strings(&case["text_per_frame"])) {
+            let mut output = Output::default();
+            stream.push_all(frame, &mut output);
+            assert_eq!(output.text, expected.as_bytes(), "{}", case["name"]);
+        }
+    }
+}
