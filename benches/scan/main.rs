@@ -1,3 +1,81 @@
-//! A benchmark.
+//! Scanning speed beside Hyperscan, aho-corasick, daachorse, memmem and edlib, in one run.
+//!
+//! ```text
+//! cargo bench --bench scan --features bench-hyperscan,bench-edlib -- [OPTION]... [NAME]...
+//! ```
+//!
+//! A name keeps only the rows that begin with it. `--seed N` draws other pattern lists, `--alone`
+//! leaves out the peers in the first table, and `--export FOLDER` writes the inputs of the
+//! end-to-end checks instead of measuring.
 
-fn main() {}
+#[path = "../common/mod.rs"]
+mod common;
+#[cfg(feature = "bench-edlib")]
+mod edlib;
+#[cfg(feature = "bench-hyperscan")]
+mod hyperscan;
+mod peers;
+mod tables;
+mod timing;
+
+use std::fmt::Write;
+use std::path::Path;
+use std::{env, fs, io};
+
+/// What the command line asks for.
+struct Settings {
+    seed: u64,
+    alone: bool,
+    names: Vec<String>,
+}
+
+impl Settings {
+    fn wants(&self, row: &str) -> bool {
+        self.names.is_empty() || self.names.iter().any(|name| row.starts_with(name))
+    }
+}
+
+fn main() -> io::Result<()> {
+    let mut settings = Settings { seed: 1, alone: false, names: Vec::new() };
+    let mut arguments = env::args().skip(1);
+    while let Some(argument) = arguments.next() {
+        match argument.as_str() {
+            "--bench" => {}
+            "--alone" => settings.alone = true,
+            "--seed" => {
+                let seed = arguments.next().and_then(|number| number.parse().ok());
+                settings.seed = seed.expect("--seed takes a number");
+            }
+            "--export" => {
+                return export(Path::new(&arguments.next().expect("--export takes a folder")));
+            }
+            _ => settings.names.push(argument),
+        }
+    }
+    let english = common::english();
+    tables::against_peers(&settings, &english);
+    tables::options(&settings, &english);
+    tables::hostile(&settings);
+    tables::compiling(&settings);
+    #[cfg(feature = "bench-edlib")]
+    tables::edits(&settings);
+    Ok(())
+}
+
+/// Writes two texts, a word list, and the aho-corasick crate's matches as `start end index`.
+fn export(folder: &Path) -> io::Result<()> {
+    let (english, words) = (common::english(), common::words(10_000, 1));
+    let peer = aho_corasick::AhoCorasick::new(&words).map_err(io::Error::other)?;
+    let found = peer.find_overlapping_iter(&english);
+    let mut matches: Vec<_> = found.map(|m| (m.end(), m.start(), m.pattern().as_usize())).collect();
+    matches.sort_unstable();
+    let mut listing = String::new();
+    for (end, start, index) in matches {
+        writeln!(listing, "{start} {end} {index}").map_err(io::Error::other)?;
+    }
+    fs::create_dir_all(folder)?;
+    fs::write(folder.join("english.txt"), english)?;
+    fs::write(folder.join("dna.txt"), common::dna())?;
+    fs::write(folder.join("words-10000.txt"), words.join(&b'\n'))?;
+    fs::write(folder.join("matches.txt"), listing)
+}
