@@ -5,8 +5,9 @@
 //! of its failure, except where the trie of the patterns goes on, and breadth-first order finishes
 //! each failure before it is needed. The two constructions differ in how they find the failures.
 
-use super::edges::{Edges, Rows};
-use super::ranks::{Ranked, inverse};
+use super::edges::Rows;
+use super::ranks::counting_sort;
+use super::trie::{Trie, failure_links};
 use super::{NONE, ROOT};
 use crate::work;
 
@@ -74,9 +75,9 @@ impl<T: Ord + Copy> PatternAutomaton<T> {
         algorithm: AutomatonAlgorithm,
         max_size: usize,
     ) -> Result<PatternAutomaton<T>, AutomatonTooLarge> {
-        let Ranked { alphabet, text } = Ranked::new(patterns.iter().flat_map(|p| p.as_ref()));
-        let (trie, ends) = trie(&text, patterns.iter().map(|p| p.as_ref().len()));
-        let mut ends = ends.into_iter().peekable();
+        let Trie { alphabet, edges: trie, ends } = Trie::new(patterns);
+        let by_state = counting_sort(0..ends.len() as u32, trie.len(), |pattern| ends[pattern]);
+        let mut by_state = by_state.into_iter().peekable();
         let direct = algorithm != AutomatonAlgorithm::FailureLinks;
         let mut failures = if direct { vec![ROOT] } else { failure_links(&trie) };
 
@@ -93,7 +94,7 @@ impl<T: Ord + Copy> PatternAutomaton<T> {
             }
 
             edge_row.extend(trie.row(state));
-            while let Some((_, pattern)) = ends.next_if(|&(end, _)| end as usize == state) {
+            while let Some(pattern) = by_state.next_if(|&p| ends[p as usize] as usize == state) {
                 match_row.push(pattern);
             }
             if let Some(failure) = failure {
@@ -115,7 +116,6 @@ impl<T: Ord + Copy> PatternAutomaton<T> {
             edge_row.clear();
             match_row.clear();
         }
-        let alphabet = alphabet.into_iter().copied().collect();
         Ok(PatternAutomaton { alphabet, failures, matches, edges })
     }
 
@@ -144,49 +144,4 @@ impl<T: Ord + Copy> PatternAutomaton<T> {
     pub fn edges(&self, state: usize) -> impl ExactSizeIterator<Item = (T, usize)> {
         self.edges.spelled(state, &self.alphabet)
     }
-}
-
-/// The trie of the patterns that lie end to end in `text`, breadth first, and the sorted pairs of
-/// a state and a pattern that it spells.
-fn trie(text: &[u32], lengths: impl Iterator<Item = usize>) -> (Rows<(u32, u32)>, Vec<(u32, u32)>) {
-    let mut trie = Edges::default();
-    trie.add_node();
-    let mut symbols = text.iter();
-    let mut ends = Vec::new();
-    for length in lengths {
-        let end = symbols.by_ref().take(length).fold(ROOT, |node, &symbol| {
-            trie.get(node, symbol).unwrap_or_else(|| {
-                let child = trie.add_node();
-                trie.set(node, symbol, child);
-                child
-            })
-        });
-        ends.push((end, ends.len() as u32));
-    }
-    let (order, trie) = trie.breadth_first();
-    let numbers = inverse(&order);
-    for (end, _) in &mut ends {
-        *end = numbers[*end as usize];
-    }
-    ends.sort_unstable();
-    (trie, ends)
-}
-
-/// The failure of every state, found as the prefix function is for one word. Along any pattern the
-/// failure deepens by at most one for each symbol, which pays for every link that is followed.
-fn failure_links(trie: &Rows<(u32, u32)>) -> Vec<u32> {
-    let mut failures = vec![ROOT; trie.len()];
-    for parent in 1..trie.len() {
-        for &(symbol, child) in trie.row(parent) {
-            let mut suffix = failures[parent];
-            failures[child as usize] = loop {
-                match trie.follow(suffix, symbol) {
-                    Some(longer) => break longer,
-                    None if suffix == ROOT => break ROOT,
-                    None => suffix = failures[suffix as usize],
-                }
-            };
-        }
-    }
-    failures
 }

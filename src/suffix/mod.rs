@@ -31,14 +31,16 @@ mod skew;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod trie;
 
 pub(crate) use array::lcp_array;
 pub use array::{ArrayAlgorithm, SuffixArray};
 pub use automaton::{AutomatonAlgorithm, AutomatonState, AutomatonTooLarge, PatternAutomaton};
 pub use graph::{GraphAlgorithm, GraphState, SubwordGraph};
-pub(crate) use ranks::Ranked;
+pub(crate) use ranks::{Ranked, counting_sort, name_by};
 pub use repeats::{CommonSubstring, Occurrences, Repeat, longest_common_substring, longest_repeat};
 pub use tree::{SuffixTree, TreeAlgorithm, TreeNode};
+pub(crate) use trie::TrieLinks;
 
 /// The most symbols in an input. It lets every position, node and edge have a 32-bit number.
 pub const MAX_LEN: usize = (1 << 30) - 1;

@@ -43,7 +43,7 @@ pub(super) fn inverse(permutation: &[u32]) -> Vec<u32> {
 }
 
 /// Sorts `items` by keys below `keys`. Items with equal keys keep their order.
-pub(super) fn counting_sort(
+pub(crate) fn counting_sort(
     items: impl Iterator<Item = u32> + Clone,
     keys: usize,
     key: impl Fn(usize) -> u32,
@@ -69,7 +69,7 @@ pub(super) fn counting_sort(
 
 /// Calls `give(item, name)` for items sorted by `key`. Names ascend from 1, and items share a name
 /// when they share a key. Returns the last name.
-pub(super) fn name_by<K: PartialEq>(
+pub(crate) fn name_by<K: PartialEq>(
     sorted: &[u32],
     key: impl Fn(usize) -> K,
     mut give: impl FnMut(usize, u32),

@@ -194,6 +194,12 @@ fn automata_go_to_the_longest_suffix_that_is_a_prefix() {
         prefixes.sort_by_key(|prefix| prefix.len());
         let state = |word: &[u32]| prefixes.iter().rposition(|p| word.ends_with(p)).unwrap();
 
+        let links = TrieLinks::new(&patterns);
+        let states = |words: &[&[u32]]| Vec::from_iter(words.iter().map(|w| state(w) as u32));
+        let parents: Vec<_> = prefixes.iter().map(|p| &p[..p.len().saturating_sub(1)]).collect();
+        assert_eq!(links.parents, states(&parents));
+        assert_eq!(links.ends, states(&Vec::from_iter(patterns.iter().map(Vec::as_slice))));
+
         for algorithm in AUTOMATA {
             let automaton = PatternAutomaton::build(&patterns, algorithm, usize::MAX).unwrap();
             assert_eq!(automaton.states().len(), prefixes.len());

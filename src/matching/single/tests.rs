@@ -43,6 +43,7 @@ fn check_trace(engine: Engine, pattern: &[u8], text: &[u8]) {
     let logarithmic = f64::from(m + 1).log(golden_ratio) as u32;
     let (halves_for_each_byte, max_delay) = match engine {
         Engine::Mp => (4, m),
+        Engine::Auto | Engine::AhoCorasick => (4, m + 1),
         Engine::Kmp | Engine::Automaton => (4, logarithmic),
         Engine::Realtime => (4, 2),
         Engine::Frugal => (3, m + logarithmic),
@@ -87,6 +88,7 @@ fn near_misses_cut_anywhere() {
         }
         (0..12).for_each(|_| extend(rng, &mut text, &pattern));
 
+        check_trace(Engine::AhoCorasick, &pattern, &text);
         for engine in engines() {
             check_trace(engine, &pattern, &text);
             check_stream(engine, &pattern, &text, rng);
@@ -119,7 +121,7 @@ fn check_stream(engine: Engine, pattern: &[u8], text: &[u8], rng: &mut fastrand:
 
 #[test]
 fn every_engine_is_traced() {
-    for engine in engines() {
+    for &engine in Engine::ALL {
         assert_eq!(trace(engine, b"aa", b"aaaaaaa").starts, [0, 1, 2, 3, 4, 5]);
         assert_eq!(trace(engine, b"ba", b"aaabaaba").starts, [3, 6]);
         assert_eq!(trace(engine, b"ab", b"bbbab").starts, [3]);

@@ -1,7 +1,8 @@
 //! Counting what an engine does.
 
 use super::Single;
-use crate::matching::Engine;
+use crate::matching::aho_corasick::{Automaton, State};
+use crate::matching::{Engine, Patterns};
 use crate::work;
 
 /// What an engine found in a text, and what that cost. Compiling the pattern is not counted.
@@ -22,7 +23,8 @@ pub struct Trace {
 
 /// Runs `engine` over `text`, as a stream would, and counts its work.
 ///
-/// An empty pattern occurs at every position, at no cost.
+/// [`Engine::Auto`] is traced as its automaton, without the filters that let it skip text. An empty
+/// pattern occurs at every position, at no cost.
 ///
 /// ```
 /// use fyke::Engine;
@@ -31,18 +33,29 @@ pub struct Trace {
 /// assert_eq!(trace(Engine::Mp, b"aaaa", b"aaab").steps, [1, 1, 1, 4]);
 /// assert_eq!(trace(Engine::Kmp, b"aaaa", b"aaab").steps, [1, 1, 1, 1]);
 /// ```
+///
+/// # Panics
+///
+/// If an engine for many patterns is given one of more than 1 GiB, as no set may be.
 pub fn trace(engine: Engine, pattern: &[u8], text: &[u8]) -> Trace {
     if pattern.is_empty() {
         let mut trace = Trace::record(text, 0, |_, _| true);
         trace.starts.insert(0, 0);
         return trace;
     }
-    match Single::new(engine, pattern) {
-        Some(mut single) => {
-            Trace::record(text, pattern.len(), |byte, tally| single.0.read_counted(byte, tally))
-        }
-        None => unimplemented!("tracing the engines for many patterns"),
+    if let Some(mut single) = Single::new(engine, pattern) {
+        return Trace::record(text, pattern.len(), |byte, tally| {
+            single.0.read_counted(byte, tally)
+        });
     }
+    let mut patterns = Patterns::default();
+    let automaton = patterns.push(pattern).and_then(|()| Automaton::new(&patterns));
+    let automaton = automaton.expect("a pattern of at most 1 GiB");
+    let mut state = State::START;
+    Trace::record(text, pattern.len(), |byte, tally| {
+        state = automaton.next_counted(state, byte, &mut || tally.0 += 1);
+        automaton.depth(state) == pattern.len()
+    })
 }
 
 impl Trace {
