@@ -35,6 +35,10 @@ pub(crate) struct Limits {
     #[arg(long, env = "FYKE_MAX_BATCH_SYMBOLS", default_value = "16Mi", value_name = "COUNT", value_parser = size)]
     pub max_batch_symbols: usize,
 
+    /// The largest index whose repeats are found, which takes 12 bytes of memory for each byte
+    #[arg(long, env = "FYKE_MAX_REPEATS_BYTES", default_value = "512MiB", value_name = "SIZE", value_parser = size)]
+    pub max_repeats_bytes: usize,
+
     /// The most output in the reply to a scan that is not streamed
     #[arg(long, env = "FYKE_MAX_REPLY_BYTES", default_value = "64MiB", value_name = "SIZE", value_parser = size)]
     pub max_reply_bytes: usize,

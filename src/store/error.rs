@@ -26,10 +26,7 @@ pub(crate) enum Error {
 
 impl Error {
     pub(super) fn damaged(object: impl fmt::Display, cause: impl fmt::Display) -> Error {
-        Error::Damaged {
-            object: object.to_string(),
-            cause: cause.to_string(),
-        }
+        Error::Damaged { object: object.to_string(), cause: cause.to_string() }
     }
 
     fn classify(error: &(dyn StdError + 'static)) -> Error {

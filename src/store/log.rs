@@ -50,11 +50,7 @@ impl Manifest {
 
 impl Log {
     pub(super) fn new(store: Store, prefix: Path) -> Log {
-        Log {
-            store,
-            prefix,
-            cleaned_below: Arc::default(),
-        }
+        Log { store, prefix, cleaned_below: Arc::default() }
     }
 
     /// The newest manifest, or nothing if the name was never written.
@@ -140,13 +136,8 @@ impl Log {
             Some(_) => base.map_or(number, |base| base.since),
             None => number + 1,
         };
-        let manifest = Manifest {
-            number,
-            since,
-            blobs,
-            attempt: Uuid::new_v4().simple().to_string(),
-            body,
-        };
+        let manifest =
+            Manifest { number, since, blobs, attempt: Uuid::new_v4().simple().to_string(), body };
         self.claim(&manifest).await.map(|()| manifest)
     }
 
@@ -159,9 +150,7 @@ impl Log {
     pub(super) async fn claim(&self, manifest: &Manifest) -> Result<(), Error> {
         let created = self.create(manifest).await;
         if matches!(created, Ok(()) | Err(Error::Conflict)) {
-            let far_ahead = self
-                .numbers_after(manifest.number + KEPT_NUMBERS - 1)
-                .await?;
+            let far_ahead = self.numbers_after(manifest.number + KEPT_NUMBERS - 1).await?;
             if !far_ahead.is_empty() {
                 let cause = "other writers overtook this one, so its outcome is unknown";
                 return Err(Error::Unavailable(cause.into()));
@@ -175,12 +164,7 @@ impl Log {
         let payload = object::seal(vec![Bytes::from(json)]);
         let path = self.manifest_path(manifest.number);
         let create_only = PutMode::Create.into();
-        match self
-            .store
-            .objects
-            .put_opts(&path, payload, create_only)
-            .await
-        {
+        match self.store.objects.put_opts(&path, payload, create_only).await {
             Ok(_) => Ok(()),
             // A client that repeats a request whose reply was lost runs into its own object.
             Err(object_store::Error::AlreadyExists { .. }) => {

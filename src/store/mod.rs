@@ -49,10 +49,7 @@ impl Store {
     /// Opens the store in the folder `root`, which is created if need be. This blocks.
     pub(crate) fn folder(root: &std::path::Path) -> Result<Store, Error> {
         let folder = Folder::open(root)?;
-        Ok(Store {
-            objects: folder.objects.clone(),
-            place: Arc::new(Place::Folder(folder)),
-        })
+        Ok(Store { objects: folder.objects.clone(), place: Arc::new(Place::Folder(folder)) })
     }
 
     /// A store in `objects`, which must honour create-only writes and list what it has written.
@@ -91,9 +88,10 @@ impl Kind {
 /// Spells `name` without capitals, for file systems that ignore case: `Words` is `words=1`, where
 /// the hexadecimal number has a bit for each position that holds a capital.
 fn encode_name(name: &str) -> String {
-    let capitals = name.bytes().rev().fold(0u128, |mask, byte| {
-        mask << 1 | u128::from(byte.is_ascii_uppercase())
-    });
+    let capitals = name
+        .bytes()
+        .rev()
+        .fold(0u128, |mask, byte| mask << 1 | u128::from(byte.is_ascii_uppercase()));
     // Windows drops a final dot.
     if capitals == 0 && !name.ends_with('.') {
         return name.to_owned();

@@ -55,10 +55,7 @@ async fn racing_writers_lose_nothing() {
         let increment = async || loop {
             let head = log.head().await.unwrap();
             let sum = head.as_ref().and_then(|head| log.body(head).unwrap());
-            match log
-                .commit(head.as_ref(), &(sum.unwrap_or(0) + 1), vec![])
-                .await
-            {
+            match log.commit(head.as_ref(), &(sum.unwrap_or(0) + 1), vec![]).await {
                 Err(Error::Conflict) => {}
                 outcome => break outcome.unwrap(),
             }
@@ -167,23 +164,14 @@ async fn damage_and_newer_formats_are_told_apart() {
     let outcome = log.map_blob(&blob).await;
     assert!(matches!(outcome, Err(Error::NewerFormat { format: 2, .. })));
     fs::remove_file(&file).unwrap();
-    assert!(matches!(
-        log.map_blob(&blob).await,
-        Err(Error::Damaged { .. })
-    ));
+    assert!(matches!(log.map_blob(&blob).await, Err(Error::Damaged { .. })));
 }
 
 #[tokio::test]
 async fn names_stay_apart_without_case() {
     let root = TempDir::new().unwrap();
     let store = Store::folder(root.path()).unwrap();
-    let names = [
-        "A".repeat(128),
-        "Ab".into(),
-        "aB".into(),
-        "ab".into(),
-        "ab.".into(),
-    ];
+    let names = ["A".repeat(128), "Ab".into(), "aB".into(), "ab".into(), "ab.".into()];
     for name in &names {
         assert_eq!(encode_name(name), encode_name(name).to_lowercase());
         assert_eq!(replace(&store.log(Kind::Index, name), "x").await.number, 1);

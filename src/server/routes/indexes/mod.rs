@@ -1,7 +1,158 @@
 //! Indexes and their documents.
 
+mod bulk;
+mod documents;
+mod queries;
+mod repeats;
+mod stream;
+
+use std::sync::Arc;
+
+use axum::extract::State;
+use axum::http::StatusCode;
+use serde::Serialize;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+pub(super) use self::documents::document_text;
 use super::Routes;
+use crate::catalog::indexes::{Error, Summary};
+use crate::pool::Busy;
+use crate::server::App;
+use crate::server::extract::{Json, Name, NoQuery, Path, Query};
+use crate::server::problem::{Code, Problem};
+use crate::server::wire::Paging;
 
 pub(super) fn routes() -> Routes {
     Routes::new()
+        .routes(routes!(list_indexes))
+        .routes(routes!(describe_index, delete_index))
+        .merge(documents::routes())
+        .merge(queries::routes())
+        .merge(repeats::routes())
+        .merge(stream::routes())
+}
+
+#[derive(Serialize, ToSchema)]
+struct IndexDescription {
+    name: String,
+    /// Grows with every commit, merges included.
+    version: u64,
+    documents: usize,
+    /// The length of all texts together.
+    bytes: usize,
+    segments: usize,
+    /// The size of the segments, with deleted documents that have not been merged away yet.
+    stored_bytes: u64,
+    /// Only in a list: why the index cannot be read. Its numbers are then zero.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    error: Option<String>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct IndexPage {
+    /// In the order of their names.
+    indexes: Vec<IndexDescription>,
+    /// The `cursor` of the next page; null on the last.
+    next: Option<String>,
+}
+
+/// List the indexes
+#[utoipa::path(
+    get, path = "/v1/indexes", tag = "indexes", params(Paging),
+    responses((status = OK, description = "A page of indexes", body = IndexPage))
+)]
+async fn list_indexes(
+    State(app): State<Arc<App>>,
+    Query(paging): Query<Paging>,
+) -> Result<Json<IndexPage>, Problem> {
+    let after: String = paging.position()?.unwrap_or_default();
+    let listed = app.indexes.list(&after, paging.limit()? + 1).await?;
+    let described = listed.into_iter().map(|(name, summary)| IndexDescription {
+        error: summary.as_ref().err().map(ToString::to_string),
+        ..IndexDescription::new(name, summary.unwrap_or_default())
+    });
+    let (indexes, next) = paging.page(described, |index| index.name.clone())?;
+    Ok(Json(IndexPage { indexes, next }))
+}
+
+/// Describe an index
+#[utoipa::path(
+    get, path = "/v1/indexes/{index}", tag = "indexes", params(("index" = Name, Path)),
+    responses((status = OK, description = "The index", body = IndexDescription))
+)]
+async fn describe_index(
+    State(app): State<Arc<App>>,
+    Path(Name(name)): Path<Name>,
+    _: NoQuery,
+) -> Result<Json<IndexDescription>, Problem> {
+    let summary = app.indexes.get(&name).await?.summary;
+    Ok(Json(IndexDescription::new(name, summary)))
+}
+
+/// Delete an index with all its documents
+#[utoipa::path(
+    delete, path = "/v1/indexes/{index}", tag = "indexes", params(("index" = Name, Path)),
+    responses((status = NO_CONTENT, description = "It is deleted"))
+)]
+async fn delete_index(
+    State(app): State<Arc<App>>,
+    Path(Name(name)): Path<Name>,
+    _: NoQuery,
+) -> Result<StatusCode, Problem> {
+    app.indexes.delete(&name).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+impl IndexDescription {
+    fn new(name: String, summary: Summary) -> IndexDescription {
+        let Summary { version, documents, bytes, segments, stored_bytes } = summary;
+        IndexDescription { name, version, documents, bytes, segments, stored_bytes, error: None }
+    }
+}
+
+impl From<Error> for Problem {
+    fn from(error: Error) -> Problem {
+        match error {
+            Error::NotFound(_) => Code::IndexNotFound.because(error),
+            Error::Busy => Busy.into(),
+            Error::Store(error) => error.into(),
+        }
+    }
+}
+
+/// The number given for the option `name`, which must lie in `allowed`, or else `default`.
+fn bounded(
+    name: &str,
+    given: Option<usize>,
+    default: usize,
+    allowed: std::ops::RangeInclusive<usize>,
+) -> Result<usize, Problem> {
+    let (value, (least, most)) = (given.unwrap_or(default), allowed.into_inner());
+    let fault = match value {
+        _ if value < least => format!("at least {least}"),
+        _ if value > most => format!("at most {most}"),
+        _ => return Ok(value),
+    };
+    Err(Code::InvalidOption.because(format_args!("`{name}` is {value}: make it {fault}")))
+}
+
+/// The first of `entries` that fit in a reply of `room` bytes, and at least one. Also says whether
+/// any are left over.
+fn fitting<T>(
+    mut entries: Vec<T>,
+    limit: usize,
+    room: usize,
+    size: impl Fn(&T) -> usize,
+) -> (Vec<T>, bool) {
+    let mut total = 0;
+    let fits = |entry: &&T| {
+        total += size(entry);
+        total <= room
+    };
+    let kept = entries.iter().take(limit).take_while(fits).count().max(1);
+    let has_more = entries.len() > kept;
+    entries.truncate(kept);
+    (entries, has_more)
 }

@@ -1,0 +1,139 @@
+//! Putting and removing documents.
+//!
+//! A write makes new segments and marks what they replace as deleted; it rebuilds nothing. A large
+//! one is sorted before its turn comes. Small ones that arrive during a commit share the next, and
+//! its one segment.
+
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
+
+use bytes::Bytes;
+use tokio::sync::oneshot;
+
+use super::version::{Entry, Index, Turn, Version};
+use super::{Error, detach, lock};
+use crate::index::{Document, plan};
+use crate::store;
+
+/// The heaviest write that shares a commit.
+const SMALL: usize = 256 << 10;
+
+/// The most writes that share one.
+const WRITES_PER_COMMIT: usize = 256;
+
+pub(super) enum Write {
+    Put(Vec<Document>),
+    Remove(Bytes),
+}
+
+/// A small write, and where to say whether any of its ids was there before.
+pub(super) type Waiting = (Write, oneshot::Sender<Result<bool, store::Error>>);
+
+/// What a write does, without the texts.
+struct Effect {
+    ids: Vec<Bytes>,
+    adds: bool,
+}
+
+impl Index {
+    pub(super) async fn put(self: Arc<Self>, documents: Vec<Document>) -> Result<bool, Error> {
+        if documents.iter().map(Document::weight).sum::<usize>() <= SMALL {
+            return self.share_commit(Write::Put(documents)).await;
+        }
+        let sort = move || (Effect::of_put(&documents), plan::build(documents));
+        let (effect, segments) = self.pool.run(sort).await.map_err(|_| Error::Busy)?;
+        detach(async move {
+            let fresh = self.store(segments).await?;
+            Ok(self.apply(&*self.turn.lock().await, vec![effect], fresh).await?[0])
+        })
+        .await
+    }
+
+    pub(super) async fn share_commit(self: Arc<Self>, write: Write) -> Result<bool, Error> {
+        let (reply, outcome) = oneshot::channel();
+        lock(&self.waiting).push_back((write, reply));
+        // Each write brings a task, which finds nothing to do if an earlier one has taken it along.
+        tokio::spawn(async move {
+            let turn = self.turn.lock().await;
+            let next = || lock(&self.waiting).pop_front();
+            let (writes, replies): (Vec<_>, Vec<_>) =
+                std::iter::from_fn(next).take(WRITES_PER_COMMIT).unzip();
+            if !writes.is_empty() {
+                let outcomes = self.commit_together(&turn, writes).await;
+                for (at, reply) in replies.into_iter().enumerate() {
+                    reply.send(outcomes.as_ref().map(|all| all[at]).map_err(Clone::clone)).ok();
+                }
+            }
+        });
+        Ok(outcome.await.expect("a commit answers all its writes")?)
+    }
+
+    async fn commit_together(
+        self: &Arc<Self>,
+        turn: &Turn,
+        writes: Vec<Write>,
+    ) -> Result<Vec<bool>, store::Error> {
+        let mut effects = Vec::new();
+        let mut remaining = BTreeMap::new();
+        for write in writes {
+            match write {
+                Write::Put(documents) => {
+                    effects.push(Effect::of_put(&documents));
+                    remaining.extend(documents.into_iter().map(|one| (one.id.clone(), one)));
+                }
+                Write::Remove(id) => {
+                    remaining.remove(&id);
+                    effects.push(Effect { ids: vec![id], adds: false });
+                }
+            }
+        }
+        let mut fresh = Vec::new();
+        if !remaining.is_empty() {
+            let sort = || plan::build(remaining.into_values().collect());
+            fresh = self.store(self.pool.run_patiently(sort).await).await?;
+        }
+        self.apply(turn, effects, fresh).await
+    }
+
+    /// Commits `effects`, in order, given the segments of the documents that they leave.
+    async fn apply(
+        self: &Arc<Self>,
+        turn: &Turn,
+        effects: Vec<Effect>,
+        fresh: Vec<Entry>,
+    ) -> Result<Vec<bool>, store::Error> {
+        let edit = move |version: &Version, fresh: &[Entry]| {
+            let were_there = were_there(&effects, version);
+            let changes = were_there.contains(&true) || effects.iter().any(|effect| effect.adds);
+            let ids: Vec<&Bytes> = effects.iter().flat_map(|effect| &effect.ids).collect();
+            let entries = version.entries();
+            let kept = entries.filter_map(|(blob, part)| Some((blob.clone(), part.without(&ids)?)));
+            (changes.then(|| kept.chain(fresh.iter().cloned()).collect()), were_there)
+        };
+        self.commit(turn, fresh, edit).await
+    }
+}
+
+impl Effect {
+    /// The ids are copied, since they may share the upload's memory and keep it from being freed.
+    fn of_put(documents: &[Document]) -> Effect {
+        let ids = documents.iter().map(|one| Bytes::copy_from_slice(&one.id)).collect();
+        Effect { ids, adds: true }
+    }
+}
+
+/// For each of `effects`, whether any of its ids is there when its turn comes.
+fn were_there(effects: &[Effect], version: &Version) -> Vec<bool> {
+    let mut changed = HashMap::new();
+    let was_there = |(at, effect): (usize, &Effect)| {
+        let is_there = |id: &Bytes| {
+            changed.get(id).copied().unwrap_or_else(|| version.snapshot.document(id).is_some())
+        };
+        let any = effect.ids.iter().any(is_there);
+        if at + 1 < effects.len() {
+            changed.extend(effect.ids.iter().map(|id| (id.clone(), effect.adds)));
+        }
+        any
+    };
+    effects.iter().enumerate().map(was_there).collect()
+}

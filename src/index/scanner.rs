@@ -1,0 +1,162 @@
+//! A stream against an index: the passages in it that are copied from documents.
+//!
+//! Let L(e) be the length of the longest copy that ends after e symbols. It grows by at most one a
+//! symbol, so when it is k short of `min_length`, the next k symbols are taken in one stride. Text
+//! that is not copied thus costs about one search for each `min_length` symbols.
+
+use super::Snapshot;
+use super::tracker::{Copied, Source, Tracker};
+use crate::symbols::{self, Symbol, Unit};
+
+/// One push takes text in pieces of this size, until it has had enough bytes or searches.
+const PIECE_BYTES: usize = 1 << 10;
+const BYTES_PER_PUSH: usize = 256 << 10;
+const SEARCHES_PER_PUSH: usize = 1 << 10;
+
+/// What a scanner reports.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Mode {
+    /// Each copy of at least `min_length` symbols that the next symbol does not extend.
+    Passages,
+    /// L(e) for every symbol.
+    Lengths,
+    /// The text before the first copy of `min_length` symbols.
+    Stop,
+}
+
+/// An entry of a scanner's report.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Found {
+    Passage(Passage),
+    Length(u64),
+}
+
+/// A copy, with offsets in the scanner's unit.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Passage {
+    pub(crate) start: u64,
+    pub(crate) end: u64,
+    pub(crate) source: Source,
+}
+
+/// Follows one stream. What it reports never depends on how the text is cut.
+pub(crate) struct PassageScanner {
+    tracker: Tracker,
+    mode: Mode,
+    min_length: u64,
+    count: u64,
+    /// How many symbols lie in passages, and where the last of those ends.
+    covered: u64,
+    covered_until: u64,
+    stopped: Option<Passage>,
+}
+
+impl PassageScanner {
+    /// `min_length` counts symbols, and is at least 1.
+    pub(crate) fn new(snapshot: Snapshot, mode: Mode, min_length: u64, unit: Unit) -> Self {
+        let tracker = Tracker::new(snapshot, unit);
+        Self { tracker, mode, min_length, count: 0, covered: 0, covered_until: 0, stopped: None }
+    }
+
+    /// Takes as much of `text` as is quick to scan, and says how much that was.
+    /// What it decides goes to `found`, or in [`Mode::Stop`] to `released`.
+    pub(crate) fn push(
+        &mut self,
+        text: &[u8],
+        found: &mut Vec<Found>,
+        released: &mut Vec<u8>,
+    ) -> usize {
+        let enough = self.tracker.effort + SEARCHES_PER_PUSH;
+        let mut taken = 0;
+        for piece in text.chunks(PIECE_BYTES).take(BYTES_PER_PUSH / PIECE_BYTES) {
+            let reported = found.len();
+            self.tracker.append(piece);
+            self.scan(found, released);
+            self.tracker.effort += (found.len() - reported) / 8;
+            taken += piece.len();
+            if self.tracker.effort >= enough || self.stopped.is_some() {
+                break;
+            }
+        }
+        taken
+    }
+
+    /// Reports what was waiting for the end of the text.
+    pub(crate) fn finish(&mut self, found: &mut Vec<Found>, released: &mut Vec<u8>) {
+        self.tracker.finish();
+        self.scan(found, released);
+        let last = self.tracker.copy();
+        if self.mode != Mode::Stop {
+            self.conclude(last, found);
+        } else if self.stopped.is_none() {
+            released.extend_from_slice(self.tracker.text(last.start, last.end));
+        }
+    }
+
+    /// The passages so far.
+    pub(crate) fn count(&self) -> u64 {
+        self.count
+    }
+
+    /// The share of symbols that lie in passages, once the stream has finished.
+    pub(crate) fn covered(&self) -> f64 {
+        self.covered as f64 / self.tracker.copy().end.symbol.max(1) as f64
+    }
+
+    /// The copy that has ended a stream in [`Mode::Stop`].
+    pub(crate) fn stopped(&self) -> Option<&Passage> {
+        self.stopped.as_ref()
+    }
+
+    fn scan(&mut self, found: &mut Vec<Found>, released: &mut Vec<u8>) {
+        while !self.tracker.pending().is_empty() && self.stopped.is_none() {
+            let old = self.tracker.copy();
+            self.tracker.take(self.stride());
+            let new = self.tracker.copy();
+            if new.start != old.start {
+                self.conclude(old, found);
+            }
+            match self.mode {
+                Mode::Passages => {}
+                Mode::Lengths => found.push(Found::Length(new.symbols())),
+                Mode::Stop => {
+                    released.extend_from_slice(self.tracker.text(old.start, new.start));
+                    if new.symbols() >= self.min_length {
+                        self.count += 1;
+                        self.stopped = Some(self.passage(new));
+                    }
+                }
+            }
+        }
+    }
+
+    /// How many pending bytes can be taken at once without passing anything to report.
+    fn stride(&self) -> usize {
+        let pending = self.tracker.pending();
+        let width = |count| symbols::symbols(pending).take(count).map(Symbol::width).sum::<usize>();
+        let missing = self.min_length.saturating_sub(self.tracker.copy().symbols());
+        match self.mode {
+            Mode::Lengths => width(1),
+            _ if missing == 0 => self.tracker.continuation(pending.len()).max(width(1)),
+            _ => width(missing.min(pending.len() as u64) as usize),
+        }
+    }
+
+    /// Notes that `copy` cannot be extended.
+    fn conclude(&mut self, copy: Copied, found: &mut Vec<Found>) {
+        if copy.symbols() < self.min_length {
+            return;
+        }
+        self.count += 1;
+        self.covered += copy.end.symbol - copy.start.symbol.max(self.covered_until);
+        self.covered_until = copy.end.symbol;
+        if self.mode == Mode::Passages {
+            found.push(Found::Passage(self.passage(copy)));
+        }
+    }
+
+    fn passage(&mut self, copy: Copied) -> Passage {
+        let source = self.tracker.source(copy);
+        Passage { start: copy.start.offset, end: copy.end.offset, source }
+    }
+}

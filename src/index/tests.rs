@@ -1,0 +1,421 @@
+//! Every query against a naive scan, on random snapshots of several segments with deletions.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use bytes::Bytes;
+use fastrand::Rng;
+
+use super::array::Array;
+use super::*;
+use crate::symbols::{self, Symbol, Unit};
+use crate::work;
+
+const UNITS: [Unit; 3] = [Unit::Byte, Unit::Char, Unit::Utf16];
+
+/// What the texts of a trial are made of. The last has all the ways to break a character.
+const ALPHABETS: [&[&[u8]]; 6] = [
+    &[b"a"],
+    &[b"a", b"b", b"aaaaaaaaaaaaaaaaaaa"],
+    &[b"\0", b"\0\0\0\0\0\0", b"a", b"\xFF"],
+    &[b"k", b"K", "\u{212A}".as_bytes(), "é".as_bytes(), "É".as_bytes()],
+    &[b"ab", b"aba", "🧭".as_bytes(), "🧮".as_bytes()],
+    &[b"\xC3", b"\xA9", b"\xE2\x82", b"\xAC", b"\xF0\x9F", b"a", b"\0"],
+];
+
+struct Trial {
+    rng: Rng,
+    alphabet: &'static [&'static [u8]],
+    live: BTreeMap<String, Vec<u8>>,
+    /// Every text that was ever added.
+    texts: Vec<Vec<u8>>,
+    snapshot: Snapshot,
+}
+
+impl Trial {
+    fn new(seed: u64, pieces: usize) -> Trial {
+        let mut trial = Trial {
+            rng: Rng::with_seed(seed),
+            alphabet: ALPHABETS[seed as usize % ALPHABETS.len()],
+            live: BTreeMap::new(),
+            texts: Vec::new(),
+            snapshot: Snapshot::default(),
+        };
+        let mut parts: Vec<Part> = Vec::new();
+        for _ in 0..trial.rng.usize(1..4) {
+            let mut documents = Vec::new();
+            for _ in 0..trial.rng.usize(1..6) {
+                let (id, text) = (trial.rng.u8(..12).to_string(), trial.text(pieces));
+                documents.push(document(&id, &text));
+                trial.texts.push(text.clone());
+                trial.live.insert(id, text);
+            }
+            plan::arrange(&mut documents);
+            let ids: Vec<Bytes> = documents.iter().map(|one| one.id.clone()).collect();
+            parts = parts.iter().filter_map(|part| part.without(&ids)).collect();
+            let segment = Segment::with_cover(documents, 1 << trial.rng.u8(..3));
+            parts.push(Part::new(Segment::open(stored(segment)).unwrap()));
+
+            let doomed = trial.rng.u8(..12).to_string();
+            parts = parts.iter().filter_map(|part| part.without(&[&doomed])).collect();
+            trial.live.remove(&doomed);
+        }
+        trial.snapshot = Snapshot::new(parts);
+        trial
+    }
+
+    /// Up to `pieces` letters and excerpts of earlier texts.
+    fn text(&mut self, pieces: usize) -> Vec<u8> {
+        let mut text = Vec::new();
+        for _ in 0..self.rng.usize(..=pieces) {
+            match self.rng.choice(&self.texts).filter(|_| self.rng.u8(..6) == 0) {
+                Some(old) => text.extend(old.iter().skip(self.rng.usize(..=old.len())).take(40)),
+                None => text.extend(*self.rng.choice(self.alphabet).unwrap()),
+            }
+        }
+        text
+    }
+
+    /// The id, start and end of each occurrence, in order.
+    fn occurrences(&self, word: &[u8], ignore_case: bool) -> Vec<(String, usize, usize)> {
+        let step = |rest: &[u8], wanted: Symbol| match wanted {
+            Symbol::Stray(byte) => (rest.first() == Some(&byte)).then_some(1),
+            _ if ignore_case => {
+                Symbol::first(rest).filter(|s| s.folded() == wanted.folded()).map(Symbol::width)
+            }
+            _ => (Symbol::first(rest) == Some(wanted)).then(|| wanted.width()),
+        };
+        let mut found = Vec::new();
+        for (id, text) in &self.live {
+            for start in 0..text.len() {
+                let mut wanted = symbols::symbols(word);
+                let end =
+                    wanted.try_fold(start, |at, symbol| Some(at + step(&text[at..], symbol)?));
+                found.extend(end.map(|end| (id.clone(), start, end)));
+            }
+        }
+        found
+    }
+
+    fn occurs(&self, word: &[u8]) -> bool {
+        word.is_empty() || self.live.values().any(|text| memchr::memmem::find(text, word).is_some())
+    }
+}
+
+fn document(id: &str, text: &[u8]) -> Document {
+    Document { id: id.to_owned().into(), text: text.to_vec().into(), metadata: Bytes::new() }
+}
+
+fn stored(segment: Segment) -> Bytes {
+    aligned(&segment.into_pieces().concat())
+}
+
+fn aligned(bytes: &[u8]) -> Bytes {
+    Array::<u128>::from(bytemuck::pod_collect_to_vec(bytes)).bytes().slice(..bytes.len())
+}
+
+fn snapshot_of(texts: &[&[u8]]) -> Snapshot {
+    let part = |(id, text): (usize, &&[u8])| {
+        Part::new(Segment::with_cover(vec![document(&id.to_string(), text)], 4))
+    };
+    Snapshot::new(texts.iter().enumerate().map(part).collect())
+}
+
+fn boundaries(text: &[u8]) -> Vec<usize> {
+    (0..=text.len()).filter(|&at| symbols::round_down(text, at) == at).collect()
+}
+
+fn place(occurrence: &Occurrence<'_>) -> (String, usize, usize) {
+    (occurrence.document.id().to_owned(), occurrence.bytes.start, occurrence.bytes.end)
+}
+
+/// Feeds `text` in frames of up to `frame` bytes.
+fn run(scanner: &mut PassageScanner, mut text: &[u8], frame: usize) -> (Vec<Found>, Vec<u8>) {
+    let (mut found, mut released) = (Vec::new(), Vec::new());
+    while !text.is_empty() && scanner.stopped().is_none() {
+        text = &text[scanner.push(&text[..frame.min(text.len())], &mut found, &mut released)..];
+    }
+    if scanner.stopped().is_none() {
+        scanner.finish(&mut found, &mut released);
+    }
+    (found, released)
+}
+
+#[test]
+fn counts_and_pages_agree_with_a_scan() {
+    for seed in 0..180 {
+        let mut trial = Trial::new(seed, if seed % 7 == 0 { 300 } else { 20 });
+        let snapshot = trial.snapshot.clone();
+        assert_eq!(snapshot.bytes(), trial.live.values().map(Vec::len).sum::<usize>());
+        let ids = snapshot.documents("", usize::MAX).into_iter().map(Stored::id);
+        assert!(ids.eq(trial.live.keys()));
+        for _ in 0..6 {
+            let (word, ignore_case) = (trial.text(3), trial.rng.bool());
+            if word.is_empty() {
+                continue;
+            }
+            let expected = trial.occurrences(&word, ignore_case);
+            assert_eq!(snapshot.count(&word, ignore_case), expected.len(), "seed {seed}");
+            let limit = trial.rng.usize(1..5) + expected.len() / 8;
+            let unit = trial.rng.choice(UNITS).unwrap();
+            let mut listed: Vec<(String, usize, usize)> = Vec::new();
+            loop {
+                let after = listed.last().map(|(id, start, _)| (id.as_str(), *start));
+                let (total, page) = snapshot.search(&word, ignore_case, after, limit);
+                assert_eq!(total, expected.len());
+                listed.extend(page.iter().map(place));
+                let Some(hit) = page.get(limit - 1) else { break };
+                let (text, bytes) = (hit.document.text(), hit.rounded(unit));
+                let offsets = unit.measure(&text[..bytes.start])..unit.measure(&text[..bytes.end]);
+                assert_eq!(hit.offsets(unit), offsets, "seed {seed}");
+            }
+            assert_eq!(listed, expected, "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn next_symbols_agree_with_a_scan() {
+    for seed in 0..120 {
+        let mut trial = Trial::new(seed, 20);
+        let query = trial.text(4);
+        let start = boundaries(&query).into_iter().find(|&at| trial.occurs(&query[at..])).unwrap();
+        assert_eq!(trial.snapshot.longest_suffix(&query), &query[start..]);
+        for context in [&query[..], &query[start..]] {
+            let mut counts = BTreeMap::<Vec<u8>, usize>::new();
+            for text in trial.live.values() {
+                let ends = match context {
+                    [] => boundaries(text),
+                    _ => (0..=text.len()).filter(|&end| text[..end].ends_with(context)).collect(),
+                };
+                for rest in ends.into_iter().map(|end| &text[end..]) {
+                    let width = Symbol::first(rest).map_or(0, Symbol::width);
+                    *counts.entry(rest[..width].to_vec()).or_default() += 1;
+                }
+            }
+            let next = trial.snapshot.next(context);
+            assert_eq!(next.total, counts.values().sum::<usize>(), "seed {seed}");
+            assert_eq!(next.ends, counts.remove(&[][..]).unwrap_or(0), "seed {seed}");
+            let mut expected = Vec::from_iter(counts);
+            expected.sort_by_key(|&(_, count)| Reverse(count));
+            assert_eq!(next.symbols, expected, "seed {seed}");
+        }
+    }
+}
+
+#[test]
+fn repeats_agree_with_the_definition() {
+    for seed in 0..90 {
+        let mut trial = Trial::new(seed, 5);
+        let (min_length, min_count) = (trial.rng.usize(1..4), trial.rng.usize(2..4));
+        let mut words = BTreeMap::<Vec<Symbol>, Vec<_>>::new();
+        for (id, text) in &trial.live {
+            let (all, at) = (Vec::from_iter(symbols::symbols(text)), boundaries(text));
+            for start in 0..all.len() {
+                for end in start + min_length..=all.len() {
+                    let sides = [all.get(start.wrapping_sub(1)).copied(), all.get(end).copied()];
+                    let places = words.entry(all[start..end].to_vec()).or_default();
+                    places.push(((id.clone(), at[start], at[end]), sides));
+                }
+            }
+        }
+        words.retain(|_, places| {
+            let varies = |side: usize| {
+                places
+                    .iter()
+                    .any(|(_, sides)| sides[side].is_none() || sides[side] != places[0].1[side])
+            };
+            places.len() >= min_count && varies(0) && varies(1)
+        });
+        let summary = |(word, places): (Vec<Symbol>, Vec<(_, _)>)| {
+            let first = places.iter().map(|(place, _)| Clone::clone(place));
+            (Reverse(word.len()), Vec::from_iter(first), places.len())
+        };
+        let mut expected = Vec::from_iter(words.into_iter().map(summary));
+        expected.sort();
+        expected.truncate(12);
+
+        let options = RepeatOptions { min_length, min_count, limit: 12, max_occurrences: 10_000 };
+        let found = trial.snapshot.repeats(&options).0.into_iter().map(|repeat| {
+            (Reverse(repeat.length), repeat.occurrences.iter().map(place).collect(), repeat.count)
+        });
+        assert_eq!(Vec::from_iter(found), expected, "seed {seed}");
+    }
+}
+
+#[test]
+fn streams_agree_with_brute_force_however_they_are_cut() {
+    for seed in 0..360 {
+        let mut trial = Trial::new(seed, 25);
+        let (text, unit) = (trial.text(40), trial.rng.choice(UNITS).unwrap());
+        let min_length = trial.rng.usize(1..12);
+        let at = boundaries(&text);
+        let mut lengths = vec![0];
+        for end in 1..at.len() {
+            let mut candidates = (0..=lengths[end - 1] + 1).rev();
+            lengths.push(candidates.find(|l| trial.occurs(&text[at[end - l]..at[end]])).unwrap());
+        }
+        let long = (0..at.len()).filter(|&end| lengths[end] >= min_length);
+        let first_long = long.clone().next();
+        let ends = Vec::from_iter(long.filter(|&e| lengths.get(e + 1) <= Some(&lengths[e])));
+        let is_covered =
+            |&s: &usize| ends.iter().any(|&end| (end - lengths[end]..end).contains(&s));
+        let covered =
+            (0..at.len()).filter(is_covered).count() as f64 / (at.len() - 1).max(1) as f64;
+
+        let check = |passage: &Passage, end: usize| {
+            let (start, end) = (at[end - lengths[end]], at[end]);
+            let offsets = [start, end].map(|at| unit.measure(&text[..at]) as u64);
+            assert_eq!([passage.start, passage.end], offsets, "seed {seed}");
+            let places = trial.occurrences(&text[start..end], false);
+            assert_eq!(passage.source.count, places.len(), "seed {seed}");
+            assert!(places.iter().any(|(id, start, _)| {
+                let text = &trial.live[id];
+                let start =
+                    if unit == Unit::Byte { *start } else { symbols::round_down(text, *start) };
+                (&**id, unit.measure(&text[..start]))
+                    == (&*passage.source.document, passage.source.start)
+            }));
+        };
+        for mode in [Mode::Passages, Mode::Lengths, Mode::Stop] {
+            let outcomes = [1, 5, usize::MAX].map(|frame| {
+                let mut scanner =
+                    PassageScanner::new(trial.snapshot.clone(), mode, min_length as u64, unit);
+                let output = run(&mut scanner, &text, frame);
+                if mode != Mode::Stop {
+                    assert_eq!((scanner.count(), scanner.covered()), (ends.len() as u64, covered));
+                }
+                (output, scanner.stopped().cloned())
+            });
+            assert!(outcomes.iter().all(|outcome| *outcome == outcomes[0]), "seed {seed}");
+            let ((found, released), stopped) = &outcomes[0];
+            match mode {
+                Mode::Passages => {
+                    assert_eq!(found.len(), ends.len());
+                    for (found, &end) in found.iter().zip(&ends) {
+                        let Found::Passage(passage) = found else { panic!("{found:?}") };
+                        check(passage, end);
+                    }
+                }
+                Mode::Lengths => {
+                    let expected = lengths[1..].iter().map(|&length| Found::Length(length as u64));
+                    assert_eq!(*found, Vec::from_iter(expected), "seed {seed}");
+                }
+                Mode::Stop => {
+                    let kept = first_long.map_or(text.len(), |end| at[end - min_length]);
+                    assert_eq!(
+                        (&released[..], stopped.is_some()),
+                        (&text[..kept], first_long.is_some())
+                    );
+                    stopped.iter().zip(first_long).for_each(|(passage, end)| check(passage, end));
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn stop_holds_back_only_the_copy() {
+    let mut scanner = PassageScanner::new(snapshot_of(&[b"secret"]), Mode::Stop, 5, Unit::Byte);
+    let mut released = Vec::new();
+    scanner.push(b"no secr", &mut Vec::new(), &mut released);
+    assert_eq!(released, b"no ");
+    scanner.push(b"!", &mut Vec::new(), &mut released);
+    assert_eq!(released, b"no secr!");
+}
+
+/// In each case most symbols end a long copy, so that comparing copies anew would be quadratic.
+#[test]
+fn stream_steps_are_near_linear_on_repetitive_text() {
+    let steps = |case: usize, n: usize| {
+        let a = |count: usize| vec![b'a'; count];
+        let (documents, stream) = match case {
+            0 => (vec![a(n)], a(3 * n)),
+            1 => (
+                vec![[a(n / 2), b"b".to_vec(), a(n / 2)].concat(), a(n / 3)],
+                [a(n), b"b".to_vec(), a(n)].concat(),
+            ),
+            _ => (
+                vec![
+                    b"abc".repeat(n / 3)[..n - 3].to_vec(),
+                    b"bca".repeat(n / 3)[..n - 3].to_vec(),
+                    b"cab".repeat(n / 3)[..n - 3].to_vec(),
+                ],
+                b"abc".repeat(n),
+            ),
+        };
+        let snapshot = snapshot_of(&Vec::from_iter(documents.iter().map(Vec::as_slice)));
+        let mut scanner = PassageScanner::new(snapshot, Mode::Passages, 20, Unit::Byte);
+        let (_, steps) = work::count(|| run(&mut scanner, &stream, usize::MAX));
+        assert!(scanner.count() as usize >= n);
+        steps
+    };
+    for case in 0..3 {
+        let (small, large) = (steps(case, 300), steps(case, 3_000));
+        assert!(large < 20 * small, "case {case}: {small} steps, then {large}");
+    }
+}
+
+#[test]
+fn a_page_of_a_frequent_word_does_not_visit_its_hits() {
+    let snapshot = snapshot_of(&[&b"ab".repeat(20_000)]);
+    let ((total, page), steps) =
+        work::count(|| snapshot.search(b"A", true, Some(("0", 30_000)), 10));
+    assert_eq!((total, page[0].bytes.start, page.len()), (20_000, 30_002, 10));
+    assert!(steps < 1_000, "{steps}");
+}
+
+#[test]
+fn a_segment_takes_under_six_bytes_a_byte() {
+    let mut rng = Rng::with_seed(1);
+    let mut text = || Vec::from_iter((0..4_000).map(|_| rng.u8(..)));
+    let documents = (100..150).map(|id| document(&id.to_string(), &text())).collect();
+    assert!(stored(Segment::build(documents)).len() < 6 * 200_000);
+}
+
+/// A checksum stands before this in the store, but it proves only that the bytes are as written.
+#[test]
+fn no_altered_segment_causes_a_panic() {
+    let documents =
+        vec![document("a", "abé\0ab".as_bytes()), document("b", b""), document("c", b"bababa")];
+    let sound = stored(Segment::with_cover(documents, 2));
+    for (at, flip) in (0..sound.len()).flat_map(|at| [(at, 1), (at, 6), (at, 0x80)]) {
+        assert!(Segment::open(sound.slice(..at)).is_err());
+        let mut altered = sound.to_vec();
+        altered[at] ^= flip;
+        let Ok(segment) = Segment::open(aligned(&altered)) else { continue };
+        let snapshot = Snapshot::new(Vec::from_iter(Part::new(segment).without(&["b"])));
+        for hit in snapshot.search(b"AB", true, None, 9).1 {
+            hit.offsets(Unit::Char);
+        }
+        snapshot.next(b"b");
+        run(&mut PassageScanner::new(snapshot, Mode::Passages, 2, Unit::Utf16), b"ababab\0abab", 1);
+    }
+}
+
+#[test]
+fn uploads_are_cut_evenly_and_merges_keep_segments_few() {
+    let text = Bytes::from(vec![0; 1 << 20]);
+    let cut = |count, cores| {
+        let documents = vec![Document { text: text.clone(), ..Document::default() }; count];
+        Vec::from_iter(plan::cut(documents, cores).iter().map(Vec::len))
+    };
+    assert_eq!([cut(3, 8), cut(40, 2), cut(360, 2)], [vec![3], vec![20; 2], vec![90; 4]]);
+
+    // Metadata weighs as text does, and needs no sorting.
+    let part = |weight: usize| {
+        let metadata = vec![0; weight].into();
+        Part::new(Segment::build(vec![Document { metadata, ..document("a", b"") }]))
+    };
+    let (mut parts, mut rewritten) = (Vec::new(), 0);
+    for _ in 0..500 {
+        parts.push(part(10_000));
+        let chosen = plan::choose_merge(&Vec::from_iter(&parts));
+        let merged: usize = chosen.iter().map(|&at| parts[at].weight()).sum();
+        let kept = parts.into_iter().enumerate().filter(|(at, _)| !chosen.contains(at));
+        parts = kept.map(|(_, part)| part).chain((merged > 0).then(|| part(merged))).collect();
+        rewritten += merged;
+        assert!(parts.len() <= 12);
+    }
+    assert!(rewritten < 8 * 500 * 10_000, "{rewritten}");
+}

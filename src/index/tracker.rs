@@ -1,0 +1,243 @@
+//! The longest suffix of a stream that occurs in a document: the *copy*.
+//!
+//! A copy can only grow by the symbols that arrive. So while the place where it was found, its
+//! *witness*, goes on as the stream does, it is the longest and nothing need be searched. Otherwise
+//! each segment is searched once for the old copy plus the new symbols.
+//!
+//! Such a search must not compare a long copy all over again. Each segment remembers what its last
+//! search found, and with that [`Hint`] compares only the bytes that have arrived since. A stream
+//! of m bytes thus takes O(m log n) steps in a segment of n, whatever both hold.
+
+use std::sync::Arc;
+
+use super::Snapshot;
+use super::lookup::{Hint, Needle, Overlap};
+use crate::symbols::{self, Symbol, Unit};
+
+/// A position in the stream, counted three ways.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Mark {
+    pub(super) byte: u64,
+    pub(super) symbol: u64,
+    pub(super) offset: u64,
+}
+
+/// A part of the stream that occurs in a document.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Copied {
+    pub(super) start: Mark,
+    pub(super) end: Mark,
+    witness: Option<Witness>,
+}
+
+/// One place where a copy occurs, and how many there are.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Source {
+    pub(crate) document: Arc<str>,
+    pub(crate) start: usize,
+    pub(crate) count: usize,
+}
+
+pub(super) struct Tracker {
+    snapshot: Snapshot,
+    unit: Unit,
+    /// The stream from the byte `window_start` on, which includes the copy.
+    window: Vec<u8>,
+    window_start: u64,
+    /// How many bytes at the window's end wait for the rest of their character.
+    unfinished: usize,
+    has_zero: bool,
+    copy: Copied,
+    /// For each part, its last two searches, the later first.
+    searches: Vec<[Option<Search>; 2]>,
+    /// Periodic text asks the same again and again, so the last answers are kept.
+    last_step: Option<((Word, Symbol), Word)>,
+    last_source: Option<(Word, Source)>,
+    /// How many times a segment has been searched.
+    pub(super) effort: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Witness {
+    part: usize,
+    end: usize,
+}
+
+/// Some bytes, named by where they end in the index and how many they are.
+type Word = (Option<Witness>, usize);
+
+/// A search for the stream up to `byte` found a long overlap.
+#[derive(Clone, Copy)]
+struct Search {
+    byte: u64,
+    longest: Overlap,
+}
+
+impl Copied {
+    pub(super) fn symbols(self) -> u64 {
+        self.end.symbol - self.start.symbol
+    }
+
+    fn word(self) -> Word {
+        (self.witness, (self.end.byte - self.start.byte) as usize)
+    }
+}
+
+impl Tracker {
+    pub(super) fn new(snapshot: Snapshot, unit: Unit) -> Tracker {
+        Tracker {
+            searches: vec![[None; 2]; snapshot.parts.len()],
+            snapshot,
+            unit,
+            window: Vec::new(),
+            window_start: 0,
+            unfinished: 0,
+            has_zero: false,
+            copy: Copied::default(),
+            last_step: None,
+            last_source: None,
+            effort: 0,
+        }
+    }
+
+    /// The copy that ends with the symbols taken so far.
+    pub(super) fn copy(&self) -> Copied {
+        self.copy
+    }
+
+    /// Adds to the stream, and may forget what lies before the copy.
+    pub(super) fn append(&mut self, text: &[u8]) {
+        let forgotten = self.index(self.copy.start.byte);
+        if forgotten > self.window.len() / 2 {
+            self.window.drain(..forgotten);
+            self.window.shrink_to(2 * (self.window.len() + text.len()));
+            self.window_start = self.copy.start.byte;
+        }
+        self.has_zero |= memchr::memchr(0, text).is_some();
+        self.window.extend_from_slice(text);
+        self.unfinished = symbols::unfinished(&self.window[self.index(self.copy.end.byte)..]);
+    }
+
+    /// Ends the stream: the bytes of an unfinished character become symbols.
+    pub(super) fn finish(&mut self) {
+        self.unfinished = 0;
+    }
+
+    /// The whole symbols that have been appended and not taken.
+    pub(super) fn pending(&self) -> &[u8] {
+        &self.window[self.index(self.copy.end.byte)..self.window.len() - self.unfinished]
+    }
+
+    /// The stream between two marks that have not been forgotten.
+    pub(super) fn text(&self, start: Mark, end: Mark) -> &[u8] {
+        &self.window[self.index(start.byte)..self.index(end.byte)]
+    }
+
+    /// How many of the first `most` pending bytes the witness goes on with, in whole symbols.
+    pub(super) fn continuation(&self, most: usize) -> usize {
+        let Some(Witness { part, end }) = self.copy.witness else {
+            return 0;
+        };
+        let table = &self.snapshot.parts[part].segment.table;
+        let limit = if self.has_zero { table.ending_at(end).span().end } else { table.text.len() };
+        let pending = self.pending();
+        let pairs = table.text[end..limit].iter().zip(pending).take(most);
+        symbols::round_down(pending, pairs.take_while(|(ours, theirs)| ours == theirs).count())
+    }
+
+    /// Takes `bytes` of the pending symbols, and finds the copy that ends with them.
+    pub(super) fn take(&mut self, bytes: usize) {
+        let old = self.copy;
+        let continues = self.continuation(bytes) == bytes;
+        let symbol = Symbol::first(self.pending()).filter(|symbol| symbol.width() == bytes);
+        self.copy.end = self.advance(old.end, bytes);
+        if continues {
+            self.copy.witness = old.witness.map(|old| Witness { end: old.end + bytes, ..old });
+            return;
+        }
+        let question = symbol.map(|symbol| (old.word(), symbol));
+        let (witness, length) = match self.last_step {
+            Some((asked, answer)) if Some(asked) == question => answer,
+            _ => self.search(),
+        };
+        self.last_step = question.map(|question| (question, (witness, length)));
+        let searched = self.text(old.start, self.copy.end);
+        let dropped = symbols::round_up(searched, searched.len() - length);
+        self.copy.start = self.advance(old.start, dropped);
+        self.copy.witness = witness;
+    }
+
+    /// Where `copy` comes from. It is not empty, and is the current copy or the one before.
+    /// The place depends only on its text and the snapshot.
+    pub(super) fn source(&mut self, copy: Copied) -> Source {
+        if let Some((_, source)) = self.last_source.as_ref().filter(|last| last.0 == copy.word()) {
+            return source.clone();
+        }
+        let (mut first, mut count) = (None, 0);
+        for (at, part) in self.snapshot.parts.iter().enumerate() {
+            let ranks = part.segment.find(self.needle(copy, at));
+            let [_, live] = part.live_around(ranks.start);
+            let live = live.filter(|rank| ranks.contains(rank));
+            first = first
+                .or(live.map(|rank| Witness { part: at, end: part.segment.ends[rank] as usize }));
+            count += part.count(ranks);
+        }
+        let Witness { part, end } = first.or(copy.witness).expect("a copy has a witness");
+        let place = self.snapshot.parts[part].segment.table.occurrence(end, copy.word().1);
+        let (document, start) = (place.document.id().into(), place.offsets(self.unit).start);
+        let source = Source { document, start, count };
+        self.effort += self.searches.len();
+        self.last_source = Some((copy.word(), source.clone()));
+        source
+    }
+
+    /// The longest suffix that occurs of what `self.copy` spans.
+    fn search(&mut self) -> Word {
+        let mut best: Word = (None, 0);
+        for (at, part) in self.snapshot.parts.iter().enumerate() {
+            let (segment, needle) = (&*part.segment, self.needle(self.copy, at));
+            let rank = segment.rank_of(needle);
+            let around = [rank.checked_sub(1), Some(rank).filter(|&r| r < segment.ends.len())];
+            let longest = segment.closest(around, needle);
+            let live = match around.into_iter().flatten().all(|rank| part.is_live(rank)) {
+                true => longest,
+                false => segment.closest(part.live_around(rank), needle),
+            };
+            if live.length > best.1 {
+                best = (Some(Witness { part: at, end: live.end }), live.length);
+            }
+            let is_whole = live.length == needle.bytes.len();
+            let search = Search { byte: self.copy.end.byte, longest };
+            let worth_keeping = Some(search).filter(|_| longest.length > segment.cover.short());
+            self.searches[at] = [worth_keeping, self.searches[at][0]];
+            self.effort += 1;
+            if is_whole {
+                break;
+            }
+        }
+        best
+    }
+
+    fn needle(&self, copy: Copied, part: usize) -> Needle<'_> {
+        let mut searches = self.searches[part].iter().flatten();
+        let hint = searches.find_map(|search| {
+            let fresh = copy.end.byte.checked_sub(search.byte)?;
+            (search.byte > copy.start.byte)
+                .then_some(Hint { fresh: fresh as usize, longest: search.longest })
+        });
+        Needle { bytes: self.text(copy.start, copy.end), may_hold_zero: self.has_zero, hint }
+    }
+
+    fn advance(&self, mark: Mark, bytes: usize) -> Mark {
+        let text = &self.window[self.index(mark.byte)..][..bytes];
+        Mark {
+            byte: mark.byte + bytes as u64,
+            symbol: mark.symbol + Unit::Char.measure(text) as u64,
+            offset: mark.offset + self.unit.measure(text) as u64,
+        }
+    }
+
+    fn index(&self, byte: u64) -> usize {
+        (byte - self.window_start) as usize
+    }
+}

@@ -1,0 +1,215 @@
+//! Putting, getting, listing and deleting documents.
+
+use std::sync::Arc;
+
+use axum::extract::State;
+use axum::http::{StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use bytes::Bytes;
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+use super::bulk::{self, BulkDocument, BulkFields};
+use super::{Routes, fitting};
+use crate::index::{Document, Stored};
+use crate::server::App;
+use crate::server::extract::{Body, CharsetOption, Json, Name, NoQuery, Path, Query, SizeLimit};
+use crate::server::problem::{Code, Problem};
+use crate::server::wire::Paging;
+
+pub(super) fn routes() -> Routes {
+    Routes::new().routes(routes!(list_documents, add_documents)).routes(routes!(
+        put_document,
+        get_document,
+        delete_document
+    ))
+}
+
+/// Any UTF-8 string of 1 to 512 bytes.
+#[derive(Deserialize)]
+#[serde(try_from = "String")]
+pub(super) struct DocumentId(pub(super) String);
+
+#[derive(Serialize, ToSchema)]
+struct DocumentDescription<'a> {
+    id: &'a str,
+    /// The length of its text, once decoded.
+    bytes: usize,
+    /// The other fields that it had in its bulk.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<Object>, nullable = false)]
+    metadata: Option<&'a RawValue>,
+    /// After a put: why the body may have been misread. Absent if there is no reason.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    warnings: Vec<String>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct DocumentPage<'a> {
+    /// In the order of their ids, bytewise.
+    documents: Vec<DocumentDescription<'a>>,
+    /// The `cursor` of the next page; null on the last.
+    next: Option<String>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct DocumentsAdded {
+    /// How many documents were added or replaced.
+    added: usize,
+    /// What may not be as its sender meant. Absent if there is nothing.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    warnings: Vec<String>,
+}
+
+/// Add or replace a document
+#[utoipa::path(
+    put, path = "/v1/indexes/{index}/documents/{id}", tag = "indexes",
+    params(("index" = Name, Path), ("id" = String, Path, min_length = 1, max_length = 512), CharsetOption),
+    request_body(description = "The document", content((String = "text/plain"), (String = "application/octet-stream"))),
+    responses(
+        (status = CREATED, description = "It is new", body = DocumentDescription),
+        (status = OK, description = "It has replaced one", body = DocumentDescription),
+    )
+)]
+async fn put_document(
+    State(app): State<Arc<App>>,
+    Path((Name(name), DocumentId(id))): Path<(Name, DocumentId)>,
+    Query(charset): Query<CharsetOption>,
+    mut body: Body,
+) -> Result<Response, Problem> {
+    body.expect_text(&charset)?;
+    let text = Bytes::from(body.collect(upload_limit(&app)).await?);
+    let bytes = text.len();
+    let document = Document { id: id.clone().into(), text, metadata: Bytes::new() };
+    let status = match app.indexes.put(&name, vec![document]).await? {
+        true => StatusCode::OK,
+        false => StatusCode::CREATED,
+    };
+    let description =
+        DocumentDescription { id: &id, bytes, metadata: None, warnings: body.warnings() };
+    Ok((status, Json(description)).into_response())
+}
+
+/// Add or replace many documents, all or none
+#[utoipa::path(
+    post, path = "/v1/indexes/{index}/documents", tag = "indexes",
+    params(("index" = Name, Path), BulkFields, CharsetOption),
+    request_body(
+        description = "A JSON array, or JSON Lines with one such object a line",
+        content((Vec<BulkDocument> = "application/json"), (String = "application/x-ndjson")),
+    ),
+    responses((status = OK, description = "All are added", body = DocumentsAdded))
+)]
+async fn add_documents(
+    State(app): State<Arc<App>>,
+    Path(Name(name)): Path<Name>,
+    Query((fields, charset)): Query<(BulkFields, CharsetOption)>,
+    body: Body,
+) -> Result<Json<DocumentsAdded>, Problem> {
+    let parse = move |text: String| bulk::parse(&text, &fields);
+    let (documents, warnings) = body.parse(&app.pool, &charset, upload_limit(&app), parse).await?;
+    let added = documents.len();
+    app.indexes.put(&name, documents).await?;
+    Ok(Json(DocumentsAdded { added, warnings }))
+}
+
+/// Get a document's text
+#[utoipa::path(
+    get, path = "/v1/indexes/{index}/documents/{id}", tag = "indexes",
+    params(("index" = Name, Path), ("id" = String, Path, min_length = 1, max_length = 512)),
+    responses((status = OK, description = "The stored bytes", body = String, content_type = "application/octet-stream"))
+)]
+async fn get_document(
+    State(app): State<Arc<App>>,
+    Path((Name(name), DocumentId(id))): Path<(Name, DocumentId)>,
+    _: NoQuery,
+) -> Result<Response, Problem> {
+    let text = document_text(&app, &name, &id).await?;
+    // No browser is to take a document for a page of this site.
+    let headers = [
+        (header::CONTENT_TYPE, "application/octet-stream"),
+        (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
+    ];
+    Ok((headers, text).into_response())
+}
+
+/// Delete a document
+#[utoipa::path(
+    delete, path = "/v1/indexes/{index}/documents/{id}", tag = "indexes",
+    params(("index" = Name, Path), ("id" = String, Path, min_length = 1, max_length = 512)),
+    responses((status = NO_CONTENT, description = "It is deleted"))
+)]
+async fn delete_document(
+    State(app): State<Arc<App>>,
+    Path((Name(name), DocumentId(id))): Path<(Name, DocumentId)>,
+    _: NoQuery,
+) -> Result<StatusCode, Problem> {
+    match app.indexes.remove(&name, id.clone().into()).await? {
+        true => Ok(StatusCode::NO_CONTENT),
+        false => Err(not_found(&name, &id)),
+    }
+}
+
+/// List the documents
+#[utoipa::path(
+    get, path = "/v1/indexes/{index}/documents", tag = "indexes",
+    params(("index" = Name, Path), Paging),
+    responses((status = OK, description = "A page of documents", body = DocumentPage))
+)]
+async fn list_documents(
+    State(app): State<Arc<App>>,
+    Path(Name(name)): Path<Name>,
+    Query(paging): Query<Paging>,
+) -> Result<Response, Problem> {
+    let (limit, room) = (paging.limit()?, app.limits.max_reply_bytes);
+    let after: String = paging.position()?.unwrap_or_default();
+    let version = app.indexes.get(&name).await?;
+    let list = move || {
+        let listed = version.snapshot.documents(&after, limit + 1);
+        let (listed, has_more) = fitting(listed, limit, room, |one| one.metadata().len());
+        let next = listed.last().filter(|_| has_more).map(|last| Paging::cursor_for(&last.id()));
+        let documents = listed.into_iter().map(|document| DocumentDescription {
+            id: document.id(),
+            bytes: document.text().len(),
+            metadata: metadata(document),
+            warnings: Vec::new(),
+        });
+        Json(DocumentPage { documents: documents.collect(), next }).into_response()
+    };
+    Ok(app.pool.run(list).await?)
+}
+
+/// The text of a document. No bytes are copied.
+pub(crate) async fn document_text(app: &App, index: &str, id: &str) -> Result<Bytes, Problem> {
+    let version = app.indexes.get(index).await?;
+    let document = version.snapshot.document(id.as_bytes());
+    Ok(document.ok_or_else(|| not_found(index, id))?.share().text)
+}
+
+pub(super) fn metadata(document: Stored<'_>) -> Option<&RawValue> {
+    serde_json::from_slice(document.metadata()).ok()
+}
+
+impl TryFrom<String> for DocumentId {
+    type Error = String;
+
+    fn try_from(id: String) -> Result<DocumentId, String> {
+        match id.len() {
+            1..=512 => Ok(DocumentId(id)),
+            bytes => Err(format!("the document's id has {bytes} bytes: use 1 to 512")),
+        }
+    }
+}
+
+fn upload_limit(app: &App) -> SizeLimit {
+    let most = app.limits.max_upload_bytes.min(Document::MAX_BYTES);
+    SizeLimit(most, "--max-upload-bytes (up to 2,000,000,000)")
+}
+
+fn not_found(index: &str, id: &str) -> Problem {
+    Code::DocumentNotFound.because(format_args!(
+        "the index `{index}` has no document {id:?}: /v1/indexes/{index}/documents lists them"
+    ))
+}
