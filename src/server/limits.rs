@@ -3,6 +3,8 @@
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
+use crate::catalog::sets::SetLimits;
+
 /// What the server refuses, and how long it waits.
 #[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = "Limits")]
@@ -73,6 +75,14 @@ pub(crate) struct Limits {
 }
 
 impl Limits {
+    pub(crate) fn sets(&self) -> SetLimits {
+        SetLimits {
+            pattern_bytes: self.max_pattern_bytes,
+            patterns: self.max_set_patterns,
+            bytes: self.max_set_bytes,
+        }
+    }
+
     /// How many heavy jobs run at once. Some more than the cores let a short job pass long ones.
     pub(crate) fn jobs(&self) -> usize {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);

@@ -18,6 +18,7 @@ use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
 use crate::catalog::indexes::Indexes;
+use crate::catalog::sets::Sets;
 use crate::pool::Pool;
 use crate::store::Store;
 pub(crate) use limits::Limits;
@@ -26,6 +27,7 @@ pub(crate) use limits::Limits;
 pub(crate) struct App {
     limits: Limits,
     pool: Pool,
+    sets: Sets,
     indexes: Indexes,
     /// A permit for each stream or scan that may still be opened.
     streams: Arc<Semaphore>,
@@ -45,6 +47,7 @@ pub(crate) async fn serve(
 ) -> io::Result<()> {
     let pool = Pool::new(limits.jobs(), limits.max_queued_jobs)?;
     let app = Arc::new(App {
+        sets: Sets::new(store.clone(), pool.clone(), limits.sets()),
         indexes: Indexes::new(store, pool.clone()),
         streams: Arc::new(Semaphore::new(limits.max_streams)),
         shutdown: CancellationToken::new(),
@@ -54,6 +57,7 @@ pub(crate) async fn serve(
     });
     tokio::select! {
         () = connection::accept(listener, routes::router(app.clone()), &app) => {}
+        () = sweep(&app) => {}
         () = stop => tracing::info!("shutting down"),
     }
     app.shutdown.cancel();
@@ -63,4 +67,13 @@ pub(crate) async fn serve(
         tracing::warn!(count = app.tasks.len(), "dropping connections that did not finish");
     }
     Ok(())
+}
+
+/// Keeps removing the versions of sets that can no longer be resumed.
+async fn sweep(app: &App) {
+    const SWEEPS_PER_WINDOW: u32 = 24;
+    loop {
+        app.sets.sweep(app.limits.resume_window).await;
+        tokio::time::sleep(app.limits.resume_window / SWEEPS_PER_WINDOW).await;
+    }
 }

@@ -9,7 +9,7 @@ use utoipa::ToSchema;
 
 use crate::input::InputError;
 use crate::pool::Busy;
-use crate::store;
+use crate::{BuildError, StreamError, store};
 
 pub(crate) const MEDIA_TYPE: &str = "application/problem+json";
 
@@ -162,5 +162,26 @@ impl From<store::Error> for Problem {
             store::Error::Unavailable(_) => Code::StorageUnavailable,
         };
         code.because(error)
+    }
+}
+
+impl From<BuildError> for Problem {
+    fn from(error: BuildError) -> Problem {
+        match error {
+            BuildError::TooLarge | BuildError::TooManySymbols { .. } => {
+                Code::TooLarge.because(error)
+            }
+            _ => Code::InvalidPattern.because(error),
+        }
+    }
+}
+
+impl From<StreamError> for Problem {
+    fn from(error: StreamError) -> Problem {
+        match error {
+            StreamError::Unsupported(_) => Code::InvalidOption.because(error),
+            StreamError::Damaged => Code::InvalidToken.because(error),
+            StreamError::Mismatch => Code::TokenMismatch.because(error),
+        }
     }
 }

@@ -12,6 +12,12 @@ use utoipa::{IntoParams, ToSchema};
 
 use super::problem::{Code, Problem};
 
+/// A body of any bytes.
+#[derive(ToSchema)]
+#[schema(value_type = String, format = Binary)]
+#[expect(dead_code, reason = "it only describes a schema")]
+pub(crate) struct Binary(Vec<u8>);
+
 /// Text in a reply.
 #[derive(Debug, Serialize, ToSchema)]
 pub(crate) struct Text {

@@ -3,6 +3,12 @@
 mod analyze;
 mod basics;
 mod build;
+mod cases;
 mod generate;
 mod indexes;
+mod patterns;
+mod saved;
+mod scans;
+mod streams;
 mod support;
+mod versions;

@@ -1,1 +1,226 @@
-//! Named pattern sets.
+//! Named pattern sets: stored as their patterns, and compiled when first used.
+
+mod history;
+mod list;
+mod set;
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use history::History;
+pub(crate) use history::Versions;
+pub(crate) use list::{ListBuilder, PatternList, Refusal, SetLimits};
+pub(crate) use set::{Patch, Set, SetOptions, Summary};
+
+use crate::BuildError;
+use crate::pool::{Busy, Pool};
+use crate::store::{self, Kind, Manifest, Store};
+
+/// All sets of a store.
+pub(crate) struct Sets {
+    store: Store,
+    pool: Pool,
+    limits: SetLimits,
+    histories: Mutex<HashMap<String, Arc<History>>>,
+}
+
+/// Whether a write may go ahead, given the set's version, or nothing if there is no such set.
+pub(crate) trait Condition: Fn(Option<u64>) -> bool + Send + Sync + 'static {}
+
+impl<F: Fn(Option<u64>) -> bool + Send + Sync + 'static> Condition for F {}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Error {
+    #[error("no such set")]
+    NotFound,
+    #[error("the version never was, has expired, or belongs to a deleted set of the same name")]
+    NoSuchVersion,
+    #[error("the write's condition does not hold for version {0:?}")]
+    ConditionFailed(Option<u64>),
+    #[error("pattern {0} does not fit in the set: {1:?}")]
+    Refused(usize, Refusal),
+    #[error(transparent)]
+    Build(#[from] BuildError),
+    #[error(transparent)]
+    Busy(#[from] Busy),
+    #[error(transparent)]
+    Store(#[from] store::Error),
+}
+
+impl Sets {
+    /// Reads nothing yet.
+    pub(crate) fn new(store: Store, pool: Pool, limits: SetLimits) -> Sets {
+        Sets { store, pool, limits, histories: Mutex::default() }
+    }
+
+    /// Compiles a set that is not to be stored.
+    pub(crate) async fn compile(
+        &self,
+        list: PatternList,
+        options: SetOptions,
+    ) -> Result<Result<Set, BuildError>, Busy> {
+        self.pool.run_linear(Set::cost(&list), move || Set::compile(&list, options)).await
+    }
+
+    /// The current version of `name`.
+    pub(crate) async fn get(&self, name: &str) -> Result<Arc<Set>, Error> {
+        Ok(Arc::clone(&self.follow(name).await?.borrow()))
+    }
+
+    /// The current version of `name`, and those to come.
+    pub(crate) async fn follow(&self, name: &str) -> Result<Versions, Error> {
+        let history = self.existing(name).await?;
+        if let Some(versions) = history.published() {
+            return Ok(versions);
+        }
+        let turn = history.take_turn().await;
+        history.refresh(&turn).await?;
+        history.published().ok_or(Error::NotFound)
+    }
+
+    /// A version of `name` that may have been replaced, or just been written by another server.
+    pub(crate) async fn version(&self, name: &str, number: u64) -> Result<Arc<Set>, Error> {
+        let history = self.existing(name).await?;
+        if let Some(set) = history.compiled(number) {
+            return Ok(set);
+        }
+        let turn = history.take_turn().await;
+        history.refresh(&turn).await?;
+        history.version(number, &turn).await
+    }
+
+    /// Every name that a set has or had, in order.
+    pub(crate) async fn names(&self) -> Result<Vec<String>, store::Error> {
+        self.store.names(Kind::Set).await
+    }
+
+    /// The newest version of `name` in the store, without compiling it.
+    pub(crate) async fn summary(&self, name: &str) -> Result<Option<(u64, Summary)>, store::Error> {
+        let log = self.store.log(Kind::Set, name);
+        let Some(head) = log.head().await? else {
+            return Ok(None);
+        };
+        Ok(log.body(&head)?.map(|summary| (head.number, summary)))
+    }
+
+    /// Creates or replaces `name`, and says whether it is new.
+    pub(crate) async fn put(
+        &self,
+        name: &str,
+        list: PatternList,
+        options: SetOptions,
+        condition: impl Condition,
+    ) -> Result<(Arc<Set>, bool), Error> {
+        let set = self.compile(list.clone(), options).await??;
+        let history = self.history(name);
+        let turn = history.take_turn().await;
+        to_the_end(async move {
+            let mut head = history.log.head().await?;
+            check(&condition, head.as_ref())?;
+            let blob = history.log.put_blob(vec![list.encoded().clone()]).await?;
+            loop {
+                let replaced = check(&condition, head.as_ref())?;
+                match history.commit(head.as_ref(), &set, &blob, &turn).await {
+                    Err(store::Error::Conflict) => head = history.log.head().await?,
+                    committed => return Ok((committed?, replaced.is_none())),
+                }
+            }
+        })
+        .await
+    }
+
+    /// Applies `patch` to the newest version of `name`, whoever wrote that.
+    pub(crate) async fn patch(
+        &self,
+        name: &str,
+        patch: Patch,
+        condition: impl Condition,
+    ) -> Result<Arc<Set>, Error> {
+        let history = self.existing(name).await?;
+        loop {
+            let turn = history.take_turn().await;
+            let (head, old) = history.refresh(&turn).await?;
+            check(&condition, Some(&head))?;
+            let (patch, limits) = (patch.clone(), self.limits);
+            let size = old.summary().memory_bytes
+                + patch.add.encoded().len()
+                + patch.remove.encoded().len();
+            let options = old.options;
+            let list = self.pool.run_linear(size, move || old.patched(&patch, limits)).await??;
+            let set = self.compile(list.clone(), options).await??;
+
+            let history = Arc::clone(&history);
+            let commit = to_the_end(async move {
+                let blob = history.log.put_blob(vec![list.encoded().clone()]).await?;
+                let committed = history.commit(Some(&head), &set, &blob, &turn).await;
+                if matches!(committed, Err(store::Error::Conflict)) {
+                    history.log.discard_blob(&blob).await;
+                }
+                committed
+            });
+            match commit.await {
+                Err(store::Error::Conflict) => {}
+                committed => return Ok(committed?),
+            }
+        }
+    }
+
+    /// Deletes `name`, and removes the patterns of all its versions from the store.
+    pub(crate) async fn delete(&self, name: &str, condition: impl Condition) -> Result<(), Error> {
+        let history = self.existing(name).await?;
+        let turn = history.take_turn().await;
+        to_the_end(async move {
+            loop {
+                let head = history.log.head().await?.filter(|head| !head.is_tombstone());
+                let head = head.ok_or(Error::NotFound)?;
+                check(&condition, Some(&head))?;
+                match history.delete(&head, &turn).await {
+                    Err(store::Error::Conflict) => {}
+                    deleted => break deleted?,
+                }
+            }
+            // What is left if this fails goes with the next sweep.
+            history.log.clean(Duration::MAX).await.ok();
+            Ok(())
+        })
+        .await
+    }
+
+    /// Removes from the store the versions that were replaced more than `keep_for` ago.
+    pub(crate) async fn sweep(&self, keep_for: Duration) {
+        for name in self.names().await.unwrap_or_default() {
+            if let Err(error) = self.history(&name).log.clean(keep_for).await {
+                tracing::warn!(set = name, %error, "cannot remove old versions");
+            }
+        }
+    }
+
+    /// The history of `name` if it was ever written, so that asking for others takes no memory.
+    async fn existing(&self, name: &str) -> Result<Arc<History>, Error> {
+        if !self.histories().contains_key(name) {
+            self.store.log(Kind::Set, name).head().await?.ok_or(Error::NotFound)?;
+        }
+        Ok(self.history(name))
+    }
+
+    fn history(&self, name: &str) -> Arc<History> {
+        let new = || Arc::new(History::new(self.store.log(Kind::Set, name), self.pool.clone()));
+        Arc::clone(self.histories().entry(name.to_owned()).or_insert_with(new))
+    }
+
+    fn histories(&self) -> MutexGuard<'_, HashMap<String, Arc<History>>> {
+        self.histories.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// The version that `head` stands for, if `condition` holds for it.
+fn check(condition: &impl Condition, head: Option<&Manifest>) -> Result<Option<u64>, Error> {
+    let version = head.filter(|head| !head.is_tombstone()).map(|head| head.number);
+    condition(version).then_some(version).ok_or(Error::ConditionFailed(version))
+}
+
+/// Runs `write` to its end even if its client leaves, so that what is stored is also published.
+async fn to_the_end<T: Send + 'static>(write: impl Future<Output = T> + Send + 'static) -> T {
+    tokio::spawn(write).await.unwrap_or_else(|error| std::panic::resume_unwind(error.into_panic()))
+}

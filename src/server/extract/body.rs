@@ -81,6 +81,10 @@ impl Body {
         charset.map_err(|unknown| Code::InvalidOption.because(unknown))
     }
 
+    pub(crate) fn is_declared_json(&self) -> bool {
+        self.content_type.as_ref().is_some_and(|given| given.essence_str() == "application/json")
+    }
+
     /// Waits until the body starts to arrive. Only for one that is still unread.
     pub(crate) async fn begin(&mut self) -> Result<(), Problem> {
         self.receive().await

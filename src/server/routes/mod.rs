@@ -6,6 +6,8 @@ mod build;
 mod generate;
 mod health;
 mod indexes;
+mod patterns;
+mod streams;
 
 use std::sync::Arc;
 
@@ -24,6 +26,8 @@ type Routes = OpenApiRouter<Arc<App>>;
 
 pub(super) fn router(app: Arc<App>) -> Router {
     let (router, specification) = Routes::with_openapi(openapi::base())
+        .merge(patterns::routes())
+        .merge(streams::routes())
         .merge(indexes::routes())
         .merge(build::routes())
         .merge(analyze::routes())

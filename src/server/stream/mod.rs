@@ -43,6 +43,11 @@ pub(crate) trait Matcher: Send + 'static {
     /// It is called again with the rest, unless it has stopped.
     fn push(&mut self, text: &[u8], output: &mut Output<Self::Item>) -> usize;
 
+    /// Called before [`Matcher::finish`].
+    fn check_end(&self) -> Result<(), Problem> {
+        Ok(())
+    }
+
     /// Appends what was waiting for the end of the text. Not called once it has stopped.
     fn finish(&mut self, output: &mut Output<Self::Item>);
 

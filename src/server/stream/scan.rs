@@ -127,10 +127,9 @@ async fn whole(
 
 async fn receive(session: &mut Session<impl Matcher>, body: &mut Body) -> Result<(), Problem> {
     match body.next().await? {
-        Some(piece) => session.frame(piece)?,
+        Some(piece) => session.frame(piece),
         None => session.end(body.warnings()),
     }
-    Ok(())
 }
 
 /// The body of a streamed reply. An error sent through it aborts the connection.

@@ -90,12 +90,14 @@ impl<M: Matcher> Session<M> {
         Ok(())
     }
 
-    pub(super) fn end(&mut self, warnings: Vec<String>) {
+    pub(super) fn end(&mut self, warnings: Vec<String>) -> Result<(), Problem> {
         if !self.matcher.has_stopped() {
+            self.matcher.check_end()?;
             self.matcher.finish(&mut self.output);
         }
         self.warnings = warnings;
         self.phase = Phase::Ending;
+        Ok(())
     }
 
     /// The bytes of output that wait to be sent.

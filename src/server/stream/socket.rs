@@ -147,7 +147,7 @@ async fn converse(
                     return Ok(());
                 }
                 match heartbeat.receive(socket).await? {
-                    Message::Binary(data) if data.is_empty() => session.end(Vec::new()),
+                    Message::Binary(data) if data.is_empty() => session.end(Vec::new())?,
                     Message::Binary(data) => session.frame(data)?,
                     Message::Text(text) => session.frame(text.into())?,
                     Message::Close(_) => return Err(End::Left),

@@ -55,16 +55,7 @@ impl Request {
         let body = body.as_ref();
         let mut upload = self.header("Content-Length", &body.len().to_string()).open()?;
         upload.0.get_mut().write_all(body)?;
-        let mut reply = upload.head()?;
-        if reply.header("transfer-encoding").is_some() {
-            while let Some(chunk) = upload.receive()? {
-                reply.body.extend(chunk);
-            }
-        } else if let Some(length) = reply.header("content-length") {
-            reply.body = vec![0; length.parse().unwrap()];
-            upload.0.read_exact(&mut reply.body)?;
-        }
-        Ok(reply)
+        upload.reply()
     }
 
     /// Sends only the head.
@@ -105,6 +96,30 @@ impl Upload {
         Ok(Some(chunk).filter(|chunk| !chunk.is_empty()))
     }
 
+    /// Reads a chunk that is one line of NDJSON.
+    pub fn receive_json(&mut self) -> Value {
+        serde_json::from_slice(&self.receive().unwrap().unwrap()).unwrap()
+    }
+
+    /// Ends the body and reads the whole reply.
+    pub fn finish(mut self) -> io::Result<Reply> {
+        self.send("");
+        self.reply()
+    }
+
+    fn reply(mut self) -> io::Result<Reply> {
+        let mut reply = self.head()?;
+        if reply.header("transfer-encoding").is_some() {
+            while let Some(chunk) = self.receive()? {
+                reply.body.extend(chunk);
+            }
+        } else if let Some(length) = reply.header("content-length") {
+            reply.body = vec![0; length.parse().unwrap()];
+            self.0.read_exact(&mut reply.body)?;
+        }
+        Ok(reply)
+    }
+
     fn line(&mut self) -> io::Result<String> {
         let mut line = String::new();
         self.0.read_line(&mut line)?;
@@ -122,6 +137,11 @@ impl Reply {
 
     pub fn text(&self) -> String {
         String::from_utf8_lossy(&self.body).into_owned()
+    }
+
+    /// The messages in an NDJSON body.
+    pub fn lines(&self) -> Vec<Value> {
+        self.text().lines().map(|line| serde_json::from_str(line).unwrap()).collect()
     }
 
     /// The JSON body of a reply that must have this status.

@@ -6,6 +6,7 @@ mod socket;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::process::{Child, Command, ExitStatus, Stdio};
+use std::sync::Arc;
 
 use serde_json::Value;
 use tempfile::TempDir;
@@ -18,7 +19,7 @@ pub struct Server {
     process: Child,
     address: String,
     flags: Vec<String>,
-    store: TempDir,
+    store: Arc<TempDir>,
 }
 
 impl Server {
@@ -27,10 +28,16 @@ impl Server {
     }
 
     pub fn with_flags(flags: &[&str]) -> Server {
-        let store = TempDir::new().unwrap();
+        let store = Arc::new(TempDir::new().unwrap());
         let flags: Vec<String> = flags.iter().map(ToString::to_string).collect();
         let (process, address) = spawn(store.path(), &flags);
         Server { process, address, flags, store }
+    }
+
+    /// Another server on the same store.
+    pub fn replica(&self) -> Server {
+        let (process, address) = spawn(self.store(), &self.flags);
+        Server { process, address, flags: self.flags.clone(), store: Arc::clone(&self.store) }
     }
 
     /// `host:port`. It changes with each restart.
@@ -76,6 +83,10 @@ impl Server {
 
     pub fn put(&self, path: &str, body: impl AsRef<[u8]>) -> Reply {
         self.request("PUT", path).send(body)
+    }
+
+    pub fn patch(&self, path: &str, body: impl AsRef<[u8]>) -> Reply {
+        self.request("PATCH", path).send(body)
     }
 
     pub fn post(&self, path: &str, body: impl AsRef<[u8]>) -> Reply {

@@ -1,0 +1,340 @@
+//! Storing, changing, reading and deleting pattern sets.
+
+mod conditions;
+mod options;
+mod upload;
+
+use std::sync::Arc;
+
+use axum::extract::State;
+use axum::http::{HeaderMap, StatusCode};
+use axum::response::{IntoResponse, Response};
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+use utoipa_axum::routes;
+
+use super::Routes;
+use crate::catalog::sets::{self, Refusal, Summary};
+use crate::server::App;
+use crate::server::extract::{Body, CharsetOption, Json, Name, NoQuery, Path, Query, SizeLimit};
+use crate::server::problem::{Code, Problem};
+use crate::server::wire::{Paging, Text};
+use conditions::{condition, entity_tag};
+pub(super) use options::PatternOptions;
+use upload::ListFormat;
+
+pub(super) fn routes() -> Routes {
+    Routes::new()
+        .routes(routes!(list_sets))
+        .routes(routes!(put_set, patch_set, get_set, delete_set))
+}
+
+/// A version of a set.
+#[derive(Serialize, ToSchema)]
+struct SetDescription {
+    name: String,
+    /// It starts at 1 and only grows, even across a delete. It is also the `ETag`.
+    version: u64,
+    /// The number of patterns.
+    count: usize,
+    /// The size of the compiled set.
+    memory_bytes: usize,
+    #[serde(flatten)]
+    options: PatternOptions,
+}
+
+impl SetDescription {
+    fn new(name: String, version: u64, summary: Summary) -> SetDescription {
+        let Summary { count, memory_bytes, options } = summary;
+        SetDescription { name, version, count, memory_bytes, options: options.into() }
+    }
+
+    fn reply(name: String, set: &sets::Set) -> impl IntoResponse + use<> {
+        (entity_tag(set.version), Json(SetDescription::new(name, set.version, set.summary())))
+    }
+}
+
+/// The bodies that `upload.rs` reads.
+#[expect(dead_code, reason = "the types only describe schemas")]
+mod schemas {
+    use super::{PatternOptions, ToSchema};
+
+    /// Patterns with their options, or a bare array with the options in the query.
+    #[derive(ToSchema)]
+    #[serde(untagged)]
+    pub(super) enum SetUpload {
+        Object {
+            patterns: Vec<PatternInput>,
+            #[serde(flatten)]
+            options: PatternOptions,
+        },
+        Array(Vec<PatternInput>),
+    }
+
+    /// Every copy of a text to `remove` goes first. Then those to `add` are appended.
+    #[derive(ToSchema)]
+    pub(super) struct SetPatch {
+        add: Option<Vec<PatternInput>>,
+        remove: Option<Vec<PatternInput>>,
+    }
+
+    /// A pattern, which is never empty. Its `id`, of at most 1 KiB, comes back in each match.
+    #[derive(ToSchema)]
+    #[serde(untagged)]
+    pub(super) enum PatternInput {
+        String(String),
+        Text { text: String, id: Option<String> },
+        Bytes { base64: String, id: Option<String> },
+    }
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct FormatOption {
+    /// How to read the body. By default it is JSON if it is declared or looks so, and else lines.
+    #[param(inline)]
+    format: Option<ListFormat>,
+}
+
+/// Create or replace a set
+///
+/// The body is JSON, or a list with one pattern on each line. `If-Match: "VERSION"` replaces only
+/// that version, and `If-None-Match: *` only creates.
+#[utoipa::path(
+    put,
+    path = "/v1/patterns/{name}",
+    tag = "patterns",
+    params(("name" = Name, Path), PatternOptions, FormatOption, CharsetOption),
+    request_body(content((schemas::SetUpload = "application/json"), (String = "text/plain"))),
+    responses(
+        (status = CREATED, description = "The set is new", body = SetDescription),
+        (status = OK, description = "The set was replaced", body = SetDescription),
+    )
+)]
+async fn put_set(
+    State(app): State<Arc<App>>,
+    Path(Name(name)): Path<Name>,
+    Query((options, FormatOption { format }, charset)): Query<(
+        PatternOptions,
+        FormatOption,
+        CharsetOption,
+    )>,
+    headers: HeaderMap,
+    body: Body,
+) -> Result<impl IntoResponse, Problem> {
+    let format = format.or(body.is_declared_json().then_some(ListFormat::Json));
+    let limits = app.limits.sets();
+    let parse = move |text: String| upload::parse_set(&text, format, options, limits);
+    let (list, options) = body.parse(&app.pool, &charset, upload_limit(&app), parse).await?;
+    let put = app.sets.put(&name, list, options, condition(&headers)).await;
+    let (set, is_new) = put.map_err(about(&name))?;
+    Ok((
+        if is_new { StatusCode::CREATED } else { StatusCode::OK },
+        SetDescription::reply(name, &set),
+    ))
+}
+
+/// Add and remove patterns
+///
+/// Makes the next version. Concurrent patches all take effect, unless `If-Match` says otherwise.
+#[utoipa::path(
+    patch,
+    path = "/v1/patterns/{name}",
+    tag = "patterns",
+    params(("name" = Name, Path), CharsetOption),
+    request_body = schemas::SetPatch,
+    responses((status = OK, description = "The new version", body = SetDescription))
+)]
+async fn patch_set(
+    State(app): State<Arc<App>>,
+    Path(Name(name)): Path<Name>,
+    Query(charset): Query<CharsetOption>,
+    headers: HeaderMap,
+    body: Body,
+) -> Result<impl IntoResponse, Problem> {
+    let secret = app.sets.get(&name).await.map_err(about(&name))?.options.secret;
+    let limits = app.limits.sets();
+    let parse = move |text: String| upload::parse_patch(&text, secret, limits);
+    let patch = body.parse(&app.pool, &charset, upload_limit(&app), parse).await?;
+    let set = app.sets.patch(&name, patch, condition(&headers)).await.map_err(about(&name))?;
+    Ok(SetDescription::reply(name, &set))
+}
+
+/// A set, with a page of its patterns.
+#[derive(Serialize, ToSchema)]
+struct SetPage {
+    #[serde(flatten)]
+    description: SetDescription,
+    /// Absent for a secret set.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    patterns: Option<Vec<ListedPattern>>,
+    /// The `cursor` for the next page, or null on the last.
+    next: Option<String>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct ListedPattern {
+    index: usize,
+    #[serde(flatten)]
+    text: Text,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    id: Option<String>,
+}
+
+/// Read a set
+#[utoipa::path(
+    get,
+    path = "/v1/patterns/{name}",
+    tag = "patterns",
+    params(("name" = Name, Path), Paging),
+    responses((status = OK, description = "The current version", body = SetPage))
+)]
+async fn get_set(
+    State(app): State<Arc<App>>,
+    Path(Name(name)): Path<Name>,
+    Query(paging): Query<Paging>,
+) -> Result<Response, Problem> {
+    let set = app.sets.get(&name).await.map_err(about(&name))?;
+    let first = match paging.position::<(u64, usize)>()? {
+        None => 0,
+        Some((version, last)) if version == set.version => last.saturating_add(1),
+        Some(_) => {
+            return Err(Code::Conflict
+                .because("the set has changed since that page: start without `cursor`"));
+        }
+    };
+    let shown = if set.options.secret { 0 } else { set.patterns.len() };
+    let (indices, next) = paging.page(first..shown, |&last| (set.version, last))?;
+    let size =
+        indices.iter().filter_map(|&index| set.patterns.pattern(index)).map(<[u8]>::len).sum();
+    let reply = move || {
+        let listed = |index| ListedPattern {
+            index,
+            text: Text::new(set.patterns.pattern(index).unwrap_or_default()),
+            id: set.id(index).map(str::to_owned),
+        };
+        let patterns = (!set.options.secret).then(|| indices.into_iter().map(listed).collect());
+        let description = SetDescription::new(name, set.version, set.summary());
+        (entity_tag(set.version), Json(SetPage { description, patterns, next })).into_response()
+    };
+    Ok(app.pool.run_linear(size, reply).await?)
+}
+
+/// Delete a set
+///
+/// Streams that `follow` it end with the error `deleted`, and its resume tokens stop working.
+#[utoipa::path(
+    delete,
+    path = "/v1/patterns/{name}",
+    tag = "patterns",
+    params(("name" = Name, Path)),
+    responses((status = NO_CONTENT, description = "The set is deleted"))
+)]
+async fn delete_set(
+    State(app): State<Arc<App>>,
+    Path(Name(name)): Path<Name>,
+    _: NoQuery,
+    headers: HeaderMap,
+) -> Result<StatusCode, Problem> {
+    app.sets.delete(&name, condition(&headers)).await.map_err(about(&name))?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+#[derive(Serialize, ToSchema)]
+struct SetList {
+    /// In order of name.
+    sets: Vec<ListedSet>,
+    /// The `cursor` for the next page, or null on the last.
+    next: Option<String>,
+}
+
+/// A set, or why it cannot be read.
+#[derive(Serialize, ToSchema)]
+#[serde(untagged)]
+enum ListedSet {
+    Sound(SetDescription),
+    Unreadable { name: String, error: Problem },
+}
+
+/// List the sets
+#[utoipa::path(
+    get,
+    path = "/v1/patterns",
+    tag = "patterns",
+    params(Paging),
+    responses((status = OK, description = "A page of sets", body = SetList))
+)]
+async fn list_sets(
+    State(app): State<Arc<App>>,
+    Query(paging): Query<Paging>,
+) -> Result<Json<SetList>, Problem> {
+    let (after, limit) = (paging.position::<String>()?.unwrap_or_default(), paging.limit()?);
+    let mut sets = Vec::new();
+    for name in app.sets.names().await?.into_iter().filter(|name| *name > after) {
+        match app.sets.summary(&name).await {
+            Ok(None) => {}
+            Ok(Some((version, summary))) => {
+                sets.push(ListedSet::Sound(SetDescription::new(name, version, summary)))
+            }
+            Err(error) => sets.push(ListedSet::Unreadable { name, error: error.into() }),
+        }
+        if sets.len() > limit {
+            break;
+        }
+    }
+    let (sets, next) = paging.page(sets, |last| match last {
+        ListedSet::Sound(SetDescription { name, .. }) | ListedSet::Unreadable { name, .. } => {
+            name.clone()
+        }
+    })?;
+    Ok(Json(SetList { sets, next }))
+}
+
+fn upload_limit(app: &App) -> SizeLimit {
+    SizeLimit(app.limits.max_upload_bytes, "--max-upload-bytes")
+}
+
+/// Explains the failures of a request about the set `name`.
+pub(super) fn about(name: &str) -> impl Fn(sets::Error) -> Problem {
+    move |error| {
+        match error {
+        sets::Error::NotFound => {
+            Code::SetNotFound.because(format_args!("there is no set {name:?}: create it with PUT /v1/patterns/{name}"))
+        }
+        sets::Error::NoSuchVersion => Code::TokenMismatch.because(format_args!(
+            "the resume token is for a version of {name:?} that is not kept, or for another set: start a new stream"
+        )),
+        sets::Error::ConditionFailed(version) => Code::PreconditionFailed.because(match version {
+            Some(version) => format!("{name:?} is at version {version}, which If-Match or If-None-Match rules out: read it again"),
+            None => format!("there is no set {name:?} for If-Match to match: leave the header out to create it"),
+        }),
+        sets::Error::Refused(index, why) => refused("patterns", index, why),
+        sets::Error::Build(error) => error.into(),
+        sets::Error::Busy(busy) => busy.into(),
+        sets::Error::Store(error) => error.into(),
+    }
+    }
+}
+
+/// Explains why pattern `index` of the list `field` was refused.
+pub(super) fn refused(field: &str, index: usize, why: Refusal) -> Problem {
+    let pattern = format!("in `{field}`, pattern {index}");
+    match why {
+        Refusal::Empty => {
+            Code::InvalidPattern.because(format_args!("{pattern} is empty: remove it"))
+        }
+        Refusal::LongId(limit) => Code::TooLarge
+            .because(format_args!("{pattern} has an id of over {limit} bytes: shorten it")),
+        Refusal::LongPattern(limit) => Problem::too_large(
+            format_args!("{pattern}: its size in bytes"),
+            limit,
+            "--max-pattern-bytes",
+        ),
+        Refusal::TooMany(limit) => {
+            Problem::too_large("the number of patterns", limit, "--max-set-patterns")
+        }
+        Refusal::TooManyBytes(limit) => {
+            Problem::too_large("the set's size in bytes", limit, "--max-set-bytes")
+        }
+    }
+}

@@ -1,0 +1,204 @@
+//! A stream against a pattern set, as the protocol sees it.
+
+use std::mem;
+use std::sync::Arc;
+
+use super::options::{Mode, StreamQuery};
+use super::token::Token;
+use crate::catalog::sets::{Set, Versions};
+use crate::server::problem::{Code, Problem};
+use crate::server::stream::{Field, Matcher, Object, Output};
+use crate::server::wire::Unit;
+use crate::{Match, Stream};
+
+/// A longer pattern is not repeated in its matches.
+const MAX_SHOWN_BYTES: usize = 4 << 10;
+
+pub(super) struct SetMatcher {
+    stream: Stream,
+    mode: Mode,
+    unit: Unit,
+    checkpoints: bool,
+    /// The set that new text is matched against.
+    set: Arc<Set>,
+    following: Option<Following>,
+}
+
+struct Following {
+    versions: Versions,
+    /// The generation of the current set.
+    generation: u32,
+    /// The sets that may still have matches to report, each with its generation.
+    earlier: Vec<(u32, Arc<Set>)>,
+    /// Whether the client has yet to be told of the current set.
+    has_moved: bool,
+}
+
+impl SetMatcher {
+    /// Starts a stream against `set`, or resumes one. With `versions`, it moves on to each of them.
+    pub(super) fn new(
+        set: Arc<Set>,
+        versions: Option<Versions>,
+        query: &StreamQuery,
+        token: Option<Token>,
+    ) -> Result<SetMatcher, Problem> {
+        let stream = match token {
+            Some(token) => Stream::resume(&set.patterns, query.options()?, &token.stream)?,
+            None => Stream::new(&set.patterns, query.options()?)?,
+        };
+        if query.checkpoints {
+            stream.checkpoint()?;
+        }
+        let follow =
+            |versions| Following { versions, generation: 0, earlier: Vec::new(), has_moved: false };
+        let &StreamQuery { mode, unit, checkpoints, .. } = query;
+        Ok(SetMatcher { stream, mode, unit, checkpoints, set, following: versions.map(follow) })
+    }
+
+    /// Lets the stream append to the protocol's `output` without a copy.
+    fn lend<T>(
+        &mut self,
+        output: &mut Output<Match>,
+        run: impl FnOnce(&mut Stream, &mut crate::Output) -> T,
+    ) -> T {
+        let (matches, text) = (mem::take(&mut output.items), mem::take(&mut output.text));
+        let mut lent = crate::Output { matches, text, symbols: String::new() };
+        let result = run(&mut self.stream, &mut lent);
+        (output.items, output.text) = (lent.matches, lent.text);
+        output.text.extend_from_slice(lent.symbols.as_bytes());
+        result
+    }
+
+    fn announce_version(&mut self, message: &mut Object<'_>) {
+        if self.following.as_mut().is_some_and(|following| mem::take(&mut following.has_moved)) {
+            message.field("version", self.set.version);
+        }
+    }
+}
+
+impl Matcher for SetMatcher {
+    type Item = Match;
+
+    fn field(&self) -> Field {
+        match self.mode {
+            Mode::Matches => Field::Matches,
+            Mode::Symbols => Field::Symbols,
+            Mode::Count => Field::Count,
+            Mode::Redact | Mode::Stop => Field::Text,
+        }
+    }
+
+    fn start(&self) -> u64 {
+        self.stream.offset()
+    }
+
+    fn begin_frame(&mut self) -> Result<(), Problem> {
+        let Some(following) = self.following.as_mut().filter(|_| self.stream.stopped().is_none())
+        else {
+            return Ok(());
+        };
+        let oldest = self.stream.oldest_generation();
+        following.earlier.retain(|&(generation, _)| generation >= oldest);
+        if following.versions.has_changed().map_err(|_| deleted())? {
+            let next = Arc::clone(&following.versions.borrow_and_update());
+            let generation = self.stream.follow(&next.patterns)?;
+            let replaced = mem::replace(&mut following.generation, generation);
+            following.earlier.push((replaced, mem::replace(&mut self.set, next)));
+            following.has_moved = true;
+        }
+        Ok(())
+    }
+
+    fn push(&mut self, text: &[u8], output: &mut Output<Match>) -> usize {
+        self.lend(output, |stream, output| stream.push(text, output))
+    }
+
+    fn check_end(&self) -> Result<(), Problem> {
+        if self.stream.is_replaying() {
+            return Err(Code::InvalidInput.because(
+                "the text ended before the checkpoint was reached: send it again from byte `from`",
+            ));
+        }
+        Ok(())
+    }
+
+    fn finish(&mut self, output: &mut Output<Match>) {
+        self.lend(output, Stream::finish);
+    }
+
+    fn has_stopped(&self) -> bool {
+        self.stream.stopped().is_some()
+    }
+
+    fn count(&self) -> u64 {
+        self.stream.count()
+    }
+
+    fn write_item(&self, found: &Match, json: &mut Vec<u8>) {
+        let mut earlier = self.following.iter().flat_map(|following| &following.earlier);
+        let set = earlier
+            .find(|(generation, _)| *generation == found.generation)
+            .map_or(&self.set, |(_, set)| set);
+        let mut object = Object::new(json);
+        object.field("start", found.start).field("end", found.end).field("index", found.index);
+        let shown =
+            set.patterns.pattern(found.index).filter(|bytes| bytes.len() <= MAX_SHOWN_BYTES);
+        if let Some(Ok(pattern)) = shown.filter(|_| !set.options.secret).map(str::from_utf8) {
+            object.field("pattern", pattern);
+        }
+        if let Some(id) = set.id(found.index) {
+            object.field("id", id);
+        }
+        if set.options.max_edits.is_some() {
+            object.field("edits", found.edits);
+        }
+        if self.following.is_some() {
+            object.field("version", set.version);
+        }
+    }
+
+    fn describe_ready(&self, ready: &mut Object<'_>) {
+        if self.set.version > 0 {
+            ready.field("version", self.set.version);
+        }
+        ready
+            .field("engine", self.set.options.engine.name())
+            .field("mode", self.mode)
+            .field("unit", self.unit);
+    }
+
+    fn describe_answer(&mut self, answer: &mut Object<'_>) {
+        self.announce_version(answer);
+        if let Some(Ok(checkpoint)) = self.checkpoints.then(|| self.stream.checkpoint()) {
+            let token = Token { version: self.set.version, stream: checkpoint.token };
+            Object::new(answer.name("checkpoint"))
+                .field("from", checkpoint.from)
+                .field("token", token.encode());
+        }
+    }
+
+    fn describe_done(&mut self, done: &mut Object<'_>) {
+        self.announce_version(done);
+        match self.stream.stopped() {
+            Some(found) => self.write_item(&found, done.name("stopped")),
+            None if self.mode == Mode::Stop => _ = done.field("stopped", ()),
+            None => {}
+        }
+    }
+
+    fn interruption(&self) -> impl Future<Output = Problem> + Send + use<> {
+        let versions = self.following.as_ref().map(|following| following.versions.clone());
+        async move {
+            let Some(mut versions) = versions else {
+                return std::future::pending().await;
+            };
+            while versions.changed().await.is_ok() {}
+            deleted()
+        }
+    }
+}
+
+fn deleted() -> Problem {
+    Code::Deleted
+        .because("the set that this stream follows was deleted: create it and start a new stream")
+}

@@ -1,0 +1,154 @@
+//! Streams and scans against a stored set, or against the patterns in the query.
+
+mod matcher;
+mod options;
+mod token;
+
+use std::sync::Arc;
+
+use axum::extract::State;
+use axum::response::Response;
+use serde::Deserialize;
+use utoipa::IntoParams;
+use utoipa_axum::routes;
+
+use super::Routes;
+use super::patterns::{PatternOptions, about, refused};
+use crate::catalog::sets::ListBuilder;
+use crate::server::App;
+use crate::server::extract::{CharsetOption, Name, Path, Query, QueryBytes};
+use crate::server::problem::{Code, Problem};
+use crate::server::stream::messages::{StreamDone, StreamMessage};
+use crate::server::stream::{Scan, ScanOptions, Upgrade};
+use crate::server::wire::Binary;
+use matcher::SetMatcher;
+use options::StreamQuery;
+
+pub(super) fn routes() -> Routes {
+    Routes::new()
+        .routes(routes!(stream_set))
+        .routes(routes!(scan_set))
+        .routes(routes!(stream_patterns))
+        .routes(routes!(scan_patterns))
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+struct InlinePatterns {
+    /// A pattern, percent-encoded. Repeat the option for more.
+    #[serde(default)]
+    #[param(value_type = Vec<String>, required = true)]
+    pattern: Vec<QueryBytes>,
+}
+
+/// Open a stream against a set
+///
+/// A WebSocket. Without `Upgrade` the reply is the problem that the handshake would meet, or 426.
+#[utoipa::path(
+    get,
+    path = "/v1/patterns/{name}/stream",
+    tag = "streams",
+    params(("name" = Name, Path), StreamQuery),
+    responses((status = SWITCHING_PROTOCOLS, description = "Each text frame is a message", body = StreamMessage))
+)]
+async fn stream_set(
+    State(app): State<Arc<App>>,
+    Path(Name(name)): Path<Name>,
+    Query(query): Query<StreamQuery>,
+    upgrade: Upgrade,
+) -> Result<Response, Problem> {
+    upgrade.run(&app, stored(&app, &name, &query).await?)
+}
+
+/// Open a stream against patterns in the query
+///
+/// A WebSocket, like the stream against a set. Nothing is stored.
+#[utoipa::path(
+    get,
+    path = "/v1/stream",
+    tag = "streams",
+    params(InlinePatterns, PatternOptions, StreamQuery),
+    responses((status = SWITCHING_PROTOCOLS, description = "Each text frame is a message", body = StreamMessage))
+)]
+async fn stream_patterns(
+    State(app): State<Arc<App>>,
+    Query((patterns, options, query)): Query<(InlinePatterns, PatternOptions, StreamQuery)>,
+    upgrade: Upgrade,
+) -> Result<Response, Problem> {
+    upgrade.run(&app, inline(&app, patterns, options, &query).await?)
+}
+
+/// Scan a text with a set
+///
+/// The body may have any size. The reply is one object; or, as `Accept` asks, the stream's messages
+/// or the bare text of `redact` and `stop`, sent while the body arrives.
+#[utoipa::path(
+    post,
+    path = "/v1/patterns/{name}/scan",
+    tag = "streams",
+    params(("name" = Name, Path), StreamQuery, ScanOptions, CharsetOption),
+    request_body(content((String = "text/plain"), (Binary = "application/octet-stream"))),
+    responses((status = OK, description = "The output", content(
+        (StreamDone = "application/json"), (StreamMessage = "application/x-ndjson"), (String = "text/plain"),
+    )))
+)]
+async fn scan_set(
+    State(app): State<Arc<App>>,
+    Path(Name(name)): Path<Name>,
+    Query((query, limit, charset)): Query<(StreamQuery, ScanOptions, CharsetOption)>,
+    scan: Scan,
+) -> Result<Response, Problem> {
+    scan.run(&app, stored(&app, &name, &query).await?, limit, charset).await
+}
+
+type InlineScanQuery = (InlinePatterns, PatternOptions, StreamQuery, ScanOptions, CharsetOption);
+
+/// Scan a text with patterns in the query
+///
+/// Like the scan with a set. Nothing is stored.
+#[utoipa::path(
+    post,
+    path = "/v1/scan",
+    tag = "streams",
+    params(InlinePatterns, PatternOptions, StreamQuery, ScanOptions, CharsetOption),
+    request_body(content((String = "text/plain"), (Binary = "application/octet-stream"))),
+    responses((status = OK, description = "The output", content(
+        (StreamDone = "application/json"), (StreamMessage = "application/x-ndjson"), (String = "text/plain"),
+    )))
+)]
+async fn scan_patterns(
+    State(app): State<Arc<App>>,
+    Query((patterns, options, query, limit, charset)): Query<InlineScanQuery>,
+    scan: Scan,
+) -> Result<Response, Problem> {
+    scan.run(&app, inline(&app, patterns, options, &query).await?, limit, charset).await
+}
+
+async fn stored(app: &App, name: &str, query: &StreamQuery) -> Result<SetMatcher, Problem> {
+    if let Some(token) = query.token()? {
+        let set = app.sets.version(name, token.version).await.map_err(about(name))?;
+        return SetMatcher::new(set, None, query, Some(token));
+    }
+    let mut versions = app.sets.follow(name).await.map_err(about(name))?;
+    let set = Arc::clone(&versions.borrow_and_update());
+    SetMatcher::new(set, query.follow.then_some(versions), query, None)
+}
+
+async fn inline(
+    app: &App,
+    patterns: InlinePatterns,
+    options: PatternOptions,
+    query: &StreamQuery,
+) -> Result<SetMatcher, Problem> {
+    if patterns.pattern.is_empty() {
+        return Err(Code::InvalidOption
+            .because("there is nothing to look for: add pattern=... to the query"));
+    }
+    let token = query.token()?;
+    let mut list = ListBuilder::new(app.limits.sets());
+    for QueryBytes(pattern) in &patterns.pattern {
+        list.push(pattern, "").map_err(|why| refused("pattern", list.count(), why))?;
+    }
+    let set = app.sets.compile(list.finish(), options.resolve()?).await??;
+    SetMatcher::new(Arc::new(set), None, query, token)
+}

@@ -1,0 +1,95 @@
+//! What a client asks of a stream.
+
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+
+use super::token::Token;
+use crate::StreamOptions;
+use crate::server::problem::{Code, Problem};
+use crate::server::wire::Unit;
+
+const MAX_MASK_BYTES: usize = 1 << 10;
+
+#[derive(Debug, Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub(super) struct StreamQuery {
+    /// The kind of output.
+    #[serde(default)]
+    #[param(inline, required = false)]
+    pub mode: Mode,
+    /// For `matches` and `count`: every occurrence, the leftmost longest ones without overlap, or
+    /// with `max_edits` one for each dip in the distance.
+    #[serde(default)]
+    #[param(inline, required = false)]
+    select: Select,
+    #[serde(default)]
+    #[param(required = false)]
+    pub unit: Unit,
+    /// For `redact`: what replaces each run of overlapping occurrences.
+    #[param(default = "[REDACTED]", max_length = 1024)]
+    mask: Option<String>,
+    /// Add a `checkpoint` to each answer.
+    #[serde(default)]
+    #[param(required = false)]
+    pub checkpoints: bool,
+    /// The `token` of a checkpoint to go on from. The other options must be as they were.
+    resume: Option<String>,
+    /// Move to each new version of the set, between frames.
+    #[serde(default)]
+    #[param(required = false)]
+    pub follow: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Mode {
+    #[default]
+    Matches,
+    Symbols,
+    Count,
+    Redact,
+    Stop,
+}
+
+#[derive(Clone, Copy, Debug, Default, Deserialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+enum Select {
+    #[default]
+    All,
+    Longest,
+    Best,
+}
+
+impl StreamQuery {
+    /// The token to resume from, if any.
+    pub(super) fn token(&self) -> Result<Option<Token>, Problem> {
+        if self.follow && (self.checkpoints || self.resume.is_some()) {
+            let detail =
+                "`checkpoints` and `resume` do not work with `follow`: leave one of them out";
+            return Err(Code::InvalidOption.because(detail));
+        }
+        Ok(self.resume.as_deref().map(Token::decode).transpose()?)
+    }
+
+    pub(super) fn options(&self) -> Result<StreamOptions, Problem> {
+        if self.mask.as_ref().is_some_and(|mask| mask.len() > MAX_MASK_BYTES) {
+            return Err(Code::InvalidOption
+                .because(format_args!("`mask` is over {MAX_MASK_BYTES} bytes: shorten it")));
+        }
+        let mut options = StreamOptions::new(match self.mode {
+            Mode::Matches => crate::Mode::Matches,
+            Mode::Symbols => crate::Mode::Symbols,
+            Mode::Count => crate::Mode::Count,
+            Mode::Redact => crate::Mode::Redact,
+            Mode::Stop => crate::Mode::Stop,
+        });
+        options.select = match self.select {
+            Select::All => crate::Select::All,
+            Select::Longest => crate::Select::Longest,
+            Select::Best => crate::Select::Best,
+        };
+        options.unit = self.unit.into();
+        options.mask = self.mask.clone().unwrap_or(options.mask);
+        Ok(options)
+    }
+}
