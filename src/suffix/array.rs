@@ -139,7 +139,7 @@ impl SuffixArray {
 ///
 /// Suffixes are taken from the longest to the shortest. Dropping the first symbol of one loses at
 /// most one shared symbol, so each comparison starts where the last one stopped.
-pub(crate) fn lcp_array<T: Eq>(text: &[T], order: &[u32], rank: &[u32]) -> Vec<u32> {
+fn lcp_array(text: &[u32], order: &[u32], rank: &[u32]) -> Vec<u32> {
     let mut lcp = vec![0; text.len()];
     let mut shared = 0;
     for (start, &place) in rank.iter().enumerate() {

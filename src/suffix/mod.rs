@@ -33,7 +33,6 @@ mod tests;
 mod tree;
 mod trie;
 
-pub(crate) use array::lcp_array;
 pub use array::{ArrayAlgorithm, SuffixArray};
 pub use automaton::{AutomatonAlgorithm, AutomatonState, AutomatonTooLarge, PatternAutomaton};
 pub use graph::{GraphAlgorithm, GraphState, SubwordGraph};

@@ -134,6 +134,25 @@ fn automata() {
 }
 
 #[test]
+fn stored_documents_are_input_too() {
+    let server = Server::with_flags(&["--max-batch-symbols", "6"]);
+    let store = |id: &str, body: &[u8]| {
+        server.put(&format!("/v1/indexes/books/documents/{id}"), body).json(201);
+        json!({"index": "books", "document": id})
+    };
+    let stored = build(&server, "suffix-tree", store("words", "żażaża".as_bytes()));
+    assert_eq!(stored.ok(), build(&server, "suffix-tree", json!({"text": "żażaża"})).ok());
+    let mixed = build(&server, "subword-graph", store("mixed", b"a\xFF\xC3\xBF"));
+    assert_eq!(mixed.ok()["states"][0]["edges"], json!({"a": 1, "ÿ": 2, "\\xFF": 3}));
+
+    build(&server, "suffix-array", store("long", b"seventh")).problem(413, "too_large", "of 6");
+    let missing =
+        |index, id| build(&server, "suffix-array", json!({"index": index, "document": id}));
+    missing("books", "absent").problem(404, "document_not_found", "absent");
+    missing("films", "words").problem(404, "index_not_found", "films");
+}
+
+#[test]
 fn drawings_keep_text_as_text() {
     let server = Server::start();
     let draw = |structure, request| {

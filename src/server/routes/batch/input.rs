@@ -13,6 +13,7 @@ use super::{Alphabet, Share, Text};
 use crate::server::App;
 use crate::server::limits::Limits;
 use crate::server::problem::{Code, Problem};
+use crate::server::routes::indexes::document_text;
 use crate::server::wire::{self, TextInput};
 use crate::symbols::MAX_WIDTH;
 
@@ -69,7 +70,9 @@ pub(crate) async fn load<const N: usize>(
     let check = |length| share.check(&app.limits, "the input's length in symbols", length);
     let mut texts = Vec::with_capacity(N);
     for input in inputs {
-        let bytes = input.fetch(app, |size| check(size.div_ceil(MAX_WIDTH))).await?;
+        let bytes = input.fetch(app).await?;
+        // Symbols are counted only when the number of bytes leaves the answer open.
+        check(bytes.len().div_ceil(MAX_WIDTH))?;
         if check(bytes.len()).is_err() {
             let counted = bytes.clone();
             check(app.pool.run_linear(bytes.len(), move || alphabet.count(&counted)).await?)?;
@@ -87,12 +90,7 @@ impl Input {
         }
     }
 
-    /// The bytes. A document is not read unless its size passes `check`.
-    async fn fetch(
-        self,
-        app: &App,
-        check: impl Fn(usize) -> Result<(), Problem>,
-    ) -> Result<Bytes, Problem> {
+    async fn fetch(self, app: &App) -> Result<Bytes, Problem> {
         let invalid = |detail| Code::InvalidInput.because(detail);
         match (self.text, self.base64, self.index, self.document) {
             (Some(text), None, None, None) => Ok(text.into()),
@@ -101,10 +99,7 @@ impl Input {
                     app.pool.run_linear(encoded.len(), move || wire::decode_base64(&encoded));
                 decoded.await?.map(Bytes::from).map_err(invalid)
             }
-            (None, None, Some(index), Some(_document)) => {
-                check(0)?;
-                Err(Code::IndexNotFound.because(format_args!("there is no index {index:?}")))
-            }
+            (None, None, Some(index), Some(id)) => document_text(app, &index, &id).await,
             _ => Err(invalid(
                 "give the input in exactly one way: `text`, `base64`, or `index` with `document`",
             )),
