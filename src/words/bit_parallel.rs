@@ -49,10 +49,7 @@ impl Block {
 
         self.plus = shrank_above | !(free_from_left | grew_above);
         self.minus = grew_above & free_from_left;
-        Delta {
-            plus: grew >> row & 1,
-            minus: shrank >> row & 1,
-        }
+        Delta { plus: grew >> row & 1, minus: shrank >> row & 1 }
     }
 }
 
@@ -107,11 +104,7 @@ impl Masks {
         for mask in direct.iter_mut().chain(listed_masks) {
             *mask |= wildcards;
         }
-        Masks {
-            direct,
-            listed,
-            wildcards,
-        }
+        Masks { direct, listed, wildcards }
     }
 
     /// The rows that `symbol` equals.
@@ -142,9 +135,8 @@ mod tests {
         let alphabet = [0, 127, 128, 0x10_FFFF, u32::MAX];
         for length in 1..200 {
             // One index past the alphabet makes a wildcard.
-            let pattern: Vec<_> = (0..length)
-                .map(|_| alphabet.get(rng.usize(1..=5)).copied())
-                .collect();
+            let pattern: Vec<_> =
+                (0..length).map(|_| alphabet.get(rng.usize(1..=5)).copied()).collect();
             let top = [Delta::ZERO, Delta::PLUS][rng.usize(..2)];
             let mut blocks: Vec<_> = (pattern.chunks(ROWS))
                 .map(|rows| (Block::START, Masks::new(rows.to_vec()), rows.len() - 1))

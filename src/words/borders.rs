@@ -61,9 +61,7 @@ pub fn strong_borders<T: Eq>(word: &[T]) -> Vec<isize> {
 pub fn periods<T: Eq>(word: &[T]) -> Vec<usize> {
     let table = prefix_function(word);
     let shorter = |&border: &usize| table[..border].last().copied();
-    iter::successors(table.last().copied(), shorter)
-        .map(|border| word.len() - border)
-        .collect()
+    iter::successors(table.last().copied(), shorter).map(|border| word.len() - border).collect()
 }
 
 /// The length of the *primitive root*: the shortest word of which `word` is a power. O(n).
@@ -82,11 +80,7 @@ pub fn root_length<T: Eq>(word: &[T]) -> usize {
 /// So either the least period divides the length, or none but the length itself does.
 pub(super) fn root_length_from(table: &[usize]) -> usize {
     let period = table.len() - table.last().unwrap_or(&0);
-    if table.len().is_multiple_of(period) {
-        period
-    } else {
-        table.len()
-    }
+    if table.len().is_multiple_of(period) { period } else { table.len() }
 }
 
 /// Turns `table`, the prefix function of some prefix of `word`, into that of `word`.
@@ -124,9 +118,7 @@ mod tests {
 
     /// The lengths of all borders, descending.
     fn borders(word: &[u8]) -> impl Iterator<Item = usize> {
-        (0..word.len())
-            .rev()
-            .filter(|&b| word.ends_with(&word[..b]))
+        (0..word.len()).rev().filter(|&b| word.ends_with(&word[..b]))
     }
 
     #[test]

@@ -1,7 +1,7 @@
 //! The words on which the tests compare each algorithm with brute force.
 
 /// Every word of at most `longest` symbols from `alphabet`, the shortest first.
-pub(super) fn all_words(alphabet: &[u8], longest: usize) -> Vec<Vec<u8>> {
+pub(crate) fn all_words(alphabet: &[u8], longest: usize) -> Vec<Vec<u8>> {
     let mut words = vec![Vec::new()];
     let mut next = 0;
     while words[next].len() < longest {
@@ -15,7 +15,7 @@ pub(super) fn all_words(alphabet: &[u8], longest: usize) -> Vec<Vec<u8>> {
 
 /// A word over the first `letters` letters, in which random symbols alternate with copies of
 /// earlier parts. Plain random words have too few repetitions to reach the hard cases.
-pub(super) fn random_word(rng: &mut fastrand::Rng, letters: u8, length: usize) -> Vec<u8> {
+pub(crate) fn random_word(rng: &mut fastrand::Rng, letters: u8, length: usize) -> Vec<u8> {
     let mut word = Vec::new();
     while word.len() < length {
         word.push(b'a' + rng.u8(..letters));
@@ -31,15 +31,38 @@ pub(super) fn random_word(rng: &mut fastrand::Rng, letters: u8, length: usize) -
 }
 
 /// All short words over two and three letters, and random longer ones.
-pub(super) fn words() -> Vec<Vec<u8>> {
+pub(crate) fn words() -> Vec<Vec<u8>> {
     let mut rng = fastrand::Rng::with_seed(1);
     let random = (0..150).map(|round| random_word(&mut rng, 2 + round % 3, 12 + round as usize));
     let short = [all_words(b"ab", 11), all_words(b"abc", 7)].concat();
     short.into_iter().chain(random).collect()
 }
 
+/// All pairs of short words over two and three letters, and random longer pairs.
+pub(crate) fn pairs() -> Vec<(Vec<u8>, Vec<u8>)> {
+    let mut pairs = Vec::new();
+    for words in [all_words(b"ab", 5), all_words(b"abc", 3)] {
+        for word in &words {
+            pairs.extend(words.iter().map(|other| (word.clone(), other.clone())));
+        }
+    }
+    let mut rng = fastrand::Rng::with_seed(3);
+    for round in 0..320 {
+        // The last few span several machine words. Cutting one word in two makes its parts alike.
+        let length = if round < 310 { 24 } else { 260 };
+        let mut word = random_word(&mut rng, 2 + (round % 3) as u8, length);
+        let other = word.split_off(rng.usize(..length));
+        pairs.push((word, other));
+    }
+    pairs
+}
+
+pub(crate) fn contains(word: &[u8], factor: &[u8]) -> bool {
+    (0..=word.len()).any(|start| word[start..].starts_with(factor))
+}
+
 /// Long words for counting steps: random, one letter, Fibonacci, and one letter but for the last.
-pub(super) fn long_words(length: usize) -> [Vec<u8>; 4] {
+pub(crate) fn long_words(length: usize) -> [Vec<u8>; 4] {
     let mut rng = fastrand::Rng::with_seed(2);
     let random = (0..length).map(|_| rng.u8(b'a'..=b'c')).collect();
     let (mut fibonacci, mut before) = (b"ab".to_vec(), 1);
@@ -55,7 +78,7 @@ pub(super) fn long_words(length: usize) -> [Vec<u8>; 4] {
 
 /// Checks that `job` takes at most `bound` steps for each symbol of each long word.
 #[track_caller]
-pub(super) fn assert_steps_per_symbol<T>(bound: u64, job: impl Fn(&[u8]) -> T) {
+pub(crate) fn assert_steps_per_symbol<T>(bound: u64, job: impl Fn(&[u8]) -> T) {
     const LENGTH: u64 = 4096;
     for word in long_words(LENGTH as usize) {
         let (_, steps) = crate::work::count(|| job(&word));
