@@ -1,0 +1,21 @@
+//! `POST /v1/analyze/binary-equivalent`
+
+use super::prelude::*;
+use crate::words;
+
+operation! {
+    /// Make the least binary word with the periods of a text
+    analyze_binary_equivalent at "/v1/analyze/binary-equivalent": TextRequest => BinaryEquivalentReply
+}
+
+#[derive(Serialize, ToSchema)]
+struct BinaryEquivalentReply {
+    /// A word over `0` and `1`, as long as the text.
+    word: String,
+}
+
+async fn run(app: &App, mut request: TextRequest) -> Result<Response, Problem> {
+    let [text] = batch::load(app, [request.input()], Share::LINEAR).await?;
+    let job = move || Ok(BinaryEquivalentReply { word: words::binary_equivalent(&text.symbols()) });
+    batch::json(app, job).await
+}

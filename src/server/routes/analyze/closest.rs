@@ -1,0 +1,36 @@
+//! `POST /v1/analyze/closest`
+
+use super::prelude::*;
+use crate::words;
+
+operation! {
+    /// Find the substring with the least edit distance from a pattern
+    analyze_closest at "/v1/analyze/closest": ClosestRequest => ClosestReply
+}
+
+batch::request! {
+    struct ClosestRequest {
+        pattern: Input,
+    }
+}
+
+/// Of equally near substrings, the one that starts first, and then the shortest.
+#[derive(Serialize, ToSchema)]
+struct ClosestReply {
+    distance: usize,
+    start: usize,
+    end: usize,
+}
+
+async fn run(app: &App, mut request: ClosestRequest) -> Result<Response, Problem> {
+    let [text, pattern] =
+        batch::load(app, [request.input(), request.pattern], Share::LINEAR).await?;
+    let limits = app.limits.clone();
+    let job = move || {
+        let (text, pattern) = (text.symbols(), pattern.symbols());
+        Budget::EDIT_TABLE.check(&limits, text.len().saturating_mul(pattern.len()))?;
+        let words::Closest { distance, start, end } = words::closest(&text, &pattern);
+        Ok(ClosestReply { distance, start, end })
+    };
+    batch::json(app, job).await
+}

@@ -1,0 +1,34 @@
+//! `POST /v1/analyze/fibonacci-factor`
+
+use super::prelude::*;
+use crate::words;
+
+operation! {
+    /// Tell whether some Fibonacci words, joined, occur in a Fibonacci word
+    analyze_fibonacci_factor at "/v1/analyze/fibonacci-factor": FibonacciFactorRequest => FibonacciFactorReply
+}
+
+const BUDGET: Budget = Budget { what: "the sum of the indices", times: 16 };
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct FibonacciFactorRequest {
+    /// Word 0 is `0`, word 1 is `1`, and word k is words k - 1 and k - 2 joined.
+    indices: Vec<usize>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct FibonacciFactorReply {
+    occurs: bool,
+}
+
+async fn run(app: &App, request: FibonacciFactorRequest) -> Result<Response, Problem> {
+    let indices = request.indices;
+    Share::LINEAR.check(&app.limits, "the number of indices", indices.len())?;
+    let limits = app.limits.clone();
+    let job = move || {
+        BUDGET.check(&limits, indices.iter().copied().fold(0, usize::saturating_add))?;
+        Ok(FibonacciFactorReply { occurs: words::is_fibonacci_factor(&indices) })
+    };
+    batch::json(app, job).await
+}

@@ -1,0 +1,31 @@
+//! `POST /v1/analyze/minimize`
+
+use super::automaton::FiniteAutomaton;
+use super::prelude::*;
+
+operation! {
+    /// Make the smallest automaton that accepts the same words
+    analyze_minimize at "/v1/analyze/minimize": MinimizeRequest => MinimizeReply
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct MinimizeRequest {
+    automaton: FiniteAutomaton,
+}
+
+#[derive(Serialize, ToSchema)]
+struct MinimizeReply {
+    /// Its states are numbered breadth first in symbol order. None always rejects, unless it is the
+    /// only one.
+    automaton: FiniteAutomaton,
+}
+
+async fn run(app: &App, request: MinimizeRequest) -> Result<Response, Problem> {
+    let limits = app.limits.clone();
+    let job = move || {
+        let minimal = request.automaton.build("automaton", &limits)?.minimized();
+        Ok(MinimizeReply { automaton: FiniteAutomaton::from(&minimal) })
+    };
+    batch::json(app, job).await
+}

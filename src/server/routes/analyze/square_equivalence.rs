@@ -1,0 +1,33 @@
+//! `POST /v1/analyze/square-equivalence`
+
+use super::prelude::*;
+use crate::words;
+
+operation! {
+    /// Tell whether doubling factors and halving squares turns one text into another
+    analyze_square_equivalence at "/v1/analyze/square-equivalence": PairRequest => SquareEquivalenceReply
+}
+
+const SHARE: Share = Share(4);
+
+const BUDGET: Budget =
+    Budget { what: "the texts' total length times their distinct symbols", times: 4 };
+
+#[derive(Serialize, ToSchema)]
+struct SquareEquivalenceReply {
+    equivalent: bool,
+}
+
+async fn run(app: &App, mut request: PairRequest) -> Result<Response, Problem> {
+    let [text, other] = batch::load(app, [request.input(), request.other], SHARE).await?;
+    let limits = app.limits.clone();
+    let job = move || {
+        let (word, other) = (text.symbols(), other.symbols());
+        let mut alphabet = [&word[..], &other].concat();
+        alphabet.sort_unstable();
+        alphabet.dedup();
+        BUDGET.check(&limits, alphabet.len().saturating_mul(word.len() + other.len()))?;
+        Ok(SquareEquivalenceReply { equivalent: words::square_equivalent(&word, &other)? })
+    };
+    batch::json(app, job).await
+}
