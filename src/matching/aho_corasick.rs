@@ -10,10 +10,12 @@
 //! **Bound.** An edge deepens the state by one and a failure link makes it shallower, so `n` bytes
 //! take at most `2n` steps, plus one for each occurrence.
 
+use std::array;
 use std::hint::select_unpredictable;
 use std::iter::successors;
 
-use super::patterns::{Hit, Patterns, TooLarge};
+use super::filter::prefetch;
+use super::patterns::{Case, Hit, Patterns, TooLarge};
 use super::trie::{self, NOBODY, ROOT};
 
 /// The trie of a list of patterns, with its failure links.
@@ -24,6 +26,8 @@ pub(crate) struct Automaton {
     depths: Vec<u32>,
     /// The cells of all lists of patterns. Lists share their tails. Cell 0 stands for no cell.
     cells: Vec<Cell>,
+    /// The label of the edges that each byte of the text follows.
+    labels: [u8; 256],
     most_hits: usize,
 }
 
@@ -42,6 +46,14 @@ pub(super) struct Endings(u32);
 
 impl Endings {
     pub(super) const NONE: Endings = Endings(0);
+}
+
+/// An edge that is about to be tried.
+#[derive(Clone, Copy)]
+pub(super) struct Probe {
+    pub(super) state: State,
+    fail: u32,
+    slot: u32,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -82,9 +94,19 @@ impl Automaton {
         })?;
         nodes.shrink_to_fit();
         depths.shrink_to_fit();
-        let mut automaton = Automaton { nodes, depths, cells, most_hits: 0 };
+        let mut automaton = Automaton {
+            nodes,
+            depths,
+            cells,
+            labels: array::from_fn(|byte| byte as u8),
+            most_hits: 0,
+        };
         automaton.link_failures();
         Ok(automaton)
+    }
+
+    pub(super) fn with_case(self, case: Case) -> Automaton {
+        Automaton { labels: self.labels.map(|label| case.fold(label)), ..self }
     }
 
     /// The state after `byte`.
@@ -96,11 +118,11 @@ impl Automaton {
     /// The state after `byte`, with a call to `count` for each edge tried.
     #[inline]
     pub(crate) fn next_counted(&self, state: State, byte: u8, count: &mut impl FnMut()) -> State {
-        let mut slot = state.0;
+        let (mut slot, label) = (state.0, self.labels[usize::from(byte)]);
         loop {
             count();
             let node = self.nodes[slot as usize];
-            let child = node.base + u32::from(byte);
+            let child = node.base + u32::from(label);
             if self.nodes[child as usize].parent == slot {
                 return State(child);
             }
@@ -111,19 +133,32 @@ impl Automaton {
         }
     }
 
-    /// One turn of the loop in [`next`](Self::next), with no branch to mispredict: the new state,
-    /// whether `byte` was consumed and, if it was, the patterns that end with it.
+    /// Starts to fetch the slot where the edge from `state` by `byte` would be.
     #[inline(always)]
-    pub(super) fn try_edge(&self, state: State, byte: u8) -> (State, bool, Endings) {
+    pub(super) fn probe(&self, state: State, byte: u8) -> Probe {
         let node = &self.nodes[state.0 as usize];
-        let slot = node.base + u32::from(byte);
+        let slot = node.base + u32::from(self.labels[usize::from(byte)]);
+        prefetch(self.nodes.as_ptr().wrapping_add(slot as usize));
+        Probe { state, fail: node.fail, slot }
+    }
+
+    /// One turn of the loop in [`next`](Self::next), with no branch to mispredict: the new state,
+    /// whether the byte was consumed and, if it was, the patterns that end with it.
+    #[inline(always)]
+    pub(super) fn follow(&self, Probe { state, fail, slot }: Probe) -> (State, bool, Endings) {
         let child = &self.nodes[slot as usize];
         let is_edge = child.parent == state.0;
         (
-            State(select_unpredictable(is_edge, slot, node.fail)),
-            is_edge | (state.0 == ROOT),
+            State(select_unpredictable(is_edge, slot, fail)),
+            is_edge | (state == State::START),
             select_unpredictable(is_edge, child.endings, Endings::NONE),
         )
+    }
+
+    /// Starts to fetch the first of `endings`.
+    #[inline(always)]
+    pub(super) fn prepare(&self, endings: Endings) {
+        prefetch(self.cells.as_ptr().wrapping_add(endings.0 as usize));
     }
 
     /// Reads `text[from..]`, and reports the hits that end there.

@@ -15,7 +15,7 @@ use std::sync::Arc;
 use super::aho_corasick::{Automaton, State};
 use super::filter::{self, Backend, Filter, Flood};
 use super::lanes;
-use super::patterns::{Hit, Patterns, TooLarge};
+use super::patterns::{Case, Hit, Patterns, TooLarge};
 
 /// For less text than this, the edges are most of the work.
 const SHORTEST_FILTERED: usize = 96;
@@ -42,9 +42,13 @@ struct Tables {
 }
 
 impl Auto {
-    pub(super) fn new(patterns: &Arc<Patterns>, backend: Backend) -> Result<Auto, TooLarge> {
-        let automaton = Automaton::new(patterns)?;
-        Ok(Auto::assemble(automaton, filter::choose(patterns, backend), patterns))
+    pub(super) fn new(
+        patterns: &Arc<Patterns>,
+        case: Case,
+        backend: Backend,
+    ) -> Result<Auto, TooLarge> {
+        let automaton = Automaton::new(patterns)?.with_case(case);
+        Ok(Auto::assemble(automaton, filter::choose(patterns, case, backend), patterns))
     }
 
     pub(super) fn assemble(automaton: Automaton, filters: Vec<Filter>, all: &Patterns) -> Auto {

@@ -6,7 +6,7 @@ use super::Engine;
 use super::aho_corasick::{Automaton, State};
 use super::auto::Auto;
 use super::filter::Backend;
-use super::patterns::{Hit, Patterns, TooLarge};
+use super::patterns::{Case, Hit, Patterns, TooLarge};
 use super::single::Single;
 
 /// A search that can be resumed at any byte. Clones share the tables and go on independently.
@@ -20,12 +20,22 @@ pub(crate) enum Exact {
 
 impl Exact {
     /// No pattern is empty, and an engine for one pattern is given exactly one.
-    pub(crate) fn new(engine: Engine, patterns: &Arc<Patterns>) -> Result<Exact, TooLarge> {
+    /// Those engines are always sensitive to case.
+    pub(crate) fn new(
+        engine: Engine,
+        patterns: &Arc<Patterns>,
+        case: Case,
+    ) -> Result<Exact, TooLarge> {
         let single = |only| Some(Exact::Single(Single::new(engine, only)?, only.len()));
         Ok(match patterns.iter().next().and_then(single) {
             Some(single) => single,
-            None if engine == Engine::Auto => Exact::Auto(Auto::new(patterns, Backend::best())?),
-            None => Exact::AhoCorasick(Arc::new(Automaton::new(patterns)?), State::START),
+            None if engine == Engine::Auto => {
+                Exact::Auto(Auto::new(patterns, case, Backend::best())?)
+            }
+            None => Exact::AhoCorasick(
+                Arc::new(Automaton::new(patterns)?.with_case(case)),
+                State::START,
+            ),
         })
     }
 
@@ -51,6 +61,11 @@ impl Exact {
             Exact::AhoCorasick(automaton, state) => Box::new(automaton.live_tails(*state)),
             Exact::Single(single, _) => Box::new((1..=single.live_bound()).rev()),
         }
+    }
+
+    /// Whether it honours [`Case::AsciiBlind`].
+    pub(crate) fn ignores_ascii_case(&self) -> bool {
+        !matches!(self, Exact::Single(..))
     }
 
     /// The most work that one byte can cause on average, in steps or hits.

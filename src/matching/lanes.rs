@@ -1,6 +1,6 @@
 //! Walking several parts of a text through the automaton at once.
 //!
-//! One walk is a chain of dependent loads and unpredictable branches, so the processor mostly
+//! One walk through a large automaton is a chain of cache misses, so the processor mostly
 //! waits. Here a block is cut into parts, and one loop takes a branch-free step in each, so their
 //! loads overlap. The speed depends little on how many matches there are.
 //!
@@ -13,11 +13,15 @@ use std::array;
 use super::aho_corasick::{Automaton, Endings, State};
 use super::patterns::Hit;
 
-const LANES: usize = 8;
+const LANES: usize = 16;
 const BLOCK: usize = 8192;
 
 /// Shorter text is not worth cutting.
 const SHORTEST_BLOCK: usize = 512;
+
+/// A smaller automaton stays in the cache, where one walk does less work and waits no longer.
+/// Tests lower the limit, so that their small sets take both ways.
+const SMALLEST_AUTOMATON: usize = if cfg!(test) { 6 << 10 } else { 1 << 20 };
 
 /// Does what [`Automaton::walk`] does.
 pub(super) fn walk(
@@ -27,7 +31,7 @@ pub(super) fn walk(
     mut from: usize,
     hits: &mut Vec<Hit>,
 ) {
-    while text.len() - from >= SHORTEST_BLOCK {
+    while text.len() - from >= SHORTEST_BLOCK && automaton.memory_bytes() >= SMALLEST_AUTOMATON {
         let block = &text[from..text.len().min(from + BLOCK)];
         let mut endings = [Endings::NONE; BLOCK];
         *state = walk_block(automaton, *state, block, &mut endings);
@@ -51,17 +55,21 @@ fn walk_block(
 ) -> State {
     let seam = |lane: usize| block.len() * lane / LANES;
     let mut positions: [usize; LANES] = array::from_fn(seam);
-    let mut states = [State::START; LANES];
-    states[0] = start;
+    let first_state = |lane| if lane == 0 { start } else { State::START };
+    let mut probes: [_; LANES] =
+        array::from_fn(|l| automaton.probe(first_state(l), block[seam(l)]));
 
-    // A step consumes at most one byte, so this many keep every lane inside its part.
+    // A step consumes at most one byte and looks at the next, so fewer than this many keep every
+    // lane inside its part.
     let room = |positions: &[usize; LANES]| (0..LANES).map(|l| seam(l + 1) - positions[l]).min();
-    while let Some(steps @ 1..) = room(&positions) {
-        for _ in 0..steps {
-            for (state, at) in states.iter_mut().zip(&mut positions) {
-                let consumed;
-                (*state, consumed, endings[*at % BLOCK]) = automaton.try_edge(*state, block[*at]);
+    while let Some(steps @ 2..) = room(&positions) {
+        for _ in 1..steps {
+            for (probe, at) in probes.iter_mut().zip(&mut positions) {
+                let (state, consumed, found) = automaton.follow(*probe);
+                automaton.prepare(found);
+                endings[*at % BLOCK] = found;
                 *at += usize::from(consumed);
+                *probe = automaton.probe(state, block[*at]);
             }
         }
     }
@@ -72,7 +80,7 @@ fn walk_block(
         while at < seam(lane + 1) {
             let agree = lane == 0 || automaton.depth(state) <= at - seam(lane);
             if agree && at < positions[lane] {
-                (state, at) = (states[lane], positions[lane]);
+                (state, at) = (probes[lane].state, positions[lane]);
             } else {
                 state = automaton.next(state, block[at]);
                 endings[at] = automaton.endings(state);

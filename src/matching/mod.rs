@@ -25,7 +25,7 @@ pub use single::{Trace, trace};
 pub(crate) use alphabet::Alphabet;
 pub(crate) use approximate::Approximate;
 pub(crate) use exact::Exact;
-pub(crate) use patterns::{Hit, Patterns, TooLarge};
+pub(crate) use patterns::{Case, Hit, Patterns, TooLarge};
 pub(crate) use wildcard::Wildcard;
 
 /// The positions of the set bits of `bits`, ascending.

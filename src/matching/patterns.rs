@@ -9,6 +9,39 @@ pub(crate) struct Patterns {
     ends: Vec<u32>,
 }
 
+/// How the engines for many patterns compare bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Case {
+    Sensitive,
+    /// The patterns have no ASCII capitals, and those in the text count as small letters.
+    AsciiBlind,
+}
+
+impl Case {
+    /// The bits of a byte that are sure to be the same in a pattern and in its occurrence.
+    pub(super) fn mask(self) -> u8 {
+        match self {
+            Case::Sensitive => u8::MAX,
+            Case::AsciiBlind => !(b'a' ^ b'A'),
+        }
+    }
+
+    pub(super) fn equal(self, pattern: &[u8], text: &[u8]) -> bool {
+        match self {
+            Case::Sensitive => pattern == text,
+            Case::AsciiBlind => pattern.eq_ignore_ascii_case(text),
+        }
+    }
+
+    /// The byte of a pattern that `byte` of the text matches.
+    pub(super) fn fold(self, byte: u8) -> u8 {
+        match self {
+            Case::Sensitive => byte,
+            Case::AsciiBlind => byte.to_ascii_lowercase(),
+        }
+    }
+}
+
 /// The patterns outgrew the 32-bit indices that the engines use.
 #[derive(Debug)]
 pub(crate) struct TooLarge;

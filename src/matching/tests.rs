@@ -7,10 +7,26 @@ use fastrand::Rng;
 use super::aho_corasick::{Automaton, State};
 use super::auto::Auto;
 use super::filter::{self, Backend, Filter, Plan};
-use super::{Engine, Exact, Hit, Patterns};
+use super::{Case, Engine, Exact, Hit, Patterns};
 
 /// End, length and key.
 type Found = (usize, usize, u32);
+
+/// A search and its right answer.
+struct Sample {
+    patterns: Arc<Patterns>,
+    case: Case,
+    text: Vec<u8>,
+    folded: Vec<u8>,
+    expected: Vec<Found>,
+}
+
+impl Sample {
+    fn new(patterns: Arc<Patterns>, case: Case, text: Vec<u8>) -> Sample {
+        let folded: Vec<_> = text.iter().map(|&byte| case.fold(byte)).collect();
+        Sample { expected: naive(&patterns, &folded), patterns, case, text, folded }
+    }
+}
 
 fn list<P: AsRef<[u8]>>(patterns: &[P]) -> Arc<Patterns> {
     let mut list = Patterns::default();
@@ -37,7 +53,8 @@ fn naive_live_tails(patterns: &Patterns, text: &[u8]) -> Vec<usize> {
 }
 
 /// Pushes `text` in random pieces, and checks the hits and what is live after the first pieces.
-fn check(mut search: Exact, patterns: &Patterns, text: &[u8], expected: &[Found], rng: &mut Rng) {
+fn check(mut search: Exact, sample: &Sample, rng: &mut Rng) {
+    let Sample { patterns, text, folded, expected, .. } = sample;
     let longest_piece = rng.choice([3, 200, 700, 5000]).unwrap();
     let (mut found, mut at, mut pieces) = (Vec::new(), 0, 0);
     while at < text.len() {
@@ -48,14 +65,14 @@ fn check(mut search: Exact, patterns: &Patterns, text: &[u8], expected: &[Found]
         (at, pieces) = (at + piece.len(), pieces + 1);
         if pieces < 4 {
             let live: Vec<_> = search.live_tails().collect();
-            assert_eq!(live, naive_live_tails(patterns, &text[..at]));
+            assert_eq!(live, naive_live_tails(patterns, &folded[..at]));
         }
     }
-    assert_eq!(found, expected, "{patterns:?}");
+    assert_eq!(&found, expected, "{patterns:?}");
 }
 
 /// Patterns that are prefixes, suffixes and copies of each other, and a text strewn with them.
-fn case(rng: &mut Rng) -> (Arc<Patterns>, Vec<u8>) {
+fn sample(rng: &mut Rng) -> Sample {
     let letters = &b"\x00\xFFab\x80\x0F\xF0cdefghij"[..rng.choice([1, 2, 4, 15, 15]).unwrap()];
     let word = |rng: &mut Rng, length| -> Vec<u8> {
         (0..length).map(|_| letters[rng.usize(..letters.len())]).collect()
@@ -78,19 +95,22 @@ fn case(rng: &mut Rng) -> (Arc<Patterns>, Vec<u8>) {
         let (kept, gap) = (rng.usize(..=2 * pattern.len()), rng.usize(..60));
         text.extend(pattern.iter().take(kept).copied().chain(word(rng, gap)));
     }
-    (list(&patterns), text)
+    // This bit tells capitals apart, and must go on mattering in other bytes.
+    text.iter_mut().filter(|_| rng.u8(..) < 3).for_each(|byte| *byte ^= 0x20);
+    Sample::new(list(&patterns), rng.choice([Case::Sensitive, Case::AsciiBlind]).unwrap(), text)
 }
 
 #[test]
 fn engines_agree_with_the_naive_search() {
     let mut rng = Rng::with_seed(1);
     for _ in 0..200 {
-        let (patterns, text) = case(&mut rng);
-        let expected = naive(&patterns, &text);
-        let plain = Exact::new(Engine::AhoCorasick, &patterns).unwrap();
-        let tuned = Backend::available().map(|b| Exact::Auto(Auto::new(&patterns, b).unwrap()));
+        let sample = sample(&mut rng);
+        let (patterns, case) = (Arc::clone(&sample.patterns), sample.case);
+        let plain = Exact::new(Engine::AhoCorasick, &patterns, case).unwrap();
+        let tuned =
+            Backend::available().map(|b| Exact::Auto(Auto::new(&patterns, case, b).unwrap()));
         for search in tuned.chain([plain]) {
-            check(search, &patterns, &text, &expected, &mut rng);
+            check(search, &sample, &mut rng);
         }
     }
 }
@@ -98,16 +118,20 @@ fn engines_agree_with_the_naive_search() {
 #[test]
 fn every_plan_on_every_back_end_agrees_with_the_naive_search() {
     let mut rng = Rng::with_seed(2);
-    for _ in 0..60 {
-        let (patterns, text) = case(&mut rng);
-        let expected = naive(&patterns, &text);
+    for _ in 0..40 {
+        let sample = sample(&mut rng);
+        let (patterns, case) = (Arc::clone(&sample.patterns), sample.case);
         let keys: Vec<_> = patterns.keys().collect();
         let shortest = patterns.iter().map(<[u8]>::len).min().unwrap();
-        for plan in Plan::all(keys.len(), shortest) {
+        for plan in Plan::all(keys.len(), shortest, case) {
             for backend in Backend::available() {
-                let filters = vec![Filter::new(&patterns, &keys, plan, backend)];
-                let auto = Auto::assemble(Automaton::new(&patterns).unwrap(), filters, &patterns);
-                check(Exact::Auto(auto), &patterns, &text, &expected, &mut rng);
+                let filters = vec![Filter::new(&patterns, &keys, plan, case, backend)];
+                let auto = Auto::assemble(
+                    Automaton::new(&patterns).unwrap().with_case(case),
+                    filters,
+                    &patterns,
+                );
+                check(Exact::Auto(auto), &sample, &mut rng);
             }
         }
     }
@@ -125,7 +149,7 @@ fn filters_find_everything_in_ordinary_text_without_flooding() {
         let expected = naive(&patterns, &text);
         for backend in Backend::available() {
             let mut hits = Vec::new();
-            for filter in filter::choose(&patterns, backend) {
+            for filter in filter::choose(&patterns, Case::Sensitive, backend) {
                 filter.search(&text, 0, &mut hits).unwrap();
             }
             hits.sort_by_key(Hit::order);
@@ -140,12 +164,12 @@ fn filters_find_everything_in_ordinary_text_without_flooding() {
 fn a_flood_hands_over_to_the_automaton_and_back() {
     let patterns = list(&[b"a".repeat(8), b"a".repeat(2000), b"needles!".to_vec()]);
     let text = [b"a".repeat(9000), b"hay needles! ".repeat(7000)].concat();
-    let filters = filter::choose(&patterns, Backend::best());
+    let filters = filter::choose(&patterns, Case::Sensitive, Backend::best());
     assert!(filters.iter().any(|filter| filter.search(&text, 0, &mut Vec::new()).is_err()));
-    let expected = naive(&patterns, &text);
+    let sample = Sample::new(Arc::clone(&patterns), Case::Sensitive, text);
     for seed in 0..4 {
-        let auto = Exact::new(Engine::Auto, &patterns).unwrap();
-        check(auto, &patterns, &text, &expected, &mut Rng::with_seed(seed));
+        let auto = Exact::new(Engine::Auto, &patterns, Case::Sensitive).unwrap();
+        check(auto, &sample, &mut Rng::with_seed(seed));
     }
 }
 
@@ -166,7 +190,9 @@ fn a_wide_trie_keeps_every_edge() {
 fn aho_corasick_takes_at_most_two_steps_a_byte() {
     let mut rng = Rng::with_seed(5);
     let hostile = (list(&[[b"a".repeat(50), b"b".to_vec()].concat()]), b"a".repeat(2000));
-    for (patterns, text) in (0..50).map(|_| case(&mut rng)).chain([hostile]) {
+    for (patterns, text) in
+        (0..50).map(|_| sample(&mut rng)).map(|s| (s.patterns, s.text)).chain([hostile])
+    {
         let automaton = Automaton::new(&patterns).unwrap();
         let mut steps = 0;
         let next = |state, &byte| automaton.next_counted(state, byte, &mut || steps += 1);

@@ -6,6 +6,8 @@
 //! lies at slot `base + b`, and each node's `base` is chosen so that its children fall into the
 //! gaps that others left. A slot names its parent, which tells a real edge from a neighbour's.
 
+use std::collections::VecDeque;
+
 use super::patterns::{Patterns, TooLarge};
 
 /// A node of a trie, and the slot that it lies in.
@@ -26,17 +28,23 @@ pub(super) const ROOT: u32 = 0;
 /// No node lies in this slot.
 pub(super) const NOBODY: u32 = u32::MAX;
 
+/// About as many nodes as a second-level cache holds.
+const TOP_SLOTS: usize = 1 << 16;
+
 /// Gives every node of the trie of `patterns` a slot, and shows each to `visit`.
 ///
-/// Nodes are placed depth first, so the unshared tail of a pattern lies in neighbouring slots.
+/// The first nodes are placed breadth first, so the busy top of the trie shares few cache lines.
+/// The rest are placed depth first, so the unshared tail of a pattern lies in neighbouring slots.
 pub(super) fn lay_out(patterns: &Patterns, mut visit: impl FnMut(Node)) -> Result<(), TooLarge> {
     let sorted = sorted_keys(patterns);
     let mut slots = Slots::new();
     let mut labels = Vec::new();
     let mut groups = Vec::new();
     // In sorted order the patterns below a node are a range, and those that end in it come first.
-    let mut unvisited = vec![(ROOT, NOBODY, 0, &sorted[..])];
-    while let Some((slot, parent, depth, below)) = unvisited.pop() {
+    let mut unvisited = VecDeque::from([(ROOT, NOBODY, 0, &sorted[..])]);
+    while let Some((slot, parent, depth, below)) =
+        if slots.frontier < TOP_SLOTS { unvisited.pop_front() } else { unvisited.pop_back() }
+    {
         let next_byte = |&key: &u32| patterns.get(key).get(depth as usize).copied();
         let (keys, mut longer) = below.split_at(run_length(below, |key| next_byte(key).is_none()));
         while let Some(label) = longer.first().and_then(next_byte) {
@@ -48,7 +56,7 @@ pub(super) fn lay_out(patterns: &Patterns, mut visit: impl FnMut(Node)) -> Resul
         let base = slots.claim(&labels)?;
         visit(Node { slot, parent, base, depth, keys });
         for (label, group) in labels.drain(..).zip(groups.drain(..)).rev() {
-            unvisited.push((base + u32::from(label), slot, depth + 1, group));
+            unvisited.push_back((base + u32::from(label), slot, depth + 1, group));
         }
     }
     Ok(())

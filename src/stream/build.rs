@@ -9,7 +9,7 @@ use super::PatternSet;
 use super::folded::Folded;
 use super::search::{Method, Search};
 use super::set::Compiled;
-use crate::matching::{Alphabet, Approximate, Engine, Exact, Patterns, TooLarge, Wildcard};
+use crate::matching::{Alphabet, Approximate, Case, Engine, Exact, Patterns, TooLarge, Wildcard};
 use crate::symbols::{self, Unit};
 
 /// The most symbols in a set with a wildcard or edits. Each stream's state grows with them.
@@ -192,7 +192,7 @@ impl PatternSetBuilder {
             memory_bytes += search.memory_bytes() + usize::from(is_copy) * keys.list.memory_bytes();
             searches.push(search);
         };
-        let exact = |keys: &Keys| Exact::new(self.engine, &keys.list);
+        let exact = |keys: &Keys, case| Exact::new(self.engine, &keys.list, case);
 
         let alphabet = Alphabet { wildcard: self.wildcard, ignore_case: self.ignore_case };
         if let Some(edits) = self.max_edits {
@@ -201,15 +201,21 @@ impl PatternSetBuilder {
             add(&spelled, Method::Wildcard(Wildcard::new(&spelled.list, alphabet)));
         } else if self.ignore_case {
             let folded = spelled.derive(|pattern| [Folded::pattern(pattern)])?;
-            add(&folded, Method::Folded(Folded::new(exact(&folded)?, folded.list.longest())));
+            add(
+                &folded,
+                Method::Folded(Folded::new(
+                    exact(&folded, Case::AsciiBlind)?,
+                    folded.list.longest(),
+                )),
+            );
             // Folding compares whole symbols. These patterns can also begin or end inside a
             // character, and ignoring case must not lose that occurrence.
             let ragged = spelled.derive(|pattern| is_ragged(pattern).then(|| pattern.to_vec()))?;
             if ragged.list.len() > 0 {
-                add(&ragged, Method::Exact(exact(&ragged)?));
+                add(&ragged, Method::Exact(exact(&ragged, Case::Sensitive)?));
             }
         } else {
-            add(&spelled, Method::Exact(exact(&spelled)?));
+            add(&spelled, Method::Exact(exact(&spelled, Case::Sensitive)?));
         }
 
         let (fingerprint, longest) = (self.fingerprint(&patterns), patterns.longest());

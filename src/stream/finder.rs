@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Match;
 use super::search::{Method, Search};
-use super::window::Text;
+use super::window::{Text, release_spare};
 use crate::matching::Hit;
 
 /// Turns a search's hits into matches, and holds those that the text has not yet decided.
@@ -28,25 +28,16 @@ impl Finder {
         Finder { search, generation, starts, whole_words, read, pending: Vec::new() }
     }
 
-    /// Whether its hits are its matches as they stand, so that it needs no text but the newest.
+    /// Whether every hit is a match, which can be released as soon as it is found.
     pub(super) fn is_plain(&self) -> bool {
-        !self.whole_words
-            && !self.search.looks_back()
-            && self.search.indices.is_none()
-            && self.pending.is_empty()
+        !self.whole_words && self.search.indices.is_none() && self.pending.is_empty()
     }
 
     /// Reads the rest of `text`, and hands each hit to `found` as a match, in order.
     #[inline]
-    pub(super) fn read(
-        &mut self,
-        text: Text,
-        closed: bool,
-        hits: &mut Vec<Hit>,
-        mut found: impl FnMut(Match),
-    ) {
+    pub(super) fn read(&mut self, text: Text, hits: &mut Vec<Hit>, mut found: impl FnMut(Match)) {
         let from = std::mem::replace(&mut self.read, self.search.reach(text));
-        self.search.push(text, from, closed, hits);
+        self.search.push(text, from, hits);
         for Hit { end, length, key, edits } in hits.drain(..) {
             let end = from + u64::from(end);
             let start = end - u64::from(length);
@@ -58,9 +49,9 @@ impl Finder {
     }
 
     /// Reads the rest of `text`, and holds what it finds until [`release`](Self::release).
-    pub(super) fn collect(&mut self, text: Text, closed: bool, hits: &mut Vec<Hit>) {
+    pub(super) fn collect(&mut self, text: Text, hits: &mut Vec<Hit>) {
         let mut pending = std::mem::take(&mut self.pending);
-        self.read(text, closed, hits, |found| pending.push(found));
+        self.read(text, hits, |found| pending.push(found));
         // Two spellings of one pattern can match in the same place.
         pending.dedup();
         if let Method::Folded(_) = self.search.method {
@@ -77,7 +68,7 @@ impl Finder {
         let lacks_neighbour = |found: &&Match| text.round_up(found.end) >= text.settled;
         let undecided = self.pending.iter().rev().take_while(lacks_neighbour).last();
         match undecided {
-            Some(found) if self.whole_words => text.round_down(found.end - 1),
+            Some(found) if self.whole_words && !text.is_last => text.round_down(found.end - 1),
             _ => self.read,
         }
     }
@@ -86,7 +77,7 @@ impl Finder {
     pub(super) fn release(&mut self, horizon: u64, released: &mut Vec<Match>) {
         let count = self.pending.partition_point(|found| found.end <= horizon);
         released.extend(self.pending.drain(..count));
-        super::scanner::release_spare(&mut self.pending);
+        release_spare(&mut self.pending);
     }
 
     /// Where a match that it has yet to release may start, in no order.

@@ -2,6 +2,9 @@
 //!
 //! Folding keeps the length of nearly every character, but a few shrink: the kelvin sign takes
 //! three bytes and `k` one. Each such place is noted for as long as a match can reach back to it.
+//!
+//! The engines for many patterns ignore the case of ASCII letters by themselves, so text in which
+//! nothing else folds needs no copy.
 
 use std::collections::VecDeque;
 
@@ -16,6 +19,8 @@ pub(super) struct Folded {
     /// How much folded text the engine has read.
     length: u64,
     shifts: Shifts,
+    /// Whether the engine could have read the last piece as it was.
+    was_plain: bool,
 }
 
 /// The places where the folded text fell behind the original, oldest first.
@@ -30,7 +35,13 @@ struct Shifts {
 impl Folded {
     /// `exact` searches for patterns folded by [`Folded::pattern`].
     pub(super) fn new(exact: Exact, longest: usize) -> Folded {
-        Folded { exact, longest: longest as u64, length: 0, shifts: Shifts::default() }
+        Folded {
+            exact,
+            longest: longest as u64,
+            length: 0,
+            shifts: Shifts::default(),
+            was_plain: false,
+        }
     }
 
     pub(super) fn pattern(pattern: &[u8]) -> Vec<u8> {
@@ -42,9 +53,12 @@ impl Folded {
     /// Reads whole symbols, and reports hits in the original text's bytes.
     pub(super) fn push(&mut self, text: &[u8], hits: &mut Vec<Hit>) {
         let (base, first) = (self.length, hits.len());
-        let folded = self.fold(text);
-        self.exact.push(&folded, hits);
-        self.length += folded.len() as u64;
+        if !self.try_unfolded(text, hits) {
+            let folded = self.fold(text);
+            self.exact.push(&folded, hits);
+            self.length += folded.len() as u64;
+            self.was_plain = self.exact.ignores_ascii_case() && only_ascii_folds(text);
+        }
         if self.shifts.recent.is_empty() {
             return;
         }
@@ -67,6 +81,24 @@ impl Folded {
 
     pub(super) fn exact(&self) -> &Exact {
         &self.exact
+    }
+
+    /// Bets that `text` is as plain as the last piece. It is searched first and checked afterwards,
+    /// because the search hides the wait for memory and the check then finds it in the cache.
+    fn try_unfolded(&mut self, text: &[u8], hits: &mut Vec<Hit>) -> bool {
+        if !self.was_plain {
+            return false;
+        }
+        let (mut attempt, first) = (self.exact.clone(), hits.len());
+        attempt.push(text, hits);
+        let is_plain = only_ascii_folds(text);
+        if is_plain {
+            self.exact = attempt;
+            self.length += text.len() as u64;
+        } else {
+            hits.truncate(first);
+        }
+        is_plain
     }
 
     /// Folds the ASCII letters in one vectorized pass, then mends the rest in place.
@@ -107,6 +139,16 @@ impl Shifts {
             self.earlier = lost;
         }
         self.recent.shrink_to(4 * self.recent.len() + 16);
+    }
+}
+
+fn only_ascii_folds(mut text: &[u8]) -> bool {
+    loop {
+        text = &text[ascii_prefix(text)..];
+        match Symbol::first(text) {
+            Some(symbol) if symbol.folded() == symbol => text = &text[symbol.width()..],
+            other => return other.is_none(),
+        }
     }
 }
 

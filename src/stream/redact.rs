@@ -8,22 +8,13 @@ use std::ops::Range;
 
 use super::window::Text;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Redactor {
-    mask: String,
     /// The runs after the cursor, which a longer match may yet join. They ascend and do not overlap.
     runs: VecDeque<Range<u64>>,
 }
 
 impl Redactor {
-    pub(super) fn new(mask: String) -> Redactor {
-        Redactor { mask, runs: VecDeque::new() }
-    }
-
-    pub(super) fn mask_length(&self) -> usize {
-        self.mask.len()
-    }
-
     /// Hides `run`, which ends no earlier than any before it. Output stands at `cursor`.
     pub(super) fn hide(&mut self, mut run: Range<u64>, cursor: &mut u64) {
         while let Some(last) = self.runs.pop_back_if(|last| last.end > run.start) {
@@ -37,10 +28,17 @@ impl Redactor {
     }
 
     /// Writes the text from `cursor` on, given that no later match starts before `floor`.
-    pub(super) fn release(&mut self, text: Text, floor: u64, cursor: &mut u64, out: &mut Vec<u8>) {
+    pub(super) fn release(
+        &mut self,
+        text: Text,
+        floor: u64,
+        mask: &[u8],
+        cursor: &mut u64,
+        out: &mut Vec<u8>,
+    ) {
         while let Some(run) = self.runs.pop_front_if(|run| run.start <= floor) {
             pass_on(text, run.start, cursor, out);
-            out.extend_from_slice(self.mask.as_bytes());
+            out.extend_from_slice(mask);
             *cursor = run.end;
         }
         pass_on(text, floor, cursor, out);

@@ -25,7 +25,7 @@ impl Ruler {
         Ruler { unit, origin: (offset, count), marks: VecDeque::new() }
     }
 
-    pub(super) fn counts_bytes(&self) -> bool {
+    fn counts_bytes(&self) -> bool {
         self.unit == Unit::Byte
     }
 

@@ -31,13 +31,8 @@ impl Search {
         }
     }
 
-    /// Whether it looks at text again after reading it.
-    pub(super) fn looks_back(&self) -> bool {
-        matches!(self.method, Method::Approximate(_))
-    }
-
     /// Reads `text` from `from` up to its [`reach`](Self::reach). Hits end relative to `from`.
-    pub(super) fn push(&mut self, text: Text, from: u64, closed: bool, hits: &mut Vec<Hit>) {
+    pub(super) fn push(&mut self, text: Text, from: u64, hits: &mut Vec<Hit>) {
         let to = self.reach(text);
         let new = text.get(from..to);
         match &mut self.method {
@@ -45,7 +40,7 @@ impl Search {
             Method::Folded(folded) => folded.push(new, hits),
             Method::Wildcard(wildcard) => wildcard.push(new, hits),
             Method::Approximate(search) => {
-                search.push(text.get(text.start..to), new.len(), closed, hits)
+                search.push(text.get(text.start..to), new.len(), text.is_last, hits)
             }
         }
     }

@@ -7,7 +7,7 @@
 use std::collections::VecDeque;
 
 use super::Match;
-use super::scanner::Undecided;
+use super::matcher::Undecided;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Longest {
@@ -34,7 +34,7 @@ impl Longest {
         released: &mut Vec<Match>,
     ) {
         while let Some(first) =
-            self.chosen.pop_front_if(|c| c.start < undecided.first_from(*cursor))
+            self.chosen.pop_front_if(|c| !undecided.any_within(*cursor, c.start))
         {
             *cursor = first.end;
             released.push(first);

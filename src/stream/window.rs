@@ -2,14 +2,13 @@
 
 use std::ops::Range;
 
-use crate::symbols::{self, MAX_WIDTH, Symbol};
+use crate::symbols::{self, Symbol};
 
 /// The end of the text received so far. It always begins between two symbols.
 #[derive(Clone, Debug)]
 pub(super) struct Window {
     bytes: Vec<u8>,
     start: u64,
-    closed: bool,
 }
 
 /// A run of a stream's bytes that begins between two symbols and reaches the last byte received.
@@ -19,64 +18,73 @@ pub(super) struct Text<'a> {
     pub(super) start: u64,
     /// Where whole symbols end. Any bytes after it begin a character that is not finished yet.
     pub(super) settled: u64,
+    /// Whether the stream ends with it.
+    pub(super) is_last: bool,
 }
 
 impl Window {
     pub(super) fn starting_at(start: u64) -> Window {
-        Window { bytes: Vec::new(), start, closed: false }
+        Window { bytes: Vec::new(), start }
     }
 
     pub(super) fn text(&self) -> Text<'_> {
-        let text = Text::new(&self.bytes, self.start);
-        Text { settled: if self.closed { text.end() } else { text.settled }, ..text }
+        Text::new(&self.bytes, self.start)
+    }
+
+    /// The text at the end of the stream, where the bytes of an unfinished character are symbols.
+    pub(super) fn last_text(&self) -> Text<'_> {
+        Text { bytes: &self.bytes, start: self.start, settled: self.end(), is_last: true }
     }
 
     pub(super) fn end(&self) -> u64 {
         self.start + self.bytes.len() as u64
     }
 
-    pub(super) fn append(&mut self, bytes: &[u8]) {
-        self.bytes.extend_from_slice(bytes);
-    }
-
-    /// Appends `text`, but copies little more than the part from `needed` on.
-    pub(super) fn append_from(&mut self, text: Text, needed: u64) {
-        // The symbol before the needed text is kept as its context.
-        match needed.checked_sub(MAX_WIDTH as u64).filter(|&cut| cut > text.start) {
-            Some(cut) => {
-                self.start = text.round_down(cut);
-                self.bytes.clear();
-                self.append(text.get(self.start..text.end()));
-            }
-            None => self.append(text.bytes),
+    /// Extends the text by `slice`, in one or two parts, and shows it to `read` after each. That
+    /// returns the boundary from which it will need the text again.
+    ///
+    /// A few bytes into a long slice, the older text is seldom needed any more. The rest is then
+    /// shown where it lies, and only its needed tail is copied.
+    #[inline]
+    pub(super) fn feed(&mut self, slice: &[u8], mut read: impl FnMut(Text) -> u64) {
+        const HEAD: usize = 32;
+        /// Tests lower it, so that their short texts take both ways.
+        const LONG: usize = if cfg!(test) { HEAD + 8 } else { 4096 };
+        let slice_start = self.end();
+        let (head, rest) = slice.split_at(if slice.len() < LONG { slice.len() } else { HEAD });
+        self.bytes.extend_from_slice(head);
+        let mut needed = read(self.text());
+        if !rest.is_empty() && needed >= slice_start {
+            let text = Text::new(&slice[(needed - slice_start) as usize..], needed);
+            needed = read(text);
+            self.start = needed;
+            self.bytes.clear();
+            self.bytes.extend_from_slice(text.get(needed..text.end()));
+        } else if !rest.is_empty() {
+            self.bytes.extend_from_slice(rest);
+            needed = read(self.text());
         }
-    }
-
-    /// Marks the end of the stream, which makes symbols of the bytes of an unfinished character.
-    pub(super) fn close(&mut self) {
-        self.closed = true;
-    }
-
-    pub(super) fn is_closed(&self) -> bool {
-        self.closed
-    }
-
-    /// Lets go of the text before the boundary `at`.
-    pub(super) fn discard_before(&mut self, at: u64) {
-        // Moving the rest only when as much is dropped keeps the total cost linear.
-        let dead = at.saturating_sub(self.start) as usize;
+        // Moving the live part only when as much is dropped keeps the total cost linear.
+        let dead = (needed - self.start) as usize;
         if dead >= self.bytes.len() - dead {
             self.bytes.drain(..dead);
-            self.start += dead as u64;
-            super::scanner::release_spare(&mut self.bytes);
+            self.start = needed;
+            release_spare(&mut self.bytes);
         }
     }
 }
 
+/// Gives back the room that a large piece of text left in `buffer`, so that idle streams are small.
+pub(super) fn release_spare<T>(buffer: &mut Vec<T>) {
+    if buffer.capacity() > 4 * buffer.len() + 1024 / size_of::<T>() {
+        buffer.shrink_to_fit();
+    }
+}
+
 impl<'a> Text<'a> {
-    /// `bytes`, which begin at the boundary `start` of a stream that may go on.
-    pub(super) fn new(bytes: &'a [u8], start: u64) -> Text<'a> {
-        Text { bytes, start, settled: start + (bytes.len() - symbols::unfinished(bytes)) as u64 }
+    fn new(bytes: &'a [u8], start: u64) -> Text<'a> {
+        let settled = start + (bytes.len() - symbols::unfinished(bytes)) as u64;
+        Text { bytes, start, settled, is_last: false }
     }
 
     #[inline]

@@ -1,9 +1,10 @@
 //! The sieves on 32-byte vectors.
 
 use std::arch::x86_64::*;
-use std::array;
+use std::mem::transmute;
 
-use super::grams::{Grams, MULTIPLIERS};
+use super::backend::{READ_AHEAD, prefetch};
+use super::grams::{Grams, MULTIPLIERS, Samples, Stretch};
 use super::nibbles::{Nibbles, PLACES};
 
 /// Proof that the processor has AVX2.
@@ -40,6 +41,7 @@ fn sift_nibbles(nibbles: &Nibbles, text: &[u8], marks: &mut [u64]) {
         let mut empty = 0;
         for first in [0, 32] {
             let text = &text[index * 64 + first..][..31 + PLACES];
+            prefetch(text.as_ptr().wrapping_add(READ_AHEAD));
             let mut buckets = _mm256_set1_epi8(-1);
             for place in 0..PLACES {
                 let bytes = join(&text[place..], &text[place + 16..]);
@@ -57,34 +59,54 @@ fn sift_nibbles(nibbles: &Nibbles, text: &[u8], marks: &mut [u64]) {
 
 #[target_feature(enable = "avx2")]
 fn sift_grams<const QUADS: usize>(grams: &Grams, text: &[u8], marks: &mut [u64]) {
-    let shuffles: [_; QUADS] = array::from_fn(|q| join(&grams.shuffle(q), &grams.shuffle(q)));
+    let shuffle = join(&grams.shuffle(), &grams.shuffle());
+    let masks = grams.masks().map(|mask| _mm256_set1_epi32(mask as i32));
     let multipliers = MULTIPLIERS.map(|multiplier| _mm256_set1_epi32(multiplier as i32));
     let shifts = grams.shifts().map(|shift| _mm256_set1_epi32(shift as i32));
-    let five_bits = _mm256_set1_epi32(31);
-    for (index, mark) in marks.iter_mut().enumerate() {
-        let mut bits = 0;
-        for first in (0..64).step_by(8) {
-            let four_samples = |from| &text[grams.sample(index * 64 + from)..][..12 + 4 * QUADS];
-            let (lower, upper) = (four_samples(first), four_samples(first + 4));
+    let (one, five_bits, stride) = (_mm256_set1_epi32(1), _mm256_set1_epi32(31), grams.stride());
+    let hash = |stretch: &Stretch, samples: &mut Samples| {
+        for group in 0..8 {
             let mut hashes = _mm256_setzero_si256();
             for quad in 0..QUADS {
-                let halves = join(&lower[4 * quad..], &upper[4 * quad..]);
-                let quads = _mm256_shuffle_epi8(halves, shuffles[quad]);
+                let at = |sample: usize| &stretch[(group * 8 + sample) * stride + 4 * quad..];
+                let quads = _mm256_shuffle_epi8(join(at(0), at(4)), shuffle);
+                let quads = _mm256_and_si256(quads, masks[quad]);
                 hashes = _mm256_add_epi32(hashes, _mm256_mullo_epi32(quads, multipliers[quad]));
             }
-            let indices = _mm256_srlv_epi32(hashes, shifts[0]);
-            // SAFETY: after that shift, any hash is an index into the words.
-            let words =
-                unsafe { _mm256_i32gather_epi32::<4>(grams.words().as_ptr().cast(), indices) };
-            let bit_to_top = |shift| {
-                let position = _mm256_and_si256(_mm256_srlv_epi32(hashes, shift), five_bits);
-                _mm256_sllv_epi32(words, position)
-            };
-            let both = _mm256_and_si256(bit_to_top(shifts[1]), bit_to_top(shifts[2]));
-            bits |= (_mm256_movemask_ps(_mm256_castsi256_ps(both)) as u64) << first;
+            let position =
+                |nth: usize| _mm256_and_si256(_mm256_srlv_epi32(hashes, shifts[nth]), five_bits);
+            let bit = |nth| _mm256_sllv_epi32(one, position(nth));
+            let bits = _mm256_or_si256(_mm256_or_si256(bit(1), bit(2)), bit(3));
+            samples.words.as_chunks_mut().0[group] = numbers(_mm256_srlv_epi32(hashes, shifts[0]));
+            samples.bits.as_chunks_mut().0[group] = numbers(bits);
         }
-        *mark = bits;
-    }
+    };
+    let test = |samples: &Samples| {
+        let mut marks = 0;
+        for group in 0..8 {
+            let bits = vector(samples.bits.as_chunks().0[group]);
+            let present = _mm256_and_si256(vector(samples.words.as_chunks().0[group]), bits);
+            let passed = _mm256_castsi256_ps(_mm256_cmpeq_epi32(present, bits));
+            marks |= (_mm256_movemask_ps(passed) as u64) << (8 * group);
+        }
+        marks
+    };
+    // SAFETY: `hash` shifts every index by the first of the shifts.
+    unsafe { grams.sift_with(text, marks, hash, test) }
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn numbers(vector: __m256i) -> [u32; 8] {
+    // SAFETY: the types have the same size, and any bits are valid in both.
+    unsafe { transmute(vector) }
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn vector(numbers: [u32; 8]) -> __m256i {
+    // SAFETY: the types have the same size, and any bits are valid in both.
+    unsafe { transmute(numbers) }
 }
 
 /// The first 16 bytes of `lower`, then those of `upper`.

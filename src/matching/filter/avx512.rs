@@ -1,9 +1,10 @@
 //! The sieves on 64-byte vectors.
 
 use std::arch::x86_64::*;
-use std::array;
+use std::mem::transmute;
 
-use super::grams::{Grams, MULTIPLIERS};
+use super::backend::{READ_AHEAD, prefetch};
+use super::grams::{Grams, MULTIPLIERS, Samples, Stretch};
 use super::nibbles::{Nibbles, PLACES};
 
 /// Proof that the processor has AVX-512 with byte instructions.
@@ -39,6 +40,7 @@ fn sift_nibbles(nibbles: &Nibbles, text: &[u8], marks: &mut [u64]) {
     let half = _mm512_set1_epi8(15);
     for (index, mark) in marks.iter_mut().enumerate() {
         let text = &text[index * 64..][..63 + PLACES];
+        prefetch(text.as_ptr().wrapping_add(READ_AHEAD));
         let mut buckets = _mm512_set1_epi8(-1);
         for place in 0..PLACES {
             let bytes = load(&text[place..]);
@@ -59,31 +61,51 @@ fn sift_grams<const QUADS: usize>(grams: &Grams, text: &[u8], marks: &mut [u64])
         _mm512_mullo_epi32(quarter, _mm512_set1_epi32(grams.stride() as i32)),
         _mm512_set4_epi32(3, 2, 1, 0),
     );
-    let shuffles: [_; QUADS] = array::from_fn(|quad| repeat(grams.shuffle(quad)));
+    let shuffle = repeat(grams.shuffle());
+    let masks = grams.masks().map(|mask| _mm512_set1_epi32(mask as i32));
     let multipliers = MULTIPLIERS.map(|multiplier| _mm512_set1_epi32(multiplier as i32));
     let shifts = grams.shifts().map(|shift| _mm512_set1_epi32(shift as i32));
-    for (index, mark) in marks.iter_mut().enumerate() {
-        let mut bits = 0;
-        for first in [0, 16, 32, 48] {
-            let text = &text[grams.sample(index * 64 + first)..][..60 + 4 * QUADS];
+    let (one, stride) = (_mm512_set1_epi32(1), grams.stride());
+    let hash = |stretch: &Stretch, samples: &mut Samples| {
+        for group in 0..4 {
             let mut hashes = _mm512_setzero_si512();
             for quad in 0..QUADS {
-                let quarters = _mm512_permutexvar_epi32(spread, load(&text[4 * quad..]));
-                let quads = _mm512_shuffle_epi8(quarters, shuffles[quad]);
+                let bytes = load(&stretch[group * 16 * stride + 4 * quad..]);
+                let quads = _mm512_shuffle_epi8(_mm512_permutexvar_epi32(spread, bytes), shuffle);
+                let quads = _mm512_and_si512(quads, masks[quad]);
                 hashes = _mm512_add_epi32(hashes, _mm512_mullo_epi32(quads, multipliers[quad]));
             }
-            let indices = _mm512_srlv_epi32(hashes, shifts[0]);
-            // SAFETY: after that shift, any hash is an index into the words.
-            let words =
-                unsafe { _mm512_i32gather_epi32::<4>(indices, grams.words().as_ptr().cast()) };
-            let both = _mm512_and_si512(
-                _mm512_rolv_epi32(words, _mm512_srlv_epi32(hashes, shifts[1])),
-                _mm512_rolv_epi32(words, _mm512_srlv_epi32(hashes, shifts[2])),
-            );
-            bits |= u64::from(_mm512_cmplt_epi32_mask(both, _mm512_setzero_si512())) << first;
+            let bit = |nth: usize| _mm512_rolv_epi32(one, _mm512_srlv_epi32(hashes, shifts[nth]));
+            let bits = _mm512_or_si512(_mm512_or_si512(bit(1), bit(2)), bit(3));
+            samples.words.as_chunks_mut().0[group] = numbers(_mm512_srlv_epi32(hashes, shifts[0]));
+            samples.bits.as_chunks_mut().0[group] = numbers(bits);
         }
-        *mark = bits;
-    }
+    };
+    let test = |samples: &Samples| {
+        let mut marks = 0;
+        for group in 0..4 {
+            let words = vector(samples.words.as_chunks().0[group]);
+            let missing = _mm512_andnot_si512(words, vector(samples.bits.as_chunks().0[group]));
+            marks |= u64::from(_mm512_testn_epi32_mask(missing, missing)) << (16 * group);
+        }
+        marks
+    };
+    // SAFETY: `hash` shifts every index by the first of the shifts.
+    unsafe { grams.sift_with(text, marks, hash, test) }
+}
+
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn numbers(vector: __m512i) -> [u32; 16] {
+    // SAFETY: the types have the same size, and any bits are valid in both.
+    unsafe { transmute(vector) }
+}
+
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn vector(numbers: [u32; 16]) -> __m512i {
+    // SAFETY: the types have the same size, and any bits are valid in both.
+    unsafe { transmute(numbers) }
 }
 
 /// The first 64 bytes.

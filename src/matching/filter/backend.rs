@@ -87,9 +87,12 @@ impl Backend {
     }
 }
 
+/// How far ahead of a sieve the text is fetched, in bytes.
+pub(super) const READ_AHEAD: usize = 2048;
+
 /// Starts to bring `item` into the cache. Any address is allowed.
 #[inline(always)]
-pub(super) fn prefetch<T>(item: *const T) {
+pub(in crate::matching) fn prefetch<T>(item: *const T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 processor has the instruction, and it never faults.
     unsafe {

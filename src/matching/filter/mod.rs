@@ -26,12 +26,12 @@ use std::sync::Arc;
 
 use memchr::memmem;
 
-pub(super) use self::backend::Backend;
+pub(super) use self::backend::{Backend, prefetch};
 use self::grams::Grams;
 use self::nibbles::Nibbles;
 pub(super) use self::plan::Plan;
-use self::table::{Candidate, Table, Verifier};
-use super::patterns::{Hit, Patterns};
+use self::table::{Table, Verifier};
+use super::patterns::{Case, Hit, Patterns};
 
 /// A window lies within this many bytes of its pattern's start.
 pub(super) const REACH: usize = 64;
@@ -43,15 +43,15 @@ const WIDEST: usize = 16;
 const LONGEST_STRIDE: usize = 4;
 
 /// Sieves may read this far past the text that they mark.
-const OVERREAD: usize = 80;
+const OVERREAD: usize = 64 * LONGEST_STRIDE + WIDEST;
 
 /// Window starts in a batch.
-const BATCH: usize = 2048;
+const BATCH: usize = 4096;
 
 /// The filters that together cover `patterns` at the least cost; none if the automaton is faster.
-pub(super) fn choose(patterns: &Arc<Patterns>, backend: Backend) -> Vec<Filter> {
-    let build = |(plan, keys): (Plan, Vec<u32>)| Filter::new(patterns, &keys, plan, backend);
-    plan::choose(patterns, backend).into_iter().map(build).collect()
+pub(super) fn choose(patterns: &Arc<Patterns>, case: Case, backend: Backend) -> Vec<Filter> {
+    let build = |(plan, keys): (Plan, Vec<u32>)| Filter::new(patterns, &keys, plan, case, backend);
+    plan::choose(patterns, case, backend).into_iter().map(build).collect()
 }
 
 /// A search for some of a list's patterns.
@@ -76,18 +76,27 @@ enum Sieve {
 
 impl Filter {
     /// A filter for the patterns at `keys`, none of which is shorter than the plan's window.
-    pub(super) fn new(all: &Arc<Patterns>, keys: &[u32], plan: Plan, backend: Backend) -> Filter {
-        let windows = windows::rarest(all, keys, plan.width());
-        let bytes = || windows.iter().map(|window| window.bytes(all, plan.width()));
+    pub(super) fn new(
+        all: &Arc<Patterns>,
+        keys: &[u32],
+        plan: Plan,
+        case: Case,
+        backend: Backend,
+    ) -> Filter {
+        let sifted = plan.sifted_width();
+        let windows = windows::rarest(all, keys, sifted);
+        let mut bytes = windows.iter().map(|window| window.bytes(all, sifted));
         let sieve = match plan {
             Plan::One { .. } => {
-                let only = bytes().next().unwrap_or_default();
+                let only = bytes.next().unwrap_or_default();
                 Sieve::One(Box::new(memmem::Finder::new(only).into_owned()))
             }
-            Plan::Nibbles { .. } => Sieve::Nibbles(Box::new(Nibbles::new(bytes().collect()))),
-            Plan::Grams { length, stride, .. } => Sieve::Grams(Grams::new(bytes(), length, stride)),
+            Plan::Nibbles { .. } => Sieve::Nibbles(Box::new(Nibbles::new(bytes.collect(), case))),
+            Plan::Grams { length, stride, .. } => {
+                Sieve::Grams(Grams::new(bytes, length, stride, case))
+            }
         };
-        let table = Table::new(all, &windows, plan.width());
+        let table = Table::new(all, &windows, plan.width(), case);
         Filter { sieve, stride: plan.stride(), table, backend }
     }
 
@@ -104,7 +113,7 @@ impl Filter {
         let span = 64 * self.stride;
         let mut verifier = Verifier::new(&self.table, text, read, hits);
         let mut marks = [0; BATCH / 64];
-        let mut candidates = [Candidate::default(); BATCH];
+        let mut candidates = [0; BATCH];
         let mut padded = [0; 2 * (64 * LONGEST_STRIDE + OVERREAD)];
         let mut at = 0;
         while at < text.len() {
@@ -129,7 +138,7 @@ impl Filter {
         let sieve = match &self.sieve {
             Sieve::One(finder) => size_of_val(&**finder),
             Sieve::Nibbles(nibbles) => size_of_val(&**nibbles),
-            Sieve::Grams(grams) => size_of_val(grams.words()),
+            Sieve::Grams(grams) => grams.memory_bytes(),
         };
         sieve + self.table.memory_bytes()
     }
@@ -166,6 +175,11 @@ pub(super) fn load(text: &[u8], at: usize) -> u128 {
         Some(&bytes) => u128::from_le_bytes(bytes),
         None => padded(rest),
     }
+}
+
+/// The mask that keeps, of the first `count` bytes of a [`load`], the bits that `case` looks at.
+fn significant(count: usize, case: Case) -> u128 {
+    first_bytes(count) & u128::from_le_bytes([case.mask(); WIDEST])
 }
 
 /// The mask that keeps the first `count` bytes of a [`load`].

@@ -5,6 +5,8 @@
 //! the high half. A window may begin where some bucket survives all the look-ups. Tables of 16
 //! bytes fit a vector shuffle, which looks up 32 or 64 bytes of text in one instruction.
 
+use crate::matching::patterns::Case;
+
 /// The most bytes in a window.
 pub(super) const PLACES: usize = 4;
 
@@ -18,22 +20,25 @@ pub(super) struct Nibbles {
 }
 
 impl Nibbles {
-    /// All `windows` have the same length, at most [`PLACES`].
-    pub(super) fn new(mut windows: Vec<&[u8]>) -> Nibbles {
+    /// No window is longer than [`PLACES`].
+    pub(super) fn new(mut windows: Vec<&[u8]>, case: Case) -> Nibbles {
         // A bucket also admits mixtures of its windows, so similar ones should share.
-        windows.sort_unstable();
+        windows.sort_unstable_by_key(|&window| (window.len(), window));
         windows.dedup();
-        let width = windows.first().map_or(0, |window| window.len());
-        let anything_past_the_end = std::array::from_fn(|place| match place < width {
-            true => [0; 16],
-            false => [u8::MAX; 16],
-        });
-        let (mut low, mut high) = (anything_past_the_end, anything_past_the_end);
+        let (mut low, mut high) = ([[0; 16]; PLACES], [[0; 16]; PLACES]);
         for (rank, window) in windows.iter().enumerate() {
             let bucket = 1 << (rank * BUCKETS / windows.len());
-            for (place, &byte) in window.iter().enumerate() {
-                low[place][usize::from(byte & 15)] |= bucket;
-                high[place][usize::from(byte >> 4)] |= bucket;
+            for (place, (low, high)) in low.iter_mut().zip(&mut high).enumerate() {
+                let Some(&own) = window.get(place) else {
+                    low.iter_mut().chain(high).for_each(|buckets| *buckets |= bucket);
+                    continue;
+                };
+                for byte in [own, own.to_ascii_uppercase()] {
+                    if case.fold(byte) == own {
+                        low[usize::from(byte & 15)] |= bucket;
+                        high[usize::from(byte >> 4)] |= bucket;
+                    }
+                }
             }
         }
         Nibbles { low, high }

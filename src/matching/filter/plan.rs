@@ -7,7 +7,7 @@ use std::array;
 
 use super::nibbles::{BUCKETS, PLACES};
 use super::{Backend, LONGEST_STRIDE, WIDEST, load};
-use crate::matching::patterns::Patterns;
+use crate::matching::patterns::{Case, Patterns};
 
 /// A sieve, and the width of the windows that it looks for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,10 +19,10 @@ pub(in crate::matching) enum Plan {
 
 impl Plan {
     /// Every plan that can serve `count` patterns of at least `shortest` bytes.
-    pub(in crate::matching) fn all(count: usize, shortest: usize) -> Vec<Plan> {
+    pub(in crate::matching) fn all(count: usize, shortest: usize, case: Case) -> Vec<Plan> {
         let width = shortest.min(WIDEST);
         let mut plans = vec![Plan::Nibbles { width: width.min(PLACES) }];
-        if count == 1 {
+        if count == 1 && case == Case::Sensitive {
             plans.push(Plan::One { width });
         }
         for stride in 1..=LONGEST_STRIDE.min(width) {
@@ -39,6 +39,14 @@ impl Plan {
         width
     }
 
+    /// The nibble sieve needs no common width: it takes as much of each pattern as it can.
+    pub(super) fn sifted_width(self) -> usize {
+        match self {
+            Plan::Nibbles { .. } => PLACES,
+            _ => self.width(),
+        }
+    }
+
     pub(super) fn stride(self) -> usize {
         match self {
             Plan::Grams { stride, .. } => stride,
@@ -46,37 +54,42 @@ impl Plan {
         }
     }
 
-    /// The expected cycles per byte for `count` patterns.
-    fn cost(self, count: usize, alike: &Likeness, backend: Backend) -> f64 {
+    /// The expected cycles per byte for `counts[length]` patterns of each length.
+    fn cost(self, counts: &Counts, alike: &Likeness, backend: Backend) -> f64 {
         const MARK: f64 = 15.0;
-        const TEST: f64 = 6.0;
-        const CANDIDATE: f64 = 50.0;
-        let (count, stride) = (count as f64, self.stride() as f64);
-        let vector = backend.vector_bytes() as f64;
-        // The cycles to sift one sample, and the chance that it is marked.
+        const TEST: f64 = 10.0;
+        const CANDIDATE: f64 = 100.0;
+        /// A pattern's rarest window turns up about this often, compared with an average one.
+        const RARITY: f64 = 0.12;
+        let (count, stride) = (counts.iter().sum::<usize>() as f64, self.stride() as f64);
+        let of_length =
+            |length: usize| counts[length] as f64 * alike[length.min(self.sifted_width())];
+        let windows: f64 = (1..=WIDEST).map(of_length).sum();
+        let per_vector = 64.0 / backend.vector_bytes() as f64;
+        // The cycles to sift one sample, and the chance that an average window would mark it.
         let (sifting, marked) = match self {
-            Plan::One { width } => (0.1, alike[width]),
-            Plan::Nibbles { width } => {
-                let buckets = count.min(BUCKETS as f64);
-                let allowed = ((count / buckets).powf(1.3) * alike[1]).min(1.0);
-                ((14.0 / vector).max(0.25), buckets * allowed.powi(width as i32))
+            Plan::One { .. } => (0.4, windows),
+            Plan::Nibbles { .. } => {
+                let sharing = (count / BUCKETS as f64).max(1.0);
+                let mixtures = (sharing.powf(1.3) * alike[1]).min(1.0).powi(PLACES as i32);
+                (0.35 * per_vector, windows * sharing + mixtures * count.min(BUCKETS as f64))
             }
             Plan::Grams { length, .. } => {
-                let per_vector = 12.0 + 4.0 * length.div_ceil(4) as f64;
-                (per_vector / vector.powf(0.8) * 1.8, count * stride * alike[length])
+                let hashing = (0.5 + 0.3 * length.div_ceil(4) as f64) * per_vector.min(4.0);
+                (2.0 + hashing, count * stride * alike[length])
             }
         };
-        let testing = marked.min(1.0) * (MARK + TEST * stride);
-        (sifting + testing) / stride + count * alike[self.width()] * CANDIDATE
+        let testing = (marked * RARITY).min(1.0) * (MARK + TEST * stride);
+        (sifting + testing) / stride + windows * RARITY * CANDIDATE
     }
 }
 
 /// The plans, each with the keys of its patterns, that cover `patterns` at the least cost.
 ///
 /// One short pattern would force short windows on all, so short ones may get a filter of their own.
-pub(super) fn choose(patterns: &Patterns, backend: Backend) -> Vec<(Plan, Vec<u32>)> {
+pub(super) fn choose(patterns: &Patterns, case: Case, backend: Backend) -> Vec<(Plan, Vec<u32>)> {
     /// Beyond this many cycles per byte, any text would flood.
-    const HOPELESS: f64 = 40.0;
+    const HOPELESS: f64 = 60.0;
     let alike = likeness(patterns);
     let class = |key: u32| patterns.get(key).len().min(WIDEST);
     let mut counts = [0; WIDEST + 1];
@@ -84,21 +97,29 @@ pub(super) fn choose(patterns: &Patterns, backend: Backend) -> Vec<(Plan, Vec<u3
 
     let cheapest = |classes: std::ops::Range<usize>| {
         let shortest = classes.clone().find(|&class| counts[class] > 0)?;
-        let count = counts[classes.clone()].iter().sum();
-        let priced = |plan: Plan| (plan.cost(count, &alike, backend), plan, classes.clone());
-        Plan::all(count, shortest).into_iter().map(priced).min_by(|a, b| a.0.total_cmp(&b.0))
+        let own: Counts =
+            array::from_fn(|class| if classes.contains(&class) { counts[class] } else { 0 });
+        let priced = |plan: Plan| (plan.cost(&own, &alike, backend), plan, classes.clone());
+        Plan::all(own.iter().sum(), shortest, case)
+            .into_iter()
+            .map(priced)
+            .min_by(|a, b| a.0.total_cmp(&b.0))
     };
     let split_at = |class| -> Vec<_> {
         cheapest(0..class).into_iter().chain(cheapest(class..WIDEST + 1)).collect()
     };
     let total = |groups: &[(f64, Plan, _)]| groups.iter().map(|group| group.0).sum::<f64>();
-    let best = (1..=WIDEST).map(split_at).min_by(|a, b| total(a).total_cmp(&total(b)));
+    let splits = (1..=WIDEST).filter(|&class| counts[class] > 0).map(split_at);
+    let best = splits.min_by(|a, b| total(a).total_cmp(&total(b)));
     let groups = best.filter(|groups| total(groups) < HOPELESS).unwrap_or_default();
     let members = |(_, plan, classes): (f64, Plan, std::ops::Range<usize>)| {
         (plan, patterns.keys().filter(|&key| classes.contains(&class(key))).collect())
     };
     groups.into_iter().map(members).collect()
 }
+
+/// How many patterns have each length. Those longer than a window count as that long.
+type Counts = [usize; WIDEST + 1];
 
 /// For each length, the chance that two grams of that length are equal.
 type Likeness = [f64; WIDEST + 1];

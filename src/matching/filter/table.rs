@@ -4,9 +4,8 @@ use std::sync::Arc;
 
 use super::backend::prefetch;
 use super::windows::Window;
-use super::{BATCH, Flood, WIDEST, first_bytes, load};
-use crate::matching::ones;
-use crate::matching::patterns::{Hit, Patterns};
+use super::{BATCH, Flood, WIDEST, first_bytes, load, significant};
+use crate::matching::patterns::{Case, Hit, Patterns};
 
 /// The patterns of one filter, filed by the hash of their windows.
 #[derive(Debug)]
@@ -17,6 +16,7 @@ pub(super) struct Table {
     entries: Vec<Entry>,
     window_mask: u128,
     shift: u32,
+    case: Case,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -38,20 +38,22 @@ struct Entry {
 }
 
 /// A place in a batch whose bytes are probably a window.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Candidate {
-    at: u32,
-    bucket: u32,
-}
+pub(super) type Candidate = u16;
 
 impl Table {
-    pub(super) fn new(patterns: &Arc<Patterns>, windows: &[Window], width: usize) -> Table {
+    pub(super) fn new(
+        patterns: &Arc<Patterns>,
+        windows: &[Window],
+        width: usize,
+        case: Case,
+    ) -> Table {
         let count = (windows.len() * 4).min(4096).max(windows.len() / 2).next_power_of_two();
         let mut table = Table {
             patterns: Arc::clone(patterns),
             buckets: vec![Bucket::default(); count + 1],
             entries: vec![Entry::default(); windows.len()],
-            window_mask: first_bytes(width),
+            window_mask: significant(width, case),
+            case,
             shift: u64::BITS - count.ilog2(),
         };
         // A counting sort: each bucket first notes where its entries end, then fills backwards.
@@ -103,18 +105,24 @@ impl Table {
         marks: &[u64],
         candidates: &mut [Candidate; BATCH],
     ) -> (usize, usize) {
-        let (mut tested, mut passed) = (0, 0);
-        for (word, &bits) in marks.iter().enumerate() {
-            for bit in ones(bits) {
-                let first = (word * 64 + bit) * STRIDE;
-                let bytes = &batch[first..][..STRIDE + WIDEST - 1];
-                for step in 0..STRIDE {
-                    let (bucket, tags) = self.locate(load(bytes, step));
-                    candidates[passed % BATCH] = Candidate { at: (first + step) as u32, bucket };
-                    passed += usize::from(self.buckets[bucket as usize].tags & tags == tags);
-                }
-                tested += STRIDE;
+        // One loop over all the marks has one end to mispredict. Nested loops have one a word.
+        let (mut words, mut count) = ([(0, 0); BATCH / 64], 0);
+        for (index, &bits) in marks.iter().enumerate() {
+            words[count % words.len()] = (index * 64, bits);
+            count += usize::from(bits != 0);
+        }
+        let (mut tested, mut passed, mut next) = (0, 0, 0);
+        while let Some((first_mark, bits)) = words[..count].get_mut(next) {
+            let first = (*first_mark + bits.trailing_zeros() as usize) * STRIDE;
+            *bits &= bits.wrapping_sub(1);
+            next += usize::from(*bits == 0);
+            let bytes = &batch[first..][..STRIDE + WIDEST - 1];
+            for step in 0..STRIDE {
+                let (bucket, tags) = self.locate(load(bytes, step));
+                candidates[passed % BATCH] = (first + step) as Candidate;
+                passed += usize::from(self.buckets[bucket as usize].tags & tags == tags);
             }
+            tested += STRIDE;
         }
         (tested, passed)
     }
@@ -152,11 +160,11 @@ pub(super) struct Verifier<'a> {
 /// Rough costs, in processor cycles.
 mod cost {
     /// What the automaton would spend on a byte of text that floods a filter.
-    pub(super) const ALLOWED_PER_BYTE: usize = 16;
-    pub(super) const TEST: usize = 5;
-    pub(super) const CANDIDATE: usize = 30;
-    pub(super) const ENTRY: usize = 5;
-    pub(super) const BYTES_COMPARED_PER_CYCLE: usize = 8;
+    pub(super) const ALLOWED_PER_BYTE: usize = 24;
+    pub(super) const TEST: usize = 8;
+    pub(super) const CANDIDATE: usize = 60;
+    pub(super) const ENTRY: usize = 10;
+    pub(super) const BYTES_COMPARED_PER_CYCLE: usize = 2;
 }
 
 impl<'a> Verifier<'a> {
@@ -181,19 +189,23 @@ impl<'a> Verifier<'a> {
     pub(super) fn verify(&mut self, batch: usize, candidates: &[Candidate]) -> Result<(), Flood> {
         let table = self.table;
         self.spend(candidates.len() * cost::CANDIDATE)?;
-        for candidate in candidates {
-            prefetch(table.entries.as_ptr().wrapping_add(table.entries_of(candidate.bucket).start));
+        let (text, case_mask) = (self.text, significant(WIDEST, table.case));
+        let entries_at = |at| table.entries_of(table.locate(load(text, batch + usize::from(at))).0);
+        for &candidate in candidates {
+            let entries = table.entries[entries_at(candidate)].as_ptr_range();
+            prefetch(entries.start);
+            prefetch(entries.end.wrapping_byte_sub(1));
         }
-        for candidate in candidates {
-            let entries = &table.entries[table.entries_of(candidate.bucket)];
+        for &candidate in candidates {
+            let entries = &table.entries[entries_at(candidate)];
             self.spend(entries.len() * cost::ENTRY)?;
             for entry in entries {
-                let Some(start) = (batch + candidate.at as usize).checked_sub(entry.offset.into())
+                let Some(start) = (batch + usize::from(candidate)).checked_sub(entry.offset.into())
                 else {
                     continue;
                 };
                 let difference = load(self.text, start) ^ u128::from_le_bytes(entry.head);
-                if difference & first_bytes(entry.length.into()) == 0 {
+                if difference & case_mask & first_bytes(entry.length.into()) == 0 {
                     self.confirm(entry, start)?;
                 }
             }
@@ -210,12 +222,17 @@ impl<'a> Verifier<'a> {
     #[inline]
     fn confirm(&mut self, entry: &Entry, start: usize) -> Result<(), Flood> {
         let mut length = usize::from(entry.length);
-        if length > WIDEST {
-            let pattern = self.table.patterns.get(entry.key);
+        let case = self.table.case;
+        if length > WIDEST || case != Case::Sensitive {
+            let pattern = if length > WIDEST {
+                self.table.patterns.get(entry.key)
+            } else {
+                &entry.head[..length]
+            };
             let rest = self.text.get(start..).unwrap_or_default();
             let shared = pattern.len().min(rest.len());
-            self.spend(cost::CANDIDATE + shared / cost::BYTES_COMPARED_PER_CYCLE)?;
-            if pattern[..shared] != rest[..shared] {
+            self.spend(cost::ENTRY + shared / cost::BYTES_COMPARED_PER_CYCLE)?;
+            if !case.equal(&pattern[..shared], &rest[..shared]) {
                 return Ok(());
             }
             length = pattern.len();

@@ -17,11 +17,13 @@ pub(super) struct Window {
 
 impl Window {
     pub(super) fn bytes(self, patterns: &Patterns, width: usize) -> &[u8] {
-        &patterns.get(self.key)[self.offset.into()..][..width]
+        let rest = &patterns.get(self.key)[self.offset.into()..];
+        &rest[..width.min(rest.len())]
     }
 }
 
-/// The rarest window of `width` bytes in each of the patterns at `keys`.
+/// The rarest window of `width` bytes in each of the patterns at `keys`. A shorter pattern is its
+/// own window.
 pub(super) fn rarest(patterns: &Patterns, keys: &[u32], width: usize) -> Vec<Window> {
     let reachable = |key| {
         let pattern = patterns.get(key);
@@ -48,6 +50,7 @@ pub(super) fn rarest(patterns: &Patterns, keys: &[u32], width: usize) -> Vec<Win
     let (mut byte_sums, mut triple_sums) = ([0; REACH + 1], [0; REACH + 1]);
     let choose = |&key: &u32| {
         let pattern = reachable(key);
+        let width = width.min(pattern.len());
         for (at, &byte) in pattern.iter().enumerate() {
             byte_sums[at + 1] = byte_sums[at] + bytes[usize::from(byte)];
         }

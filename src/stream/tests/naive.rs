@@ -3,7 +3,7 @@
 use unicode_normalization::UnicodeNormalization;
 
 use super::Outcome;
-use crate::symbols::{Symbol, cases, symbols};
+use crate::symbols::{Symbol, symbols};
 use crate::{Engine, Match, Mode, PatternSet, Select, StreamOptions, Unit};
 
 #[derive(Clone, Debug, Default)]
@@ -34,7 +34,7 @@ impl<'a> Text<'a> {
 
     /// The number of the symbol that holds byte `at`.
     fn symbol_number(&self, at: u64) -> usize {
-        self.boundaries.iter().rposition(|&boundary| boundary as u64 <= at).unwrap()
+        self.boundaries.partition_point(|&boundary| boundary as u64 <= at) - 1
     }
 
     pub(super) fn is_boundary(&self, at: u64) -> bool {
@@ -110,9 +110,7 @@ impl Set {
     fn same(&self, wanted: Symbol, seen: Symbol) -> bool {
         match (wanted, seen) {
             (Symbol::Char(wanted), _) if Some(wanted) == self.wildcard => true,
-            (Symbol::Char(wanted), Symbol::Char(seen)) if self.ignore_case => {
-                cases(wanted).contains(&seen)
-            }
+            _ if self.ignore_case => wanted.folded() == seen.folded(),
             _ => wanted == seen,
         }
     }

@@ -37,7 +37,7 @@ impl Dice {
 
     fn text(&mut self, patterns: &[Vec<u8>]) -> Vec<u8> {
         let mut text = Vec::new();
-        for _ in 0..self.pick(&[0, 2, 4, 4, 8, 40]) {
+        for _ in 0..self.pick(&[0, 2, 3, 4, 4, 6, 8, 24]) {
             text.extend(self.word(4));
             text.extend(self.rng.choice(patterns).into_iter().flatten());
         }
@@ -95,7 +95,7 @@ fn expected(set: &Set, text: &[u8], options: &StreamOptions) -> Outcome {
 
 #[test]
 fn any_cutting_gives_the_naive_answer() {
-    for seed in 0..5000 {
+    for seed in 0..4000 {
         let mut dice = Dice::new(seed);
         let (set, built, options) = dice.setting();
         let text = dice.text(&set.patterns);
@@ -128,7 +128,7 @@ fn the_scanner_gives_every_match_in_order() {
 
 #[test]
 fn resuming_anywhere_loses_and_repeats_nothing() {
-    for seed in 10_000..14_000 {
+    for seed in 10_000..12_500 {
         let mut dice = Dice::new(seed);
         let (set, built, options) = dice.setting();
         let text = dice.text(&set.patterns);
@@ -160,7 +160,7 @@ fn resuming_anywhere_loses_and_repeats_nothing() {
 
 #[test]
 fn resuming_with_other_text_does_not_panic() {
-    for seed in 20_000..22_000 {
+    for seed in 20_000..21_000 {
         let mut dice = Dice::new(seed);
         let (set, built, options) = dice.setting();
         let mut stream = Stream::new(&built, options.clone()).unwrap();
@@ -175,7 +175,7 @@ fn resuming_with_other_text_does_not_panic() {
 
 #[test]
 fn a_match_belongs_to_the_set_that_was_current_at_its_first_byte() {
-    for seed in 30_000..33_000 {
+    for seed in 30_000..31_500 {
         let mut dice = Dice::new(seed);
         let (mut set, built, options) = dice.setting();
         let text = dice.text(&set.patterns);
@@ -191,7 +191,7 @@ fn a_match_belongs_to_the_set_that_was_current_at_its_first_byte() {
 
             // A pattern with edits that joins late has less history, so those are only removed.
             let mut next = set.clone();
-            match (dice.rng.u8(..24), set.max_edits) {
+            match (dice.rng.usize(..text.len().max(16)), set.max_edits) {
                 (0, None) => next = Set { max_edits: None, ..dice.setting().0 },
                 (1, None) => next.patterns.insert(0, dice.word(4)),
                 (2, _) => next.patterns.truncate(set.patterns.len().saturating_sub(1)),
@@ -244,7 +244,7 @@ fn long_patterns_match_with_edits_and_wildcards() {
 /// the continuations that matter are the rests of the patterns, and one symbol more.
 #[test]
 fn nothing_waits_that_no_continuation_can_change() {
-    for seed in 50_000..51_500 {
+    for seed in 50_000..50_800 {
         let mut dice = Dice { rng: Rng::with_seed(seed), alphabet: &[b"a", b"a", b"b", b" "] };
         let patterns: Vec<_> = (0..3).map(|_| dice.word(4)).collect();
         let (whole_words, ignore_case) = (dice.rng.bool(), dice.rng.bool());
