@@ -103,32 +103,32 @@ impl Edges {
 
 /// A list of short lists, laid end to end.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Rows<T> {
+pub(crate) struct Rows<T> {
     bounds: Vec<u32>,
     items: Vec<T>,
 }
 
 impl<T: Copy> Rows<T> {
-    pub(super) fn new() -> Rows<T> {
+    pub(crate) fn new() -> Rows<T> {
         Rows { bounds: vec![0], items: Vec::new() }
     }
 
-    pub(super) fn push(&mut self, row: &[T]) {
+    pub(crate) fn push(&mut self, row: &[T]) {
         self.items.extend_from_slice(row);
         self.bounds.push(self.items.len() as u32);
     }
 
-    pub(super) fn row(&self, index: usize) -> &[T] {
+    pub(crate) fn row(&self, index: usize) -> &[T] {
         &self.items[self.bounds[index] as usize..self.bounds[index + 1] as usize]
     }
 
     /// The number of rows.
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.bounds.len() - 1
     }
 
     /// The number of items in all rows.
-    pub(super) fn total(&self) -> usize {
+    pub(crate) fn total(&self) -> usize {
         self.items.len()
     }
 }

@@ -35,6 +35,7 @@ mod trie;
 
 pub use array::{ArrayAlgorithm, SuffixArray};
 pub use automaton::{AutomatonAlgorithm, AutomatonState, AutomatonTooLarge, PatternAutomaton};
+pub(crate) use edges::Rows;
 pub use graph::{GraphAlgorithm, GraphState, SubwordGraph};
 pub(crate) use ranks::{Ranked, counting_sort, name_by};
 pub use repeats::{CommonSubstring, Occurrences, Repeat, longest_common_substring, longest_repeat};

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::*;
+use crate::words::samples::{all_words, long_words};
 use crate::work;
 
 const ARRAYS: [ArrayAlgorithm; 3] =
@@ -13,14 +14,8 @@ const GRAPHS: [GraphAlgorithm; 2] = [GraphAlgorithm::Online, GraphAlgorithm::Ske
 const AUTOMATA: [AutomatonAlgorithm; 2] =
     [AutomatonAlgorithm::FailureLinks, AutomatonAlgorithm::Direct];
 
-fn fibonacci(length: usize) -> Vec<u32> {
-    let (mut word, mut shorter) = (vec![0, 1], 1);
-    while word.len() < length {
-        let before = word.len();
-        word.extend_from_within(..shorter);
-        shorter = before;
-    }
-    word[..length].to_vec()
+fn widen(word: Vec<u8>) -> Vec<u32> {
+    word.into_iter().map(u32::from).collect()
 }
 
 fn random(rng: &mut fastrand::Rng, letters: u32, length: usize) -> Vec<u32> {
@@ -29,17 +24,12 @@ fn random(rng: &mut fastrand::Rng, letters: u32, length: usize) -> Vec<u32> {
 
 /// All short words over two and three letters, the empty one first, and some longer ones.
 fn texts() -> Vec<Vec<u32>> {
-    let mut texts = Vec::new();
-    for (letters, longest) in [(2u32, 8), (3, 5)] {
-        for length in 0..=longest {
-            let word = |n: u32| (0..length).map(|at| n / letters.pow(at) % letters).collect();
-            texts.extend((0..letters.pow(length)).map(word));
-        }
-    }
+    let mut texts =
+        Vec::from_iter([all_words(b"ab", 8), all_words(b"abc", 5)].concat().into_iter().map(widen));
     let rng = &mut fastrand::Rng::with_seed(1);
     for length in 28..34 {
         texts.extend([2, 4, 20, u32::MAX].map(|letters| random(rng, letters, length)));
-        texts.extend([fibonacci(length), vec![u32::MAX; length]]);
+        texts.extend(long_words(length).map(widen));
     }
     texts
 }
@@ -277,8 +267,8 @@ fn assert_bound<A: Copy + std::fmt::Debug, R: PartialEq>(
 fn steps_stay_within_the_bounds() {
     let rng = &mut fastrand::Rng::with_seed(4);
     for n in [1_000, 10_000] {
-        let (dna, wide) = (random(rng, 4, n), random(rng, n as u32, n));
-        for text in [vec![7; n], fibonacci(n), dna, wide] {
+        let wide = random(rng, n as u32, n);
+        for text in long_words(n).map(widen).into_iter().chain([wide]) {
             let log_n = n.ilog2() + 1;
             let log_alphabet = BTreeSet::from_iter(&text).len().ilog2() + 2;
             let search = 15 + 3 * log_alphabet;

@@ -73,13 +73,15 @@ impl Search for Automaton {
 
 #[cfg(test)]
 mod tests {
-    use super::super::tests::{all_words, fibonacci};
     use super::*;
+    use crate::words::samples::{all_words, long_words};
 
     #[test]
     fn there_are_fewer_than_2m_edges() {
         let ruler = (1..1024u32).map(|n| n.trailing_zeros() as u8).collect();
-        for pattern in all_words(b"abc", 1..=7).chain([ruler, fibonacci(1000)]) {
+        for pattern in
+            all_words(b"abc", 7).into_iter().skip(1).chain(long_words(1000)).chain([ruler])
+        {
             assert!(Automaton::new(&pattern).edges.len() < 2 * pattern.len());
         }
         assert_eq!(Automaton::new(b"abbbb").edges.len(), 9);

@@ -1,31 +1,15 @@
 //! Every engine against the naive search, and against its bound.
 
-use std::ops::RangeInclusive;
-
 use super::*;
+use crate::words::samples::{all_words, long_words};
 
 fn engines() -> impl Iterator<Item = Engine> {
     Engine::ALL.iter().copied().filter(|engine| !engine.takes_many_patterns())
 }
 
-pub(super) fn all_words(
-    letters: &[u8],
-    lengths: RangeInclusive<u32>,
-) -> impl Iterator<Item = Vec<u8>> {
-    let base = letters.len();
-    lengths.flat_map(move |length| {
-        let word = move |n: usize| (0..length).map(|at| letters[n / base.pow(at) % base]).collect();
-        (0..base.pow(length)).map(word)
-    })
-}
-
-pub(super) fn fibonacci(length: usize) -> Vec<u8> {
-    let mut word = vec![b'a'];
-    for at in 0..length {
-        word.extend(if word[at] == b'a' { &b"ba"[..] } else { b"a" });
-    }
-    word.truncate(length);
-    word
+fn fibonacci(length: usize) -> Vec<u8> {
+    let [_, _, fibonacci, _] = long_words(length);
+    fibonacci
 }
 
 fn naive_starts(pattern: &[u8], text: &[u8]) -> Vec<usize> {
@@ -61,9 +45,12 @@ fn check_trace(engine: Engine, pattern: &[u8], text: &[u8]) {
 #[test]
 fn all_short_words() {
     for (letters, longest_pattern, length) in [(&b"ab"[..], 5, 9), (b"abc", 3, 6)] {
-        for pattern in all_words(letters, 1..=longest_pattern) {
-            for text in all_words(letters, length..=length) {
-                engines().for_each(|engine| check_trace(engine, &pattern, &text));
+        // Shorter texts are checked as prefixes of these.
+        let mut texts = all_words(letters, length);
+        texts.retain(|text| text.len() == length);
+        for pattern in &all_words(letters, longest_pattern)[1..] {
+            for text in &texts {
+                engines().for_each(|engine| check_trace(engine, pattern, text));
             }
         }
     }
