@@ -38,7 +38,6 @@ pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
         .with_ansi(io::stderr().is_terminal())
         .with_writer(io::stderr)
         .init();
-    #[cfg(unix)]
     raise_open_file_limit();
     if arguments.store.to_string_lossy().contains("://") {
         return Err("--store takes a folder, not a URL".into());
@@ -94,11 +93,11 @@ fn stop_signal() -> io::Result<impl Future<Output = ()>> {
 }
 
 /// Each stream is an open file, and the usual soft limit is only 1,024.
-#[cfg(unix)]
-fn raise_open_file_limit() {
-    let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+pub fn raise_open_file_limit() {
+    #[cfg(unix)]
     // SAFETY: both calls get a pointer to a live `rlimit`, and change nothing if they fail.
     unsafe {
+        let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
         if libc::getrlimit(libc::RLIMIT_NOFILE, &mut limit) == 0 {
             limit.rlim_cur = limit.rlim_max;
             libc::setrlimit(libc::RLIMIT_NOFILE, &limit);
