@@ -131,9 +131,11 @@ mod tests {
     async fn a_full_queue_refuses_and_a_dropped_job_frees_its_thread() {
         let pool = Pool::new(1, 1).unwrap();
         let (started, running) = oneshot::channel();
-        let mut endless = Box::pin(pool.run(|| {
+        let mut endless = Box::pin(pool.run::<()>(|| {
             started.send(()).unwrap();
-            std::iter::repeat(()).for_each(|()| work::step());
+            loop {
+                work::step();
+            }
         }));
         assert!((&mut endless).now_or_never().is_none());
         running.await.unwrap();

@@ -13,8 +13,13 @@ pub const LARGE_FRAMES: &str = "/large";
 
 #[tokio::main]
 pub async fn serve() {
-    let route = |buffer| get(async move |upgrade: WebSocketUpgrade| upgrade.read_buffer_size(buffer).on_upgrade(acknowledge));
-    let router = Router::new().route(SMALL_FRAMES, route(2 << 10)).route(LARGE_FRAMES, route(128 << 10));
+    let route = |buffer| {
+        get(async move |upgrade: WebSocketUpgrade| {
+            upgrade.read_buffer_size(buffer).on_upgrade(acknowledge)
+        })
+    };
+    let router =
+        Router::new().route(SMALL_FRAMES, route(2 << 10)).route(LARGE_FRAMES, route(128 << 10));
     let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
     println!("http://{}", listener.local_addr().unwrap());
     axum::serve(listener.tap_io(|socket| socket.set_nodelay(true).unwrap()), router).await.unwrap();

@@ -30,7 +30,8 @@ impl Server {
     pub fn put(&self, path: &str, body: &[u8]) {
         let mut socket = std::net::TcpStream::connect(&self.address).unwrap();
         let (host, length) = (&self.address, body.len());
-        write!(socket, "PUT {path} HTTP/1.1\r\nHost: {host}\r\nContent-Length: {length}\r\n\r\n").unwrap();
+        write!(socket, "PUT {path} HTTP/1.1\r\nHost: {host}\r\nContent-Length: {length}\r\n\r\n")
+            .unwrap();
         socket.write_all(body).unwrap();
         let status = BufReader::new(socket).lines().next().unwrap().unwrap();
         assert_eq!(status, "HTTP/1.1 201 Created");
@@ -38,7 +39,8 @@ impl Server {
 
     /// Linux only.
     pub fn resident_kib(&self) -> f64 {
-        let status = std::fs::read_to_string(format!("/proc/{}/status", self.process.id())).unwrap();
+        let status =
+            std::fs::read_to_string(format!("/proc/{}/status", self.process.id())).unwrap();
         status.split_once("VmRSS:").unwrap().1.split_whitespace().next().unwrap().parse().unwrap()
     }
 
@@ -49,7 +51,8 @@ impl Server {
             let socket = TcpStream::connect(&self.address).await.unwrap();
             socket.set_nodelay(true).unwrap();
             let url = format!("ws://{}{path}", self.address);
-            let mut client = Client(client_async_with_config(url, socket, Some(config)).await.unwrap().0);
+            let mut client =
+                Client(client_async_with_config(url, socket, Some(config)).await.unwrap().0);
             client.receive().await;
             clients.push(client);
         }
@@ -91,7 +94,11 @@ pub struct Load {
 
 /// Has each client send `frames`, one after the answer to the other, while `go_on` holds for the
 /// time since the start.
-pub async fn drive(clients: Vec<Client>, frames: &Rc<[Bytes]>, go_on: impl Fn(Duration) -> bool + Clone + 'static) -> Load {
+pub async fn drive(
+    clients: Vec<Client>,
+    frames: &Rc<[Bytes]>,
+    go_on: impl Fn(Duration) -> bool + Clone + 'static,
+) -> Load {
     let (started, count) = (Instant::now(), clients.len());
     let spawn = |(number, mut client): (usize, Client)| {
         let (frames, go_on) = (Rc::clone(frames), go_on.clone());
@@ -117,5 +124,8 @@ pub async fn drive(clients: Vec<Client>, frames: &Rc<[Bytes]>, go_on: impl Fn(Du
     }
     let frames_per_second = round_trips.len() as f64 / started.elapsed().as_secs_f64();
     round_trips.sort_unstable();
-    Load { frames_per_second, p99_microseconds: round_trips[round_trips.len() * 99 / 100].as_secs_f64() * 1e6 }
+    Load {
+        frames_per_second,
+        p99_microseconds: round_trips[round_trips.len() * 99 / 100].as_secs_f64() * 1e6,
+    }
 }

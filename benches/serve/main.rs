@@ -68,12 +68,21 @@ impl Workload {
     async fn token_frames(&self, streams: usize) {
         let [ours, bare] = self.take_turns(acknowledger::SMALL_FRAMES, streams, &self.tokens).await;
         let name = format!("Token frames on {streams} streams");
-        row(&format!("{name}, frames/s, beside bare axum"), ours.frames_per_second, bare.frames_per_second);
-        row(&format!("{name}, p99 in µs, beside bare axum"), ours.p99_microseconds, bare.p99_microseconds);
+        row(
+            &format!("{name}, frames/s, beside bare axum"),
+            ours.frames_per_second,
+            bare.frames_per_second,
+        );
+        row(
+            &format!("{name}, p99 in µs, beside bare axum"),
+            ours.p99_microseconds,
+            bare.p99_microseconds,
+        );
     }
 
     async fn large_frames(&self) {
-        let frames: Rc<[Bytes]> = self.text.chunks_exact(LARGE_FRAME).map(|frame| self.text.slice_ref(frame)).collect();
+        let frames: Rc<[Bytes]> =
+            self.text.chunks_exact(LARGE_FRAME).map(|frame| self.text.slice_ref(frame)).collect();
         let set = PatternSet::new(&self.words).unwrap();
         let mut count = 0;
         let scan_seconds = median((0..ROUNDS).map(|_| {
@@ -87,14 +96,21 @@ impl Workload {
         let [ours, bare] = self.take_turns(acknowledger::LARGE_FRAMES, 1, &frames).await;
         let allowed = 1.0 / (scan_seconds + 1.0 / bare.frames_per_second);
         let megabytes = LARGE_FRAME as f64 / 1e6;
-        row("64 KiB frames, MB/s, beside scan plus transport", ours.frames_per_second * megabytes, allowed * megabytes);
+        row(
+            "64 KiB frames, MB/s, beside scan plus transport",
+            ours.frames_per_second * megabytes,
+            allowed * megabytes,
+        );
     }
 
     async fn idle_streams(&self, count: usize) {
         let (server, _store) = self.fyke();
         let before = server.resident_kib();
         let mut clients = server.connect(STREAM, count).await;
-        for (name, frame) in [("a token", self.tokens[0].clone()), ("a 64 KiB frame", self.text.slice(..LARGE_FRAME))] {
+        for (name, frame) in [
+            ("a token", self.tokens[0].clone()),
+            ("a 64 KiB frame", self.text.slice(..LARGE_FRAME)),
+        ] {
             for client in &mut clients {
                 client.ask(frame.clone()).await;
             }
@@ -106,16 +122,24 @@ impl Workload {
     async fn tokens_while_indexing(&self) {
         const STREAMS: usize = 16;
         let (server, _store) = self.fyke();
-        let idle = drive(server.connect(STREAM, STREAMS).await, &self.tokens, |time| time < 4 * ROUND).await;
+        let idle =
+            drive(server.connect(STREAM, STREAMS).await, &self.tokens, |time| time < 4 * ROUND)
+                .await;
         let document: Vec<u8> = self.text.iter().copied().cycle().take(100_000_000).collect();
         let clients = server.connect(STREAM, STREAMS).await;
         let server = Arc::new(server);
         let uploader = Arc::clone(&server);
-        let upload = Rc::new(std::thread::spawn(move || uploader.put("/v1/indexes/big/documents/one", &document)));
+        let upload = Rc::new(std::thread::spawn(move || {
+            uploader.put("/v1/indexes/big/documents/one", &document)
+        }));
         let watched = Rc::clone(&upload);
         let busy = drive(clients, &self.tokens, move |_| !watched.is_finished()).await;
         Rc::into_inner(upload).unwrap().join().unwrap();
-        row("Token frames while 100 MB is indexed, p99 in µs, beside idle", busy.p99_microseconds, idle.p99_microseconds);
+        row(
+            "Token frames while 100 MB is indexed, p99 in µs, beside idle",
+            busy.p99_microseconds,
+            idle.p99_microseconds,
+        );
     }
 
     /// The same load on fyke and on the acknowledger.
@@ -124,8 +148,12 @@ impl Workload {
         let bare = Server::start(Command::new(env::current_exe().unwrap()).arg("acknowledge"));
         let mut loads = [Vec::new(), Vec::new()];
         for _ in 0..ROUNDS {
-            for (loads, (server, path)) in loads.iter_mut().zip([(&fyke, STREAM), (&bare, bare_path)]) {
-                loads.push(drive(server.connect(path, streams).await, frames, |time| time < ROUND).await);
+            for (loads, (server, path)) in
+                loads.iter_mut().zip([(&fyke, STREAM), (&bare, bare_path)])
+            {
+                loads.push(
+                    drive(server.connect(path, streams).await, frames, |time| time < ROUND).await,
+                );
             }
         }
         loads.map(|loads| Load {
@@ -140,7 +168,8 @@ impl Workload {
         let mut client = server.connect(STREAM, 1).await.remove(0);
         let mut count = 0;
         for frame in frames {
-            let answer: serde_json::Value = serde_json::from_slice(&client.ask(frame.clone()).await).unwrap();
+            let answer: serde_json::Value =
+                serde_json::from_slice(&client.ask(frame.clone()).await).unwrap();
             count += answer["matches"].as_array().unwrap().len();
         }
         count
@@ -150,7 +179,11 @@ impl Workload {
     fn fyke(&self) -> (Server, TempDir) {
         let store = TempDir::new().unwrap();
         let mut command = Command::new(env!("CARGO_BIN_EXE_fyke"));
-        let server = Server::start(command.args(["serve", "--listen=127.0.0.1:0", "--ping-interval=1h", "--store"]).arg(store.path()));
+        let server = Server::start(
+            command
+                .args(["serve", "--listen=127.0.0.1:0", "--ping-interval=1h", "--store"])
+                .arg(store.path()),
+        );
         server.put("/v1/patterns/words", &self.words.join(&b'\n'));
         (server, store)
     }

@@ -39,6 +39,12 @@ pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
         .with_writer(io::stderr)
         .init();
     raise_open_file_limit();
+    #[cfg(unix)]
+    // SAFETY: ignoring a signal installs no handler. A write past the file size limit then fails
+    // like one to a full disk, and does not end the process.
+    unsafe {
+        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
+    }
     if arguments.store.to_string_lossy().contains("://") {
         return Err("--store takes a folder, not a URL".into());
     }

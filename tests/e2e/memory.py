@@ -12,8 +12,6 @@ from harness import Server, serve
 from websockets.asyncio.client import connect
 
 MIB = 1 << 20
-# Each check sends several times this much, or asks for several times this much output.
-MAX_GROWTH_MIB = 16
 CHAIN_MIB = 48
 CHAIN = b"north42south42" * (MIB // 14)
 
@@ -55,15 +53,17 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary", type=Path)
     binary = parser.parse_args().binary
-    for check in (endless_chain, endless_chain_over_http, client_that_stops_reading):
+    # The chains are four times their bound, and the unread answers a hundred times theirs.
+    bounds = {endless_chain: 12, endless_chain_over_http: 12, client_that_stops_reading: 32}
+    for check, bound in bounds.items():
         with serve(binary) as server:
             server.put_set("warm-up", b"a")
             before = server.peak_mib()
             asyncio.run(check(server))
             growth = server.peak_mib() - before
         print(f"{check.__name__}: peak memory grew by {growth:.1f} MiB")
-        if growth > MAX_GROWTH_MIB:
-            sys.exit(f"that is more than {MAX_GROWTH_MIB} MiB")
+        if growth > bound:
+            sys.exit(f"that is more than {bound} MiB")
 
 
 if __name__ == "__main__":

@@ -82,6 +82,8 @@ fn a_refused_write_names_its_cause_and_changes_nothing() {
     let deep = format!("[{}", "{\"a\":".repeat(150));
     for (query, body, status, code, mention) in [
         ("", r#"{"patterns": ["a""#, 400, "invalid_json", "line 1"),
+        ("", "// mine\n{\"patterns\": [\"a\"]}", 400, "invalid_json", "format=lines"),
+        ("", "'{patterns:[a]}'", 400, "invalid_json", "format=lines"),
         ("", &deep, 400, "invalid_json", "format=lines"),
         ("", r#"["a", ""]"#, 422, "invalid_pattern", "pattern 1 is empty"),
         ("", r#"["a", 5]"#, 422, "invalid_pattern", "pattern 1"),
@@ -302,4 +304,24 @@ fn a_replaced_version_goes_after_the_resume_window() {
     }
     server.get(&resume).problem(409, "token_mismatch", "not kept");
     assert_eq!(texts(&server), json!(["two"]));
+}
+
+#[test]
+fn a_full_queue_refuses_large_sets_while_streams_go_on() {
+    let server = Server::with_flags(&["--max-jobs=1", "--max-queued-jobs=0"]);
+    let list: String = (0..20_000).map(|number| format!("word{number}\n")).collect();
+    let mut socket = server.stream("/v1/stream?pattern=a");
+    let refusal = (0..100).find_map(|_| {
+        thread::scope(|scope| {
+            let puts = [(); 3].map(|()| scope.spawn(|| server.put(SET, &list)));
+            while !puts.iter().all(|put| put.is_finished()) {
+                assert_eq!(socket.ask("a")["matches"][0]["pattern"], "a");
+            }
+            puts.map(|put| put.join().unwrap()).into_iter().find(|reply| reply.status > 201)
+        })
+    });
+    let refusal = refusal.unwrap();
+    refusal.problem(503, "busy", "try again");
+    assert!(refusal.header("retry-after").is_some());
+    assert!(server.put(SET, &list).status <= 201);
 }

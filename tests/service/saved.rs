@@ -134,3 +134,21 @@ fn what_cannot_be_read_is_refused_by_name() {
         saved.send(&server, "PUT", SET).problem(status, code, mention);
     }
 }
+
+#[test]
+fn other_json_bodies_are_read_alike() {
+    let server = Server::start();
+    let (path, body) = ("/v1/build/suffix-array", r#"{"text": "żółw"}"#);
+    let clean = server.post(path, body).ok();
+    for saved in marked_forms(body).iter().filter(|saved| saved.1 != "charset") {
+        assert_eq!(saved.send(&server, "POST", path).ok(), clean, "{}", saved.2);
+    }
+    server.post(path, code_page(body)).problem(400, "invalid_encoding", "charset");
+    server.post(path, r#"["żółw"]"#).problem(400, "invalid_json", "object");
+    server.post(path, r#"{"text": 5}"#).problem(422, "invalid_input", "`text`");
+    server.post(path, format!(r#"{{"text": {}"#, "[".repeat(1_000_000))).problem(
+        422,
+        "invalid_input",
+        "`text`",
+    );
+}

@@ -119,8 +119,7 @@ impl Body {
     pub(crate) async fn collect(&mut self, limit: SizeLimit) -> Result<Vec<u8>, Problem> {
         let SizeLimit(limit, flag) = limit;
         let too_large = || Problem::too_large("the body's size in bytes", limit, flag);
-        // Decoding UTF-16 may halve the size, so a smaller announcement proves nothing yet.
-        if self.source.size_hint().lower() / 2 > limit as u64 {
+        if self.compression == Compression::None && self.source.size_hint().lower() > limit as u64 {
             return Err(too_large());
         }
         let mut all = Vec::new();

@@ -69,8 +69,7 @@ impl Upgrade {
         let owner = app.clone();
         app.tasks.spawn(async move {
             if let Ok(connection) = connection.await {
-                // Boxed apart, so that the task does not hold the matcher twice.
-                Box::pin(drive(Transport::new(connection), matcher, &owner)).await;
+                drive(Transport::new(connection), matcher, &owner).await;
             }
             drop(place);
         });
@@ -120,7 +119,7 @@ async fn drive(transport: Transport, matcher: impl Matcher, app: &App) {
     drop(session);
     let patience =
         if app.shutdown.is_cancelled() { HURRIED_CLOSE } else { app.limits.stall_timeout };
-    timeout(patience, Box::pin(close(&mut socket, end))).await.ok();
+    timeout(patience, close(&mut socket, end)).await.ok();
 }
 
 /// Answers frames until the stream ends, or until the socket's buffers should be given back.

@@ -99,11 +99,16 @@ pub(super) fn parse_patch(body: &str, secret: bool, limits: SetLimits) -> Result
 }
 
 /// JSON is what begins like a set in JSON, or is an empty object or array.
+///
+/// So is a set in JSON that has lost its quotes to a shell, or sits under a comment or in a code
+/// fence: it has to be refused, since taken as lines it would be a wrong set and no error.
 fn recognize(body: &str) -> ListFormat {
+    let mangled = [r#""patterns":"#, "'patterns':", "{patterns:"];
     let mut tokens = body.bytes().filter(|byte| !byte.is_ascii_whitespace());
     match (tokens.next(), tokens.next(), tokens.next()) {
         (Some(b'{' | b'['), Some(b'"'), _) | (Some(b'['), Some(b'{'), _) => ListFormat::Json,
         (Some(b'{'), Some(b'}'), None) | (Some(b'['), Some(b']'), None) => ListFormat::Json,
+        _ if mangled.iter().any(|sign| body.contains(sign)) => ListFormat::Json,
         _ => ListFormat::Lines,
     }
 }
