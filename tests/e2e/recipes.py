@@ -21,16 +21,21 @@ BLOCKS = re.compile(r"^```sh\n(.*?)^```\n(?:\s*^```text\n(.*?)^```$)?", re.DOTAL
 def run_page(binary: Path, page: Path) -> None:
     blocks = BLOCKS.findall(page.read_text())
     assert blocks, f"{page} has no commands"
-    # The blocks' `python3` is this one, which has `websockets`.
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    # The blocks' `fyke` is the binary, and their `python3` is this one, which has `websockets`.
+    folders = [str(binary.resolve().parent), str(Path(sys.executable).parent), os.environ["PATH"]]
     with serve(binary) as server, tempfile.TemporaryDirectory() as folder:
         Path(folder, "examples").symlink_to(ROOT / "examples")
+        variables = {
+            "PATH": os.pathsep.join(folders),
+            "FYKE_URL": f"http://{server.address}",
+            "no_proxy": "127.0.0.1",
+        }
         for commands, expected in blocks:
             script = re.sub(r"(localhost|127\.0\.0\.1):7431", server.address, commands)
             printed = subprocess.run(
                 ["bash", "-e", "-c", script],
                 cwd=folder,
-                env=os.environ | {"PATH": path, "no_proxy": "127.0.0.1"},
+                env=os.environ | variables,
                 stdout=subprocess.PIPE,
                 text=True,
                 timeout=300,
