@@ -69,19 +69,24 @@ impl<T: Ord + Copy> PatternAutomaton<T> {
     /// # Errors
     ///
     /// Every state may have an edge for every symbol, so the result can be quadratic in the input.
-    /// The work stops as soon as edges and matches together number more than `max_size`.
+    /// If edges and matches together would number more than `max_size`, none is built.
     pub fn build(
         patterns: &[impl AsRef<[T]>],
         algorithm: AutomatonAlgorithm,
         max_size: usize,
     ) -> Result<PatternAutomaton<T>, AutomatonTooLarge> {
         let Trie { alphabet, edges: trie, ends } = Trie::new(patterns);
+        let limit = max_size.min(NONE as usize);
+        let at_most = trie.len().saturating_mul(alphabet.len() + patterns.len());
+        if at_most > limit && size(&trie, &ends) > limit as u64 {
+            return Err(AutomatonTooLarge { limit });
+        }
+
         let by_state = counting_sort(0..ends.len() as u32, trie.len(), |pattern| ends[pattern]);
         let mut by_state = by_state.into_iter().peekable();
         let direct = algorithm != AutomatonAlgorithm::FailureLinks;
         let mut failures = if direct { vec![ROOT] } else { failure_links(&trie) };
 
-        let limit = max_size.min(NONE as usize / 2);
         let (mut edges, mut matches) = (Rows::new(), Rows::new());
         let (mut edge_row, mut match_row) = (Vec::new(), Vec::new());
         for state in 0..trie.len() {
@@ -106,11 +111,7 @@ impl<T: Ord + Copy> PatternAutomaton<T> {
             edge_row.dedup_by_key(|&mut (symbol, _)| symbol);
             match_row.sort();
 
-            let added = edge_row.len() + match_row.len();
-            work::steps(added);
-            if edges.total() + matches.total() + added > limit {
-                return Err(AutomatonTooLarge { limit });
-            }
+            work::steps(edge_row.len() + match_row.len());
             edges.push(&edge_row);
             matches.push(&match_row);
             edge_row.clear();
@@ -144,4 +145,20 @@ impl<T: Ord + Copy> PatternAutomaton<T> {
     pub fn edges(&self, state: usize) -> impl ExactSizeIterator<Item = (T, usize)> {
         self.edges.spelled(state, &self.alphabet)
     }
+}
+
+/// How many edges and matches the automaton has, without building any. A state has those of its
+/// failure, its own patterns, and one more edge for each child that displaces none.
+fn size(trie: &Rows<(u32, u32)>, ends: &[u32]) -> u64 {
+    let failures = failure_links(trie);
+    let mut sizes = vec![0; trie.len()];
+    for &end in ends {
+        sizes[end as usize] += 1;
+    }
+    for state in 0..trie.len() {
+        let new = trie.row(state).iter().filter(|&&(_, child)| failures[child as usize] == ROOT);
+        let inherited = if state == 0 { 0 } else { sizes[failures[state] as usize] };
+        sizes[state] += inherited + new.count() as u64;
+    }
+    sizes.into_iter().sum()
 }

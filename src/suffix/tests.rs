@@ -193,6 +193,11 @@ fn automata_go_to_the_longest_suffix_that_is_a_prefix() {
         for algorithm in AUTOMATA {
             let automaton = PatternAutomaton::build(&patterns, algorithm, usize::MAX).unwrap();
             assert_eq!(automaton.states().len(), prefixes.len());
+            let sizes = (0..prefixes.len())
+                .map(|s| automaton.edges(s).len() + automaton.state(s).matches.len());
+            let fits = |limit| PatternAutomaton::<u32>::build(&patterns, algorithm, limit).is_ok();
+            let size: usize = sizes.sum();
+            assert!(fits(size) && (size == 0 || !fits(size - 1)), "{patterns:?}");
             for (number, &prefix) in prefixes.iter().enumerate() {
                 let ending = (0..).zip(&patterns).filter(|(_, p)| prefix.ends_with(p));
                 let expected = AutomatonState {
@@ -211,11 +216,10 @@ fn automata_go_to_the_longest_suffix_that_is_a_prefix() {
 fn a_quadratic_automaton_is_refused_before_it_is_built() {
     let patterns: Vec<_> = (0..5_000).map(|symbol| [symbol]).collect();
     for algorithm in AUTOMATA {
-        let (built, steps) = work::count(|| PatternAutomaton::build(&patterns, algorithm, 50_000));
-        assert!(built.unwrap_err().to_string().contains("50000"));
-        assert!(steps < 500_000, "{steps}");
-        assert!(PatternAutomaton::build(&patterns[..3], algorithm, 15).is_ok());
-        assert!(PatternAutomaton::build(&patterns[..3], algorithm, 14).is_err());
+        let (built, steps) =
+            work::count(|| PatternAutomaton::build(&patterns, algorithm, 20_000_000));
+        assert!(built.unwrap_err().to_string().contains("20000000"));
+        assert!(steps < 250_000, "{steps}");
     }
 }
 
