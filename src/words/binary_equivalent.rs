@@ -31,7 +31,7 @@ pub fn binary_equivalent<T: Eq>(word: &[T]) -> String {
         extend_prefix_function(&binary, &mut table);
         if root_length_from(&table) < binary.len() {
             binary[last] = b'1';
-            // The next call counts this symbol again.
+            // The table's last entry was that of the zero.
             table.pop();
         }
         binary.extend_from_within(..border);

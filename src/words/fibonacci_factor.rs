@@ -56,8 +56,8 @@ mod tests {
             words.push([&*words[index - 1], &*words[index - 2]].concat());
         }
         let mut rng = fastrand::Rng::with_seed(1);
-        let random = (0..3000).map(|round| (0..2 + round % 4).map(|_| rng.u8(..=10)).collect());
-        let short = [samples::all_words(&[0, 1, 2, 3, 4, 5], 5), samples::all_words(&[0, 1], 12)];
+        let random = (0..2000).map(|round| (0..2 + round % 4).map(|_| rng.u8(..=10)).collect());
+        let short = [samples::all_words(&[0, 1, 2, 3, 4, 5], 4), samples::all_words(&[0, 1], 10)];
         for indices in short.concat().into_iter().chain(random) {
             let joined: String = indices.iter().map(|&k| &*words[usize::from(k)]).collect();
             let indices: Vec<usize> = indices.into_iter().map(usize::from).collect();

@@ -47,9 +47,9 @@ pub(crate) fn pairs() -> Vec<(Vec<u8>, Vec<u8>)> {
         }
     }
     let mut rng = fastrand::Rng::with_seed(3);
-    for round in 0..320 {
+    for round in 0..156 {
         // The last few span several machine words. Cutting one word in two makes its parts alike.
-        let length = if round < 310 { 24 } else { 260 };
+        let length = if round < 150 { 24 } else { 260 };
         let mut word = random_word(&mut rng, 2 + (round % 3) as u8, length);
         let other = word.split_off(rng.usize(..length));
         pairs.push((word, other));

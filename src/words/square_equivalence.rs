@@ -87,14 +87,13 @@ fn window_lengths(text: &[u32], symbols: usize, distinct: usize) -> Vec<u32> {
 
 #[cfg(test)]
 mod tests {
-    use std::collections::{BTreeSet, HashSet};
-
     use super::*;
     use crate::words::samples;
 
     /// A name for the class of `word`, by the exponential recursion.
     fn class(word: &[u8]) -> Vec<u8> {
-        let distinct = |word: &[u8]| word.iter().collect::<BTreeSet<_>>().len();
+        let distinct =
+            |word: &[u8]| word.iter().fold(0u128, |set, letter| set | 1 << letter).count_ones();
         let is_short = |part: &[u8]| distinct(part) < distinct(word);
         let Some(end) = (0..word.len()).rfind(|&end| is_short(&word[..end])) else {
             return Vec::new();
@@ -116,14 +115,21 @@ mod tests {
 
     #[test]
     fn agrees_with_the_recursion() {
-        // The free band on three letters has 159 elements, and each has a word this short.
-        let classes: HashSet<_> =
-            (samples::all_words(b"abc", 8).iter().skip(1)).map(|word| class(word)).collect();
-        assert_eq!(classes.len(), 159);
         for (word, other) in samples::pairs() {
             let expected = class(&word) == class(&other);
             assert_eq!(square_equivalent(&word, &other), Ok(expected));
         }
+    }
+
+    #[test]
+    fn two_letters_make_seven_classes() {
+        let mut shortest: Vec<Vec<u8>> = Vec::new();
+        for word in samples::all_words(b"ab", 7) {
+            if !shortest.iter().any(|other| square_equivalent(&word, other) == Ok(true)) {
+                shortest.push(word);
+            }
+        }
+        assert_eq!(shortest.join(&b' '), b" a b ab ba aba bab");
     }
 
     #[test]

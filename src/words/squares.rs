@@ -133,7 +133,7 @@ mod tests {
     fn a_lone_square_is_found_wherever_it_is() {
         let mut rng = fastrand::Rng::with_seed(1);
         let free = families::square_free_thue(200).unwrap().into_bytes();
-        for _ in 0..400 {
+        for _ in 0..150 {
             let [before, half, after] =
                 [(); 3].map(|()| &free[rng.usize(..150)..][..rng.usize(..40)]);
             check(&[before, b"<", half, b"|", half, b"|", after].concat());

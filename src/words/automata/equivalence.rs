@@ -31,7 +31,7 @@ impl<T: Ord + Copy> Automaton<T> {
                     word.extend(ending);
                     return Some(word);
                 }
-                let both = iter::zip(&sides[0].edges[states[0]], &sides[1].edges[states[1]]);
+                let both = iter::zip(sides[0].edges.row(states[0]), sides[1].edges.row(states[1]));
                 pairs.extend(both.map(|(one, other)| ([one.1, other.1], Some((current, one.0)))));
             }
             current += 1;
@@ -45,7 +45,7 @@ fn plain_difference<T: Ord + Copy>(sides: &[Trimmed<T>; 2], states: [usize; 2]) 
     if sides[0].accepts(states[0]) != sides[1].accepts(states[1]) {
         return Some(Vec::new());
     }
-    let rows = [0, 1].map(|side| &sides[side].edges[states[side]]);
+    let rows = [0, 1].map(|side| sides[side].edges.row(states[side]));
     let shared = iter::zip(rows[0], rows[1]).take_while(|(one, other)| one.0 == other.0);
     let shared = shared.count();
     // The rows are sorted, so the lesser of the next two symbols is missing from the other row.
@@ -54,7 +54,7 @@ fn plain_difference<T: Ord + Copy>(sides: &[Trimmed<T>; 2], states: [usize; 2]) 
     let Trimmed { edges, distances } = &sides[side];
     let mut word = vec![symbol];
     while let Some(&(symbol, nearer)) =
-        (edges[state].iter()).find(|&&(_, target)| distances[target] < distances[state])
+        edges.row(state).iter().find(|&&(_, target)| distances[target] < distances[state])
     {
         work::step();
         word.push(symbol);

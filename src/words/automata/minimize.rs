@@ -12,6 +12,7 @@
 use std::ops::Range;
 
 use super::{Automaton, Trimmed, reversed};
+use crate::suffix::Rows;
 use crate::work;
 
 impl<T: Ord + Copy> Automaton<T> {
@@ -29,7 +30,7 @@ impl<T: Ord + Copy> Automaton<T> {
         while let Some(block) = partition.blocks.get(splitter) {
             let members = &partition.states[block.places.clone()];
             entering.clear();
-            entering.extend(members.iter().flat_map(|&state| &incoming[state]));
+            entering.extend(members.iter().flat_map(|&state| incoming.row(state)));
             entering.sort_unstable_by_key(|&(symbol, _)| symbol);
             for same_symbol in entering.chunk_by(|one, other| one.0 == other.0) {
                 partition.split_off(same_symbol.iter().map(|&(_, source)| source));
@@ -41,7 +42,7 @@ impl<T: Ord + Copy> Automaton<T> {
         let mut speakers = vec![self.start];
         let mut numbers = vec![None; partition.blocks.len()];
         numbers[partition.block_of[self.start]] = Some(0);
-        let mut rows = Vec::new();
+        let (mut rows, mut row) = (Rows::new(), Vec::new());
         while let Some(&speaker) = speakers.get(rows.len()) {
             work::step();
             let renumber = |&(symbol, target): &(T, usize)| {
@@ -51,7 +52,9 @@ impl<T: Ord + Copy> Automaton<T> {
                 });
                 (symbol, *number)
             };
-            rows.push(edges[speaker].iter().map(renumber).collect());
+            row.clear();
+            row.extend(edges.row(speaker).iter().map(renumber));
+            rows.push(&row);
         }
         Automaton {
             start: 0,

@@ -5,9 +5,10 @@ mod minimize;
 #[cfg(test)]
 mod tests;
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 
-use super::error::Error;
+use super::error::{Error, check};
+use crate::suffix::{MAX_LEN, Rows, counting_sort};
 use crate::work;
 
 /// A deterministic automaton whose states are numbered from 0. A missing edge rejects.
@@ -27,7 +28,7 @@ pub struct Automaton<T> {
     start: usize,
     accepts: Vec<bool>,
     /// For each state, its symbols in order, each with its target.
-    edges: Vec<Vec<(T, usize)>>,
+    edges: Rows<(T, usize)>,
 }
 
 impl<T: Ord + Copy> Automaton<T> {
@@ -36,23 +37,32 @@ impl<T: Ord + Copy> Automaton<T> {
     ///
     /// # Errors
     ///
-    /// Every state that is named must exist.
+    /// Every state that is named must exist, and there may be at most [`MAX_LEN`] states and edges.
     pub fn new(
         start: usize,
         accepting: impl IntoIterator<Item = usize>,
         edges: impl IntoIterator<Item = impl IntoIterator<Item = (T, usize)>>,
     ) -> Result<Automaton<T>, Error> {
-        let edges: Vec<Vec<_>> =
-            (edges.into_iter()).map(|row| BTreeMap::from_iter(row).into_iter().collect()).collect();
-        let targets = edges.iter().flatten().map(|&(_, target)| target);
-        if let Some(missing) = targets.chain([start]).find(|&state| state >= edges.len()) {
-            return Err(Error::NoSuchState(missing));
+        let (mut rows, mut row) = (Rows::new(), Vec::new());
+        let mut greatest = start;
+        for listed in edges {
+            row.clear();
+            row.extend(listed);
+            row.reverse();
+            row.sort_by_key(|&(symbol, _)| symbol);
+            row.dedup_by_key(|&mut (symbol, _)| symbol);
+            greatest = row.iter().map(|&(_, target)| target).fold(greatest, usize::max);
+            check("the automaton's size", rows.len() + rows.total() + row.len(), MAX_LEN - 1)?;
+            rows.push(&row);
         }
-        let mut accepts = vec![false; edges.len()];
+        if greatest >= rows.len() {
+            return Err(Error::NoSuchState(greatest));
+        }
+        let mut accepts = vec![false; rows.len()];
         for state in accepting {
             *accepts.get_mut(state).ok_or(Error::NoSuchState(state))? = true;
         }
-        Ok(Automaton { start, accepts, edges })
+        Ok(Automaton { start, accepts, edges: rows })
     }
 
     /// The state in which reading starts.
@@ -67,14 +77,14 @@ impl<T: Ord + Copy> Automaton<T> {
 
     /// For each state, its symbols in order, each with its target.
     pub fn edges(&self) -> impl ExactSizeIterator<Item = &[(T, usize)]> {
-        self.edges.iter().map(Vec::as_slice)
+        (0..self.edges.len()).map(|state| self.edges.row(state))
     }
 }
 
 /// An automaton without the edges that can only lead to rejection. Then a missing edge is the only
 /// way to reject for good, and equivalent states have edges for the same symbols.
 struct Trimmed<T> {
-    edges: Vec<Vec<(T, usize)>>,
+    edges: Rows<(T, usize)>,
     /// The length of the shortest word that each state accepts.
     distances: Vec<Option<usize>>,
 }
@@ -88,12 +98,14 @@ impl<T: Ord + Copy> Trimmed<T> {
             work::step();
             if distances[state].is_none() {
                 distances[state] = Some(distance);
-                queue.extend(incoming[state].iter().map(|&(_, source)| (source, distance + 1)));
+                queue.extend(incoming.row(state).iter().map(|&(_, source)| (source, distance + 1)));
             }
         }
-        let mut edges = automaton.edges.clone();
-        for row in &mut edges {
-            row.retain(|&(_, target)| distances[target].is_some());
+        let (mut edges, mut live) = (Rows::new(), Vec::new());
+        for row in automaton.edges() {
+            live.clear();
+            live.extend(row.iter().filter(|&&(_, target)| distances[target].is_some()));
+            edges.push(&live);
         }
         Trimmed { edges, distances }
     }
@@ -104,13 +116,18 @@ impl<T: Ord + Copy> Trimmed<T> {
 }
 
 /// For each state, the symbol and source of each edge that enters it.
-fn reversed<T: Copy>(edges: &[Vec<(T, usize)>]) -> Vec<Vec<(T, usize)>> {
-    let mut incoming = vec![Vec::new(); edges.len()];
-    for (source, row) in edges.iter().enumerate() {
-        work::steps(row.len() + 1);
-        for &(symbol, target) in row {
-            incoming[target].push((symbol, source));
+fn reversed<T: Copy>(edges: &Rows<(T, usize)>) -> Rows<(T, usize)> {
+    let leaving = |source| edges.row(source).iter().map(move |&(symbol, to)| (to, symbol, source));
+    let all: Vec<_> = (0..edges.len()).flat_map(leaving).collect();
+    let order = counting_sort(0..all.len() as u32, edges.len(), |edge| all[edge].0 as u32);
+    let mut by_target = order.into_iter().map(|edge| all[edge as usize]).peekable();
+    let (mut incoming, mut row) = (Rows::new(), Vec::new());
+    for state in 0..edges.len() {
+        row.clear();
+        while let Some((_, symbol, source)) = by_target.next_if(|edge| edge.0 == state) {
+            row.push((symbol, source));
         }
+        incoming.push(&row);
     }
     incoming
 }

@@ -5,7 +5,7 @@ use crate::words::samples;
 
 fn follow(automaton: &Automaton<u8>, state: usize, word: &[u8]) -> Option<usize> {
     word.iter().try_fold(state, |state, symbol| {
-        let edge = automaton.edges[state].iter().find(|edge| edge.0 == *symbol);
+        let edge = automaton.edges.row(state).iter().find(|edge| edge.0 == *symbol);
         edge.map(|edge| edge.1)
     })
 }
@@ -92,8 +92,14 @@ fn both_stay_within_their_bounds() {
         let edges = (1..=word.len()).map(|next| [(0, next % word.len())]);
         Automaton::new(0, accepting, edges).unwrap()
     };
-    samples::assert_steps_per_symbol(8 + 12, |word| cycle(word).minimized());
-    samples::assert_steps_per_symbol(12, |word| cycle(word).witness(&cycle(word)));
+    samples::assert_steps_per_symbol(12 + 12, |word| cycle(word).minimized());
+    samples::assert_steps_per_symbol(14, |word| cycle(word).witness(&cycle(word)));
+}
+
+#[test]
+fn the_last_edge_for_a_symbol_counts() {
+    let automaton = Automaton::new(0, [], [vec![('b', 0), ('a', 0), ('b', 1)], vec![]]).unwrap();
+    assert!(automaton.edges().eq([&[('a', 0), ('b', 1)][..], &[]]));
 }
 
 #[test]

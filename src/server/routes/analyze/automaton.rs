@@ -7,6 +7,7 @@ use serde::{Deserializer, Serializer, de};
 
 use super::prelude::*;
 use crate::server::limits::Limits;
+use crate::suffix::Rows;
 use crate::words::Automaton;
 
 /// A deterministic automaton whose states are numbered from 0.
@@ -23,23 +24,22 @@ pub(super) struct FiniteAutomaton {
 impl FiniteAutomaton {
     /// Checks the automaton that came in `field`. This is work for the pool.
     pub(super) fn build(self, field: &str, limits: &Limits) -> Result<Automaton<char>, Problem> {
-        let size = self.edges.lengths.len().max(self.edges.edges.len());
+        let size = self.edges.0.len().max(self.edges.0.total());
         Share::N_LOG_N.check(
             limits,
             format_args!("the number of states or edges in `{field}`"),
             size,
         )?;
-        let rows = self.edges.rows().map(|row| row.iter().copied());
-        Automaton::new(self.start, self.accepting, rows)
+        Automaton::new(self.start, self.accepting, self.edges.rows())
             .map_err(|error| Code::InvalidInput.because(format_args!("in `{field}`: {error}")))
     }
 }
 
 impl From<&Automaton<char>> for FiniteAutomaton {
     fn from(automaton: &Automaton<char>) -> FiniteAutomaton {
-        let mut edges = Table::default();
+        let mut edges = Table(Rows::new());
         for row in automaton.edges() {
-            edges.push(row.iter().copied());
+            edges.0.push(row);
         }
         FiniteAutomaton {
             start: automaton.start(),
@@ -51,33 +51,23 @@ impl From<&Automaton<char>> for FiniteAutomaton {
 
 /// The edges of all states, end to end. A map for each would take twenty times the memory of the
 /// JSON, before any limit could be checked.
-#[derive(Default)]
-struct Table {
-    edges: Vec<(char, usize)>,
-    lengths: Vec<usize>,
-}
+struct Table(Rows<(char, usize)>);
 
 impl Table {
-    fn push(&mut self, row: impl ExactSizeIterator<Item = (char, usize)>) {
-        self.lengths.push(row.len());
-        self.edges.extend(row);
-    }
-
-    fn rows(&self) -> impl Iterator<Item = &[(char, usize)]> {
-        let mut rest = &self.edges[..];
-        self.lengths.iter().filter_map(move |&length| rest.split_off(..length))
+    fn rows(&self) -> impl Iterator<Item = impl Iterator<Item = (char, usize)>> {
+        (0..self.0.len()).map(|state| self.0.row(state).iter().copied())
     }
 }
 
 impl Serialize for Table {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(self.rows().map(|row| BTreeMap::from_iter(row.iter().copied())))
+        serializer.collect_seq(self.rows().map(BTreeMap::from_iter))
     }
 }
 
 impl<'de> Deserialize<'de> for Table {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Table, D::Error> {
-        deserializer.deserialize_seq(Table::default())
+        deserializer.deserialize_seq(Table(Rows::new()))
     }
 }
 
@@ -90,7 +80,7 @@ impl<'de> de::Visitor<'de> for Table {
 
     fn visit_seq<S: de::SeqAccess<'de>>(mut self, mut rows: S) -> Result<Table, S::Error> {
         while let Some(row) = rows.next_element::<BTreeMap<char, usize>>()? {
-            self.push(row.into_iter());
+            self.0.push(&Vec::from_iter(row));
         }
         Ok(self)
     }
