@@ -17,6 +17,7 @@ use std::iter::successors;
 use super::filter::prefetch;
 use super::patterns::{Case, Hit, Patterns, TooLarge};
 use super::trie::{self, NOBODY, ROOT};
+use crate::work;
 
 /// The trie of a list of patterns, with its failure links.
 #[derive(Debug)]
@@ -214,6 +215,7 @@ impl Automaton {
     fn link_failures(&mut self) {
         let mut list_lengths = vec![0u32; self.cells.len()];
         for slot in self.slots_by_depth() {
+            work::step();
             let Node { parent, endings: own, .. } = self.nodes[slot as usize];
             let Node { base, fail: parent_fail, .. } = self.nodes[parent as usize];
             let fail = match parent {

@@ -9,6 +9,7 @@
 use std::collections::VecDeque;
 
 use super::patterns::{Patterns, TooLarge};
+use crate::work;
 
 /// A node of a trie, and the slot that it lies in.
 pub(super) struct Node<'a> {
@@ -45,6 +46,7 @@ pub(super) fn lay_out(patterns: &Patterns, mut visit: impl FnMut(Node)) -> Resul
     while let Some((slot, parent, depth, below)) =
         if slots.frontier < TOP_SLOTS { unvisited.pop_front() } else { unvisited.pop_back() }
     {
+        work::step();
         let next_byte = |&key: &u32| patterns.get(key).get(depth as usize).copied();
         let (keys, mut longer) = below.split_at(run_length(below, |key| next_byte(key).is_none()));
         while let Some(label) = longer.first().and_then(next_byte) {

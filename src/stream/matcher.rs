@@ -12,7 +12,7 @@ use crate::matching::Hit;
 const LONGEST_SLICE: usize = 64 * 1024;
 
 /// The most steps or hits that one slice may cause, unless it is a single byte.
-const WORK_PER_SLICE: usize = 512 * 1024;
+const WORK_PER_SLICE: usize = 128 * 1024;
 
 /// Finds every match in a growing text, in bytes and in order. Its owner keeps the text.
 #[derive(Clone)]

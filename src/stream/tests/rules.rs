@@ -79,11 +79,11 @@ fn an_endless_chain_of_secrets_keeps_only_its_last_link() {
 
 #[test]
 fn one_push_gives_bounded_output() {
-    let set = PatternSet::new(vec!["a"; 100_000]).unwrap();
+    let set = PatternSet::new(vec!["a"; 25_000]).unwrap();
     let mut stream = Stream::new(&set, StreamOptions::default()).unwrap();
     let mut output = Output::default();
     let taken = stream.push(&[b'a'; 100_000], &mut output);
-    assert_eq!((taken, output.matches.len()), (5, 500_000));
+    assert_eq!((taken, output.matches.len()), (5, 125_000));
 }
 
 #[test]
