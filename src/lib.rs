@@ -1,4 +1,25 @@
 //! Exact matching on text that arrives in pieces.
+//!
+//! ```
+//! let set = fyke::PatternSet::new(["he", "she"])?;
+//! let mut scanner = set.scanner();
+//! scanner.push(b"ush", |m| println!("{} {} {}", m.index, m.start, m.end));
+//! scanner.push(b"ers", |m| println!("{} {} {}", m.index, m.start, m.end));
+//! scanner.finish(|m| println!("{m:?}"));
+//! # Ok::<(), fyke::BuildError>(())
+//! ```
+//!
+//! | To | Use |
+//! | --- | --- |
+//! | Compile patterns, with or without options | [`PatternSet`], [`PatternSetBuilder`] |
+//! | Get every match | [`Scanner`] |
+//! | Select, count, redact, stop, or resume | [`Stream`] |
+//! | See the steps that an [`Engine`] takes | [`matching::trace`] |
+//! | Build suffix arrays, suffix trees and subword graphs | [`suffix`] |
+//! | Analyze or generate words | [`words`] |
+//!
+//! The `fyke` server runs this very code. With `default-features = false` the crate has only these
+//! algorithms, and no tokio or axum.
 
 pub mod matching;
 mod stream;
