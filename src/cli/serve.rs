@@ -9,7 +9,7 @@ use tracing::level_filters::LevelFilter;
 
 use super::Failure;
 use crate::server::{self, Limits};
-use crate::store::Store;
+use crate::store::{Location, Store};
 
 /// Enough for thousands of clients that all reconnect at once. The system may allow less.
 const BACKLOG: u32 = 4096;
@@ -20,9 +20,13 @@ pub(super) struct Arguments {
     #[arg(long, env = "FYKE_LISTEN", default_value = "127.0.0.1:7431", value_name = "HOST:PORT")]
     listen: String,
 
-    /// The folder that keeps sets and indexes
-    #[arg(long, env = "FYKE_STORE", default_value = "./fyke-data", value_name = "FOLDER")]
-    store: PathBuf,
+    /// What keeps sets and indexes: a folder, or s3://BUCKET/PREFIX with the usual AWS_* variables
+    #[arg(long, env = "FYKE_STORE", default_value = "./fyke-data", value_name = "PLACE")]
+    store: Location,
+
+    /// Where a bucket's segments are copied to [default: the system's temporary folder]
+    #[arg(long, env = "FYKE_CACHE", value_name = "FOLDER")]
+    cache: Option<PathBuf>,
 
     /// How much to log on standard error: off, error, warn, info, debug or trace
     #[arg(long, env = "FYKE_LOG", default_value = "info", value_name = "LEVEL")]
@@ -45,9 +49,6 @@ pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
     unsafe {
         libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
     }
-    if arguments.store.to_string_lossy().contains("://") {
-        return Err("--store takes a folder, not a URL".into());
-    }
 
     let runtime = tokio::runtime::Runtime::new()?;
     let outcome = runtime.block_on(async {
@@ -56,7 +57,7 @@ pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
             let address = &arguments.listen;
             format!("cannot listen on {address} ({error}): choose another address with --listen")
         })?;
-        let store = Store::folder(&arguments.store)?;
+        let store = Store::open(&arguments.store, arguments.cache.as_deref()).await?;
         // A supervisor that has closed our output still wants the server.
         writeln!(io::stdout(), "fyke is listening on http://{}", listener.local_addr()?).ok();
         server::serve(listener, store, arguments.limits, stop).await?;

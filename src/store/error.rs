@@ -3,6 +3,8 @@
 use std::error::Error as StdError;
 use std::{fmt, io, iter};
 
+use object_store::client::HttpError;
+
 /// A failure of the store. Each message names the cause and the remedy.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum Error {
@@ -31,11 +33,11 @@ impl Error {
 
     fn classify(error: &(dyn StdError + 'static)) -> Error {
         use io::ErrorKind::{FileTooLarge, QuotaExceeded, StorageFull};
-        iter::successors(Some(error), |&error| error.source())
+        causes(error)
             .filter_map(|cause| cause.downcast_ref::<io::Error>())
             .find(|cause| matches!(cause.kind(), StorageFull | QuotaExceeded | FileTooLarge))
             .map_or_else(
-                || Error::Unavailable(error.to_string()),
+                || Error::Unavailable(explain(error)),
                 |cause| Error::Full(cause.to_string()),
             )
     }
@@ -57,4 +59,24 @@ impl From<tokio::task::JoinError> for Error {
     fn from(error: tokio::task::JoinError) -> Error {
         Error::classify(&error)
     }
+}
+
+/// The cause of `error` in a few words. Clients read them, so they leave out a bucket's address
+/// and the body of its reply, which may quote the request and its credentials.
+pub(super) fn explain(error: &(dyn StdError + 'static)) -> String {
+    let root = causes(error).last().unwrap_or(error).to_string();
+    let between = |start, end| Some(root.split_once(start)?.1.split_once(end)?.0);
+    if let Some(answer) = between("<Code>", "</Code>").or_else(|| between("status code: ", ":")) {
+        format!("the bucket answered {answer}")
+    } else if causes(error).any(|cause| cause.is::<HttpError>()) {
+        format!("no answer from the bucket: {root}")
+    } else {
+        root
+    }
+}
+
+fn causes<'a>(
+    error: &'a (dyn StdError + 'static),
+) -> impl Iterator<Item = &'a (dyn StdError + 'static)> {
+    iter::successors(Some(error), |&error| error.source())
 }

@@ -5,14 +5,18 @@
 //! and that alone orders the commits of any number of servers.
 
 mod blob;
+mod bucket;
 mod clean;
 mod error;
 mod folder;
+mod location;
 mod log;
 mod object;
 #[cfg(test)]
 mod tests;
+mod transport;
 
+use std::fs;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -22,6 +26,7 @@ use object_store::path::Path;
 pub(crate) use self::blob::Blob;
 pub(crate) use self::error::Error;
 use self::folder::Folder;
+pub(crate) use self::location::Location;
 pub(crate) use self::log::{Log, Manifest};
 
 /// A folder or a bucket. Clones share it.
@@ -46,6 +51,27 @@ enum Place {
 }
 
 impl Store {
+    /// Opens the store at `location`, or tells its operator why not. A bucket's blobs are copied
+    /// to the folder `cache`, by default the system's temporary one. This blocks a little.
+    pub(crate) async fn open(
+        location: &Location,
+        cache: Option<&std::path::Path>,
+    ) -> Result<Store, String> {
+        match location {
+            Location::Folder(root) => Store::folder(root).map_err(|error| error.to_string()),
+            Location::Bucket { name, prefix } => {
+                let cache = cache.map_or_else(std::env::temp_dir, PathBuf::from);
+                let tried = fs::create_dir_all(&cache).and_then(|()| tempfile::tempfile_in(&cache));
+                tried.map_err(|error| {
+                    let cache = cache.display();
+                    format!("cannot write in {cache} ({error}); choose another folder with --cache")
+                })?;
+                let objects = bucket::open(name, prefix).await;
+                Ok(Store::remote(objects.map_err(|cause| format!("{location}: {cause}"))?, cache))
+            }
+        }
+    }
+
     /// Opens the store in the folder `root`, which is created if need be. This blocks.
     pub(crate) fn folder(root: &std::path::Path) -> Result<Store, Error> {
         let folder = Folder::open(root)?;
@@ -54,7 +80,6 @@ impl Store {
 
     /// A store in `objects`, which must honour create-only writes and list what it has written.
     /// Mapped blobs are copied to the folder `cache` for as long as they are in use.
-    #[cfg_attr(not(test), expect(dead_code, reason = "no flag selects a bucket"))]
     pub(crate) fn remote(objects: Arc<dyn ObjectStore>, cache: PathBuf) -> Store {
         let place = Arc::new(Place::Remote { cache });
         Store { objects, place }
