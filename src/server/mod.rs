@@ -7,7 +7,7 @@ mod openapi;
 mod problem;
 mod routes;
 mod stream;
-mod wire;
+pub(crate) mod wire;
 
 use std::io;
 use std::sync::Arc;
@@ -22,6 +22,10 @@ use crate::catalog::sets::Sets;
 use crate::pool::Pool;
 use crate::store::Store;
 pub(crate) use limits::Limits;
+// The command line reads lists and writes messages as the server does.
+pub(crate) use routes::patterns::{PatternOptions, parse_set};
+pub(crate) use routes::streams::{SetMatcher, StreamQuery};
+pub(crate) use stream::{Format, Session, Step};
 
 /// What all requests share.
 pub(crate) struct App {

@@ -4,6 +4,7 @@ mod analyze;
 mod basics;
 mod build;
 mod cases;
+mod cli;
 mod generate;
 mod indexes;
 mod patterns;

@@ -24,7 +24,7 @@ pub(crate) struct Set {
 }
 
 /// The options of a set, as they are stored.
-#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct SetOptions {
     #[serde(with = "engine_name")]
@@ -70,7 +70,7 @@ impl Set {
         list.encoded().len().saturating_mul(COMPILE_COST)
     }
 
-    pub(super) fn compile(list: &PatternList, options: SetOptions) -> Result<Set, BuildError> {
+    pub(crate) fn compile(list: &PatternList, options: SetOptions) -> Result<Set, BuildError> {
         let patterns = PatternSet::builder()
             .engine(options.engine)
             .ignore_case(options.ignore_case)

@@ -6,8 +6,8 @@ mod build;
 mod generate;
 mod health;
 mod indexes;
-mod patterns;
-mod streams;
+pub(super) mod patterns;
+pub(super) mod streams;
 
 use std::sync::Arc;
 

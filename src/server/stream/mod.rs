@@ -16,6 +16,7 @@ use super::App;
 use super::problem::{Code, Problem};
 pub(crate) use json::Object;
 pub(crate) use scan::{Scan, ScanOptions};
+pub(crate) use session::{Format, Session, Step};
 pub(crate) use socket::Upgrade;
 
 /// What a stream is matched against, with the stream's position in it.

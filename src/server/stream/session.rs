@@ -19,7 +19,7 @@ const IDLE_ENTRIES: usize = 32;
 
 /// How a session hands over its output.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Format {
+pub(crate) enum Format {
     /// `ready`, an answer to each frame, and `done`.
     Messages,
     /// Only `done`, with all the output.
@@ -29,7 +29,7 @@ pub(super) enum Format {
 }
 
 /// What the driver is to do next.
-pub(super) enum Step {
+pub(crate) enum Step {
     Send(Vec<u8>),
     /// Let other tasks run.
     Pause,
@@ -47,7 +47,7 @@ enum Phase {
     Ending,
 }
 
-pub(super) struct Session<M: Matcher> {
+pub(crate) struct Session<M: Matcher> {
     matcher: M,
     format: Format,
     phase: Phase,
@@ -66,7 +66,7 @@ pub(super) struct Session<M: Matcher> {
 }
 
 impl<M: Matcher> Session<M> {
-    pub(super) fn new(matcher: M, format: Format, limit: Option<usize>) -> Session<M> {
+    pub(crate) fn new(matcher: M, format: Format, limit: Option<usize>) -> Session<M> {
         Session {
             format,
             phase: if format == Format::Messages { Phase::Opening } else { Phase::Waiting },
@@ -82,7 +82,7 @@ impl<M: Matcher> Session<M> {
         }
     }
 
-    pub(super) fn frame(&mut self, frame: Bytes) -> Result<(), Problem> {
+    pub(crate) fn frame(&mut self, frame: Bytes) -> Result<(), Problem> {
         self.matcher.begin_frame()?;
         self.offset += frame.len() as u64;
         self.unscanned = frame;
@@ -90,7 +90,7 @@ impl<M: Matcher> Session<M> {
         Ok(())
     }
 
-    pub(super) fn end(&mut self, warnings: Vec<String>) -> Result<(), Problem> {
+    pub(crate) fn end(&mut self, warnings: Vec<String>) -> Result<(), Problem> {
         if !self.matcher.has_stopped() {
             self.matcher.check_end()?;
             self.matcher.finish(&mut self.output);
@@ -105,7 +105,7 @@ impl<M: Matcher> Session<M> {
         self.list.len() + self.output.text.len()
     }
 
-    pub(super) fn step(&mut self) -> Step {
+    pub(crate) fn step(&mut self) -> Step {
         match self.phase {
             Phase::Opening => return Step::Send(self.ready()),
             Phase::Waiting => return Step::Receive,

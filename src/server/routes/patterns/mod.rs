@@ -20,8 +20,9 @@ use crate::server::extract::{Body, CharsetOption, Json, Name, NoQuery, Path, Que
 use crate::server::problem::{Code, Problem};
 use crate::server::wire::{Paging, Text};
 use conditions::{condition, entity_tag};
-pub(super) use options::PatternOptions;
+pub(crate) use options::PatternOptions;
 use upload::ListFormat;
+pub(crate) use upload::parse_set;
 
 pub(super) fn routes() -> Routes {
     Routes::new()
@@ -124,7 +125,7 @@ async fn put_set(
 ) -> Result<impl IntoResponse, Problem> {
     let format = format.or(body.is_declared_json().then_some(ListFormat::Json));
     let limits = app.limits.sets();
-    let parse = move |text: String| upload::parse_set(&text, format, options, limits);
+    let parse = move |text: String| parse_set(&text, format, options, limits);
     let (list, options) = body.parse(&app.pool, &charset, upload_limit(&app), parse).await?;
     let put = app.sets.put(&name, list, options, condition(&headers)).await;
     let (set, is_new) = put.map_err(about(&name))?;

@@ -21,13 +21,13 @@ use crate::server::wire;
 /// How to read a body of patterns.
 #[derive(Clone, Copy, Debug, Deserialize, ToSchema)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum ListFormat {
+pub(crate) enum ListFormat {
     Json,
     Lines,
 }
 
 /// The patterns and options of a `PUT`.
-pub(super) fn parse_set(
+pub(crate) fn parse_set(
     body: &str,
     format: Option<ListFormat>,
     query: PatternOptions,

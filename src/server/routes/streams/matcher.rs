@@ -14,7 +14,7 @@ use crate::{Match, Stream};
 /// A longer pattern is not repeated in its matches.
 const MAX_SHOWN_BYTES: usize = 4 << 10;
 
-pub(super) struct SetMatcher {
+pub(crate) struct SetMatcher {
     stream: Stream,
     mode: Mode,
     unit: Unit,
@@ -36,7 +36,7 @@ struct Following {
 
 impl SetMatcher {
     /// Starts a stream against `set`, or resumes one. With `versions`, it moves on to each of them.
-    pub(super) fn new(
+    pub(crate) fn new(
         set: Arc<Set>,
         versions: Option<Versions>,
         query: &StreamQuery,

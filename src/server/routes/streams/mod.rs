@@ -21,8 +21,8 @@ use crate::server::problem::{Code, Problem};
 use crate::server::stream::messages::{StreamDone, StreamMessage};
 use crate::server::stream::{Scan, ScanOptions, Upgrade};
 use crate::server::wire::Binary;
-use matcher::SetMatcher;
-use options::StreamQuery;
+pub(crate) use matcher::SetMatcher;
+pub(crate) use options::StreamQuery;
 
 pub(super) fn routes() -> Routes {
     Routes::new()

@@ -12,7 +12,7 @@ const MAX_MASK_BYTES: usize = 1 << 10;
 
 #[derive(Debug, Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
-pub(super) struct StreamQuery {
+pub(crate) struct StreamQuery {
     /// The kind of output.
     #[serde(default)]
     #[param(inline, required = false)]
@@ -42,7 +42,7 @@ pub(super) struct StreamQuery {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize, ToSchema)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum Mode {
+pub(crate) enum Mode {
     #[default]
     Matches,
     Symbols,
@@ -71,7 +71,7 @@ impl StreamQuery {
         Ok(self.resume.as_deref().map(Token::decode).transpose()?)
     }
 
-    pub(super) fn options(&self) -> Result<StreamOptions, Problem> {
+    pub(crate) fn options(&self) -> Result<StreamOptions, Problem> {
         if self.mask.as_ref().is_some_and(|mask| mask.len() > MAX_MASK_BYTES) {
             return Err(Code::InvalidOption
                 .because(format_args!("`mask` is over {MAX_MASK_BYTES} bytes: shorten it")));

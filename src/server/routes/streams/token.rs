@@ -9,7 +9,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use crate::StreamError;
 
-pub(super) struct Token {
+pub(crate) struct Token {
     pub version: u64,
     pub stream: Vec<u8>,
 }

@@ -1,0 +1,306 @@
+//! Talking to a server: where it is, the key, requests, and what went wrong.
+
+use std::error::Error;
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
+use std::path::PathBuf;
+use std::time::Duration;
+use std::{env, fs, iter, thread};
+
+use percent_encoding::{NON_ALPHANUMERIC, percent_encode};
+use reqwest::header::{AUTHORIZATION, HeaderMap, HeaderValue};
+use reqwest::{Client, Method, RequestBuilder, Response, StatusCode, Url, redirect};
+use serde_json::Value;
+use tokio::runtime::{self, Runtime};
+
+use super::Failure;
+use crate::input;
+use crate::server::wire;
+
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
+
+/// How often a request is sent again to a server that is too busy for it, a second apart.
+const BUSY_RETRIES: usize = 30;
+
+/// The most entries that a page of a list may have.
+pub(super) const FULL_PAGE: u64 = 10_000;
+
+#[derive(clap::Args)]
+pub(super) struct Address {
+    /// The server [default: where FYKE_LISTEN points, or http://127.0.0.1:7431]
+    #[arg(long, env = "FYKE_URL", global = true, help_heading = "Server")]
+    url: Option<String>,
+}
+
+/// A server, and the key to it.
+#[derive(clap::Args)]
+pub(super) struct Access {
+    #[command(flatten)]
+    address: Address,
+
+    /// The key to send; other users can see a flag, so prefer the variable or a file
+    #[arg(long, env = "FYKE_API_KEY", hide_env_values = true, value_name = "KEY")]
+    #[arg(alias = "key", global = true, help_heading = "Server")]
+    api_key: Option<String>,
+
+    /// A file whose first line is the key, if no key is given
+    #[arg(long, env = "FYKE_API_KEY_FILE", value_name = "FILE")]
+    #[arg(alias = "key-file", global = true, help_heading = "Server")]
+    api_key_file: Option<PathBuf>,
+}
+
+pub(super) struct Remote {
+    pub(super) runtime: Runtime,
+    client: Client,
+    /// Without a slash at the end.
+    base: String,
+}
+
+/// Why a request has no reply to use.
+#[derive(Debug, thiserror::Error)]
+#[error("{detail}")]
+pub(super) struct Rebuff {
+    pub(super) detail: String,
+    /// Whether the same request may succeed later.
+    pub(super) may_pass: bool,
+    /// The code of the server's problem, if it gave one.
+    pub(super) code: String,
+}
+
+impl Access {
+    pub(super) fn remote(&self) -> Result<Remote, Failure> {
+        let given = self.api_key.clone().filter(|key| !key.is_empty());
+        let keys = match (given, &self.api_key_file) {
+            (None, Some(path)) => {
+                let read =
+                    || Ok::<_, Failure>(input::read_text(fs::read(path)?.into(), None, 1 << 20)?);
+                read().map_err(|why| format!("the key file {}: {why}", path.display()))?
+            }
+            (given, _) => given.unwrap_or_default(),
+        };
+        Remote::new(&self.address, input::list_entries(&keys).next())
+    }
+}
+
+impl Remote {
+    pub(super) fn new(address: &Address, key: Option<&str>) -> Result<Remote, Failure> {
+        let url = address.resolve()?;
+        let mut headers = HeaderMap::new();
+        if let Some(key) = key {
+            let mut value = HeaderValue::try_from(format!("Bearer {key}"))
+                .map_err(|_| "the key has control characters: check how it was copied")?;
+            value.set_sensitive(true);
+            headers.insert(AUTHORIZATION, value);
+        }
+        // It fails only if there is a provider already.
+        #[expect(deprecated, reason = "the other provider needs CMake to build")]
+        rustls::crypto::ring::default_provider().install_default().ok();
+        let mut client = Client::builder()
+            .user_agent(concat!("fyke/", env!("CARGO_PKG_VERSION")))
+            .default_headers(headers)
+            .http1_only()
+            .redirect(redirect::Policy::none())
+            .connect_timeout(CONNECT_TIMEOUT);
+        if url.scheme() == "http" {
+            // The system may have no certificates to load.
+            client = client.tls_certs_only([]);
+        }
+        if is_local(&url) {
+            client = client.no_proxy();
+        }
+        Ok(Remote {
+            runtime: runtime::Builder::new_current_thread().enable_all().build()?,
+            client: client.build().map_err(|error| root_cause(&error))?,
+            base: url.as_str().trim_end_matches('/').to_owned(),
+        })
+    }
+
+    /// A request whose options are the fields of `query`, except those that are null or false.
+    pub(super) fn request(
+        &self,
+        method: Method,
+        path: &[&str],
+        query: &Value,
+    ) -> Result<RequestBuilder, Failure> {
+        self.request_with_bytes(method, path, query, &[])
+    }
+
+    /// As [`Remote::request`], with further options whose values need not be UTF-8.
+    pub(super) fn request_with_bytes(
+        &self,
+        method: Method,
+        path: &[&str],
+        query: &Value,
+        further: &[(&str, &[u8])],
+    ) -> Result<RequestBuilder, Failure> {
+        let encoded = |bytes: &[u8]| percent_encode(bytes, NON_ALPHANUMERIC).to_string();
+        let mut url = self.base.clone();
+        for segment in path {
+            // A URL drops these, and would then name something else.
+            if matches!(*segment, "" | "." | "..") {
+                return Err(format!("{segment:?} cannot be a name in a URL: give another").into());
+            }
+            url = format!("{url}/{}", encoded(segment.as_bytes()));
+        }
+        let fields =
+            query.as_object().into_iter().flatten().filter_map(|(name, value)| match value {
+                Value::Null | Value::Bool(false) => None,
+                Value::String(text) => Some(format!("{name}={}", encoded(text.as_bytes()))),
+                _ => Some(format!("{name}={value}")),
+            });
+        let further = further.iter().map(|(name, value)| format!("{name}={}", encoded(value)));
+        for (at, option) in fields.chain(further).enumerate() {
+            url.extend([if at == 0 { "?" } else { "&" }, &option]);
+        }
+        Ok(self.client.request(method, url))
+    }
+
+    /// The JSON reply to `request`, or null if it has no content. Waits for a server that is busy.
+    pub(super) fn call(&self, request: RequestBuilder) -> Result<Value, Rebuff> {
+        for _ in 0..BUSY_RETRIES {
+            let Some(copy) = request.try_clone() else { break };
+            match self.runtime.block_on(self.json(copy)) {
+                Err(rebuff) if rebuff.code == "busy" => thread::sleep(Duration::from_secs(1)),
+                outcome => return outcome,
+            }
+        }
+        self.runtime.block_on(self.json(request))
+    }
+
+    /// Shows `visit` the pages of a list, until they end or it returns false.
+    pub(super) fn pages(
+        &self,
+        path: &[&str],
+        mut query: Value,
+        mut visit: impl FnMut(&Value) -> Result<bool, Failure>,
+    ) -> Result<(), Failure> {
+        loop {
+            let mut page = self.call(self.request(Method::GET, path, &query)?)?;
+            if !visit(&page)? || page["next"].is_null() {
+                return Ok(());
+            }
+            query["cursor"] = page["next"].take();
+        }
+    }
+
+    /// The reply to `request`, if it is a success or an upgrade.
+    pub(super) async fn send(&self, request: RequestBuilder) -> Result<Response, Rebuff> {
+        let reply = request.send().await.map_err(|error| self.unanswered(&error))?;
+        let status = reply.status();
+        if status.is_success() || status == StatusCode::SWITCHING_PROTOCOLS {
+            return Ok(reply);
+        }
+        let body = reply.bytes().await.unwrap_or_default();
+        let problem: Value = serde_json::from_slice(&body).unwrap_or_default();
+        let detail = match (problem["detail"].as_str(), status) {
+            (_, StatusCode::UNAUTHORIZED) => {
+                format!("{} wants a valid key: set FYKE_API_KEY, or give --api-key-file", self.base)
+            }
+            (Some(detail), _) => detail.to_owned(),
+            (None, _) => return Err(self.stranger(status)),
+        };
+        Err(Rebuff { detail, may_pass: may_pass(status), code: string(&problem, "code").into() })
+    }
+
+    /// Explains a reply that no fyke server gives.
+    pub(super) fn stranger(&self, status: StatusCode) -> Rebuff {
+        let detail = format!(
+            "{} answered {status}, but not as fyke does: check --url, and any proxy in between",
+            self.base
+        );
+        Rebuff { detail, may_pass: may_pass(status), code: String::new() }
+    }
+
+    pub(super) fn unanswered(&self, error: &reqwest::Error) -> Rebuff {
+        let (base, cause) = (&self.base, root_cause(error));
+        let detail = if error.is_builder() {
+            format!("the request does not fit in a URL ({cause}): shorten its options")
+        } else if error.is_connect() || error.is_timeout() {
+            format!(
+                "no server answers at {base} ({cause}): start one with `fyke serve`, or say where \
+                 it is with --url or FYKE_URL"
+            )
+        } else {
+            format!("the connection to {base} broke off ({cause}): check --url, and try again")
+        };
+        Rebuff { detail, may_pass: !error.is_builder(), code: String::new() }
+    }
+
+    async fn json(&self, request: RequestBuilder) -> Result<Value, Rebuff> {
+        let reply = self.send(request).await?;
+        let status = reply.status();
+        let body = reply.bytes().await.map_err(|error| self.unanswered(&error))?;
+        match serde_json::from_slice(&body) {
+            Ok(object @ Value::Object(_)) => Ok(object),
+            _ if status == StatusCode::NO_CONTENT => Ok(Value::Null),
+            _ => Err(self.stranger(status)),
+        }
+    }
+}
+
+/// The entries of the array in a reply's `field`.
+pub(super) fn entries<'a>(reply: &'a Value, field: &str) -> &'a [Value] {
+    reply[field].as_array().map_or(&[], Vec::as_slice)
+}
+
+/// The string in a reply's `field`.
+pub(super) fn string<'a>(reply: &'a Value, field: &str) -> &'a str {
+    reply[field].as_str().unwrap_or_default()
+}
+
+/// The exact bytes of a reply's `field`, which are in its `base64` twin if they are not UTF-8.
+pub(super) fn bytes(reply: &Value, field: &str, base64: &str) -> Vec<u8> {
+    let exact = reply[base64].as_str().and_then(|encoded| wire::decode_base64(encoded).ok());
+    exact.unwrap_or_else(|| string(reply, field).into())
+}
+
+/// The number in a reply's `field`.
+pub(super) fn number(reply: &Value, field: &str) -> u64 {
+    reply[field].as_u64().unwrap_or_default()
+}
+
+impl Address {
+    fn resolve(&self) -> Result<Url, Failure> {
+        let given = self.url.clone().filter(|url| !url.is_empty()).unwrap_or_else(local_address);
+        let (scheme, rest) = given.split_once("://").unwrap_or(("http", &given));
+        let scheme = scheme.to_ascii_lowercase().replace("ws", "http");
+        let is_plain = |url: &Url| {
+            matches!(url.scheme(), "http" | "https")
+                && (url.username(), url.password()) == ("", None)
+                && url.query().or(url.fragment()).is_none()
+        };
+        // It is not quoted, since it may hold a password.
+        let remedy = "the server's URL must be like http://HOST:PORT or https://HOST/PREFIX, with \
+                      no user or query: check --url, FYKE_URL and FYKE_LISTEN";
+        Ok(Url::parse(&format!("{scheme}://{rest}")).ok().filter(is_plain).ok_or(remedy)?)
+    }
+}
+
+/// Where a server that was started with our variables can be reached.
+fn local_address() -> String {
+    let listen = env::var("FYKE_LISTEN").ok().filter(|listen| !listen.is_empty());
+    let listen = listen.unwrap_or_else(|| "127.0.0.1:7431".into());
+    match listen.parse() {
+        Ok(SocketAddr::V4(all)) if all.ip().is_unspecified() => {
+            format!("{}:{}", Ipv4Addr::LOCALHOST, all.port())
+        }
+        Ok(SocketAddr::V6(all)) if all.ip().is_unspecified() => {
+            format!("[{}]:{}", Ipv6Addr::LOCALHOST, all.port())
+        }
+        _ => listen,
+    }
+}
+
+/// Whether `url` is on this machine, where no proxy could reach it.
+fn is_local(url: &Url) -> bool {
+    let host = url.host_str().unwrap_or_default().trim_matches(['[', ']']);
+    host == "localhost" || host.parse().is_ok_and(|address: IpAddr| address.is_loopback())
+}
+
+fn may_pass(status: StatusCode) -> bool {
+    matches!(status.as_u16(), 429 | 502..=504)
+}
+
+/// The outer errors only add the URL, which may hold patterns.
+fn root_cause(error: &(dyn Error + 'static)) -> String {
+    iter::successors(Some(error), |&error| error.source()).last().unwrap_or(error).to_string()
+}
