@@ -1,6 +1,7 @@
 //! The HTTP and WebSocket service.
 
 mod connection;
+mod console;
 mod extract;
 mod limits;
 mod openapi;

@@ -19,7 +19,7 @@ use tower_http::catch_panic::CatchPanicLayer;
 use utoipa_axum::router::OpenApiRouter;
 
 use super::problem::{Code, Problem};
-use super::{App, openapi};
+use super::{App, console, openapi};
 
 /// Some routes, with their part of the specification.
 type Routes = OpenApiRouter<Arc<App>>;
@@ -38,6 +38,7 @@ pub(super) fn router(app: Arc<App>) -> Router {
     let specification = ([(header::CONTENT_TYPE, "application/yaml")], yaml);
     router
         .route("/openapi.yaml", get(specification))
+        .merge(console::routes())
         .fallback(unknown_route)
         .method_not_allowed_fallback(wrong_method)
         .layer(CatchPanicLayer::custom(|_| Problem::internal().into_response()))

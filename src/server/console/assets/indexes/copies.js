@@ -1,0 +1,60 @@
+// Shows which passages of a text are copied from an index, and from where.
+
+import { request, route } from "../api.js";
+import { hint, html } from "../dom.js";
+import { clip, counted, highlight } from "../text.js";
+
+/** @import { Span } from "../text.js" */
+/** @typedef {Span & { document: string, document_start: number, count: number }} Passage */
+
+const MAX_PASSAGES = 200;
+const EXCERPT_SYMBOLS = 160;
+
+/**
+ * @param {string} index
+ * @param {string} text
+ * @param {string} minLength
+ * @param {AbortSignal} signal
+ */
+export async function findCopies(index, text, minLength, signal) {
+  if (!text) return [];
+  const query = { min_length: minLength, unit: "utf16", limit: `${MAX_PASSAGES}` };
+  // As bytes the text is taken as it is, so that the offsets count a byte-order mark too.
+  const headers = { "Content-Type": "application/octet-stream" };
+  const url = route(["indexes", index, "scan"], query);
+  const reply = await request(url, { method: "POST", headers, body: text, signal });
+  /** @type {{ matches: Passage[], count: number, covered: number }} */
+  const { matches, count, covered } = await reply.json();
+
+  const share = covered.toLocaleString("en", { style: "percent", maximumFractionDigits: 1 });
+  const bar = html("span");
+  bar.style.width = `${100 * covered}%`;
+  const summary = html(
+    "p",
+    { class: "summary", role: "status" },
+    html("span", { class: "share" }, bar),
+    `${share} copied, in ${counted(count, "passage")}`,
+  );
+  if (!count) return [summary];
+  const marked = highlight(text, matches, (passage) => `From ${passage.document}`);
+  return [
+    summary,
+    html("div", { class: "text", tabindex: 0, role: "group", "aria-label": "The text" }, marked),
+    html("ul", { class: "rows" }, ...matches.map((passage) => row(passage, text))),
+    ...count > matches.length ? [hint(`Only the first ${matches.length} are shown.`)] : [],
+  ];
+}
+
+/**
+ * @param {Passage} passage
+ * @param {string} text
+ */
+function row({ start, end, document, document_start, count }, text) {
+  const place = ` at ${document_start}${count > 1 ? `, and ${count - 1} more` : ""}`;
+  return html(
+    "li",
+    {},
+    html("span", { class: "source" }, html("bdi", {}, document), html("small", {}, place)),
+    html("span", { class: "excerpt" }, clip(text.slice(start, end), EXCERPT_SYMBOLS)),
+  );
+}
