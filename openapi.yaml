@@ -26,6 +26,27 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+      security:
+      - {}
+  /metrics:
+    get:
+      tags:
+      - health
+      summary: Read the metrics
+      operationId: metrics
+      responses:
+        '200':
+          description: Prometheus text
+          content:
+            text/plain:
+              schema:
+                type: string
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
   /readyz:
     get:
       tags:
@@ -39,6 +60,458 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Health'
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+      security:
+      - {}
+  /v1/analyze/automata-equivalence:
+    post:
+      tags:
+      - analyze
+      summary: Tell whether two automata accept the same words
+      operationId: analyze_automata_equivalence
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/AutomataEquivalenceRequest'
+        required: true
+      responses:
+        '200':
+          description: The answer
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/AutomataEquivalenceReply'
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/analyze/binary-equivalent:
+    post:
+      tags:
+      - analyze
+      summary: Make the least binary word with the periods of a text
+      operationId: analyze_binary_equivalent
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/TextRequest'
+        required: true
+      responses:
+        '200':
+          description: The answer
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/BinaryEquivalentReply'
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/analyze/borders:
+    post:
+      tags:
+      - analyze
+      summary: List the borders and periods of a text
+      operationId: analyze_borders
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/TextRequest'
+        required: true
+      responses:
+        '200':
+          description: The answer
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/BordersReply'
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/analyze/closest:
+    post:
+      tags:
+      - analyze
+      summary: Find the substring with the least edit distance from a pattern
+      operationId: analyze_closest
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ClosestRequest'
+        required: true
+      responses:
+        '200':
+          description: The answer
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ClosestReply'
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/analyze/common-substring:
+    post:
+      tags:
+      - analyze
+      summary: Find the longest substring of two texts
+      operationId: analyze_common_substring
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PairRequest'
+        required: true
+      responses:
+        '200':
+          description: The answer
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/CommonSubstringReply'
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/analyze/cyclic-equivalence:
+    post:
+      tags:
+      - analyze
+      summary: Tell whether one text is a rotation of another
+      operationId: analyze_cyclic_equivalence
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PairRequest'
+        required: true
+      responses:
+        '200':
+          description: The answer
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/CyclicEquivalenceReply'
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/analyze/edit-distance:
+    post:
+      tags:
+      - analyze
+      summary: Count the fewest edits that turn one text into another
+      operationId: analyze_edit_distance
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/EditDistanceRequest'
+        required: true
+      responses:
+        '200':
+          description: The answer
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/EditDistanceReply'
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/analyze/fibonacci-factor:
+    post:
+      tags:
+      - analyze
+      summary: Tell whether some Fibonacci words, joined, occur in a Fibonacci word
+      operationId: analyze_fibonacci_factor
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/FibonacciFactorRequest'
+        required: true
+      responses:
+        '200':
+          description: The answer
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/FibonacciFactorReply'
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/analyze/least-rotation:
+    post:
+      tags:
+      - analyze
+      summary: Find the rotation that is first in dictionary order
+      operationId: analyze_least_rotation
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/TextRequest'
+        required: true
+      responses:
+        '200':
+          description: The answer
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/LeastRotationReply'
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/analyze/longest-repeat:
+    post:
+      tags:
+      - analyze
+      summary: Find the longest substring that occurs several times
+      operationId: analyze_longest_repeat
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/LongestRepeatRequest'
+        required: true
+      responses:
+        '200':
+          description: The answer
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/LongestRepeatReply'
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/analyze/lz:
+    post:
+      tags:
+      - analyze
+      summary: Cut a text into Lempel-Ziv factors
+      operationId: analyze_lz
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/TextRequest'
+        required: true
+      responses:
+        '200':
+          description: The answer
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/LzReply'
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/analyze/maximal-suffix:
+    post:
+      tags:
+      - analyze
+      summary: Find the suffix that is last in dictionary order
+      operationId: analyze_maximal_suffix
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/MaximalSuffixRequest'
+        required: true
+      responses:
+        '200':
+          description: The answer
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/MaximalSuffixReply'
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/analyze/minimize:
+    post:
+      tags:
+      - analyze
+      summary: Make the smallest automaton that accepts the same words
+      operationId: analyze_minimize
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/MinimizeRequest'
+        required: true
+      responses:
+        '200':
+          description: The answer
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/MinimizeReply'
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/analyze/square:
+    post:
+      tags:
+      - analyze
+      summary: Find a piece of a text that is repeated at once
+      operationId: analyze_square
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/SquareRequest'
+        required: true
+      responses:
+        '200':
+          description: The answer
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SquareReply'
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/analyze/square-equivalence:
+    post:
+      tags:
+      - analyze
+      summary: Tell whether doubling factors and halving squares turns one text into another
+      operationId: analyze_square_equivalence
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PairRequest'
+        required: true
+      responses:
+        '200':
+          description: The answer
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SquareEquivalenceReply'
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/analyze/superstring:
+    post:
+      tags:
+      - analyze
+      summary: Merge words into a short text that contains them all
+      operationId: analyze_superstring
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/SuperstringRequest'
+        required: true
+      responses:
+        '200':
+          description: The answer
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SuperstringReply'
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/analyze/trace:
+    post:
+      tags:
+      - analyze
+      summary: Count the steps that an engine takes on a text
+      operationId: analyze_trace
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/TraceRequest'
+        required: true
+      responses:
+        '200':
+          description: The answer
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/TraceReply'
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/analyze/wildcard:
+    post:
+      tags:
+      - analyze
+      summary: Find a pattern in a text when both may hold wildcards
+      operationId: analyze_wildcard
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/WildcardRequest'
+        required: true
+      responses:
+        '200':
+          description: The answer
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/WildcardReply'
         default:
           description: The request failed
           content:
@@ -155,6 +628,758 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+  /v1/generate/{family}:
+    get:
+      tags:
+      - generate
+      summary: Make a word of a well-known family
+      operationId: generate
+      parameters:
+      - name: family
+        in: path
+        required: true
+        schema:
+          type: string
+          enum:
+          - fibonacci
+          - thue-morse
+          - square-free
+          - kolakoski
+          - hanoi
+          - champernowne
+          - richest
+          - morphic
+          - pascal
+          - de-bruijn
+          - lyndon
+      - name: length
+        in: query
+        description: How many symbols, for every family that has no `order`.
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: order
+        in: query
+        description: |-
+          For `pascal` the row, for `de-bruijn` the length of the factors, and for `lyndon` the
+          greatest length.
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: method
+        in: query
+        description: |-
+          For `square-free`, `thue` (the default) or `midpoint`. For `de-bruijn`, `lyndon` (the
+          default) or `euler`.
+        required: false
+        schema:
+          type: string
+      - name: rules
+        in: query
+        description: For `morphic`, what each symbol becomes.
+        required: false
+        schema:
+          type: string
+        example: a:ab,b:a
+      - name: start
+        in: query
+        description: |-
+          For `morphic`, the first symbol. The default is the first whose rule begins with itself and
+          goes on.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: The word
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Generated'
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/indexes:
+    get:
+      tags:
+      - indexes
+      summary: List the indexes
+      operationId: list_indexes
+      parameters:
+      - name: limit
+        in: query
+        description: The most entries on the page.
+        required: false
+        schema:
+          type: integer
+          default: 100
+          maximum: 10000
+          minimum: 1
+      - name: cursor
+        in: query
+        description: The `next` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: A page of indexes
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/IndexPage'
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/indexes/{index}:
+    get:
+      tags:
+      - indexes
+      summary: Describe an index
+      operationId: describe_index
+      parameters:
+      - name: index
+        in: path
+        required: true
+        schema:
+          $ref: '#/components/schemas/Name'
+      responses:
+        '200':
+          description: The index
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/IndexDescription'
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+    delete:
+      tags:
+      - indexes
+      summary: Delete an index with all its documents
+      operationId: delete_index
+      parameters:
+      - name: index
+        in: path
+        required: true
+        schema:
+          $ref: '#/components/schemas/Name'
+      responses:
+        '204':
+          description: It is deleted
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/indexes/{index}/count:
+    get:
+      tags:
+      - indexes
+      summary: Count the occurrences of a text
+      operationId: count_in_index
+      parameters:
+      - name: index
+        in: path
+        required: true
+        schema:
+          $ref: '#/components/schemas/Name'
+      - name: q
+        in: query
+        description: The text to look for. It is not empty.
+        required: false
+        schema:
+          type: string
+      - name: q_base64
+        in: query
+        description: Any bytes, in place of `q`.
+        required: false
+        schema:
+          type: string
+      - name: ignore_case
+        in: query
+        description: Compare under Unicode simple case folding.
+        required: false
+        schema:
+          type: boolean
+      responses:
+        '200':
+          description: The count
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/IndexCount'
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+    post:
+      tags:
+      - indexes
+      summary: Count the occurrences of many texts
+      operationId: count_batch_in_index
+      parameters:
+      - name: index
+        in: path
+        required: true
+        schema:
+          $ref: '#/components/schemas/Name'
+      - name: ignore_case
+        in: query
+        description: Compare under Unicode simple case folding.
+        required: false
+        schema:
+          type: boolean
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/IndexQueries'
+        required: true
+      responses:
+        '200':
+          description: The counts
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/IndexCounts'
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/indexes/{index}/documents:
+    get:
+      tags:
+      - indexes
+      summary: List the documents
+      operationId: list_documents
+      parameters:
+      - name: index
+        in: path
+        required: true
+        schema:
+          $ref: '#/components/schemas/Name'
+      - name: limit
+        in: query
+        description: The most entries on the page.
+        required: false
+        schema:
+          type: integer
+          default: 100
+          maximum: 10000
+          minimum: 1
+      - name: cursor
+        in: query
+        description: The `next` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: A page of documents
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/DocumentPage'
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+    post:
+      tags:
+      - indexes
+      summary: Add or replace many documents, all or none
+      operationId: add_documents
+      parameters:
+      - name: index
+        in: path
+        required: true
+        schema:
+          $ref: '#/components/schemas/Name'
+      - name: id_field
+        in: query
+        description: The field that holds a document's id.
+        required: false
+        schema:
+          type: string
+          default: id
+      - name: text_field
+        in: query
+        description: The field that holds its text.
+        required: false
+        schema:
+          type: string
+          default: text
+      - name: charset
+        in: query
+        description: |-
+          The body's encoding, such as `windows-1250`. It overrides the content type's, and a
+          byte-order mark overrides both.
+        required: false
+        schema:
+          type: string
+      requestBody:
+        description: A JSON array, or JSON Lines with one such object a line
+        content:
+          application/json:
+            schema:
+              type: array
+              items:
+                $ref: '#/components/schemas/BulkDocument'
+          application/x-ndjson:
+            schema:
+              type: string
+        required: true
+      responses:
+        '200':
+          description: All are added
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/DocumentsAdded'
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/indexes/{index}/documents/{id}:
+    get:
+      tags:
+      - indexes
+      summary: Get a document's text
+      operationId: get_document
+      parameters:
+      - name: index
+        in: path
+        required: true
+        schema:
+          $ref: '#/components/schemas/Name'
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 512
+          minLength: 1
+      responses:
+        '200':
+          description: The stored bytes
+          content:
+            application/octet-stream:
+              schema:
+                type: string
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+    put:
+      tags:
+      - indexes
+      summary: Add or replace a document
+      operationId: put_document
+      parameters:
+      - name: index
+        in: path
+        required: true
+        schema:
+          $ref: '#/components/schemas/Name'
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 512
+          minLength: 1
+      - name: charset
+        in: query
+        description: |-
+          The body's encoding, such as `windows-1250`. It overrides the content type's, and a
+          byte-order mark overrides both.
+        required: false
+        schema:
+          type: string
+      requestBody:
+        description: The document
+        content:
+          application/octet-stream:
+            schema:
+              type: string
+          text/plain:
+            schema:
+              type: string
+        required: true
+      responses:
+        '200':
+          description: It has replaced one
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/DocumentDescription'
+        '201':
+          description: It is new
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/DocumentDescription'
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+    delete:
+      tags:
+      - indexes
+      summary: Delete a document
+      operationId: delete_document
+      parameters:
+      - name: index
+        in: path
+        required: true
+        schema:
+          $ref: '#/components/schemas/Name'
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 512
+          minLength: 1
+      responses:
+        '204':
+          description: It is deleted
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/indexes/{index}/next:
+    get:
+      tags:
+      - indexes
+      summary: Count the symbols that follow a text
+      operationId: next_in_index
+      parameters:
+      - name: index
+        in: path
+        required: true
+        schema:
+          $ref: '#/components/schemas/Name'
+      - name: q
+        in: query
+        description: The text to look for. It is not empty.
+        required: false
+        schema:
+          type: string
+      - name: q_base64
+        in: query
+        description: Any bytes, in place of `q`.
+        required: false
+        schema:
+          type: string
+      - name: backoff
+        in: query
+        description: Use the longest suffix of the query that occurs, which may be empty.
+        required: false
+        schema:
+          type: boolean
+      responses:
+        '200':
+          description: The symbols
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/NextSymbols'
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/indexes/{index}/repeats:
+    get:
+      tags:
+      - indexes
+      summary: Find the longest maximal repeats
+      description: |-
+        A repeat is maximal if every extension of it, left or right, occurs less often. This sorts the
+        whole index.
+      operationId: repeats_in_index
+      parameters:
+      - name: index
+        in: path
+        required: true
+        schema:
+          $ref: '#/components/schemas/Name'
+      - name: min_length
+        in: query
+        description: The fewest symbols in a repeat.
+        required: false
+        schema:
+          type: integer
+          default: 1
+          minimum: 1
+      - name: min_count
+        in: query
+        description: The fewest occurrences of a repeat.
+        required: false
+        schema:
+          type: integer
+          default: 2
+          minimum: 0
+      - name: limit
+        in: query
+        description: The most repeats.
+        required: false
+        schema:
+          type: integer
+          default: 100
+          maximum: 100000
+          minimum: 1
+      - name: unit
+        in: query
+        required: false
+        schema:
+          $ref: '#/components/schemas/Unit'
+      responses:
+        '200':
+          description: The repeats
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/IndexRepeats'
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/indexes/{index}/scan:
+    post:
+      tags:
+      - indexes
+      summary: Find copied passages in a text
+      operationId: scan_against_index
+      parameters:
+      - name: index
+        in: path
+        required: true
+        schema:
+          $ref: '#/components/schemas/Name'
+      - name: mode
+        in: query
+        required: false
+        schema:
+          type: string
+          description: |-
+            `matches`: each copied passage that cannot be extended. `symbols`: for each symbol, the length
+            of the longest copy that ends with it. `stop`: the text up to the first copy of `min_length`.
+          enum:
+          - matches
+          - symbols
+          - stop
+      - name: min_length
+        in: query
+        description: The fewest symbols in a passage.
+        required: false
+        schema:
+          type: integer
+          default: 50
+          minimum: 1
+      - name: unit
+        in: query
+        required: false
+        schema:
+          $ref: '#/components/schemas/Unit'
+      - name: limit
+        in: query
+        description: 'The most matches to list: by default 10,000 in one reply, and all in NDJSON.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: charset
+        in: query
+        description: |-
+          The body's encoding, such as `windows-1250`. It overrides the content type's, and a
+          byte-order mark overrides both.
+        required: false
+        schema:
+          type: string
+      requestBody:
+        description: The text, of any size
+        content:
+          application/octet-stream:
+            schema:
+              type: string
+          text/plain:
+            schema:
+              type: string
+        required: true
+      responses:
+        '200':
+          description: All the output; or the stream's messages, one a line; or in `mode=stop` the bare text
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/StreamDone'
+            application/x-ndjson:
+              schema:
+                type: string
+            text/plain:
+              schema:
+                type: string
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/indexes/{index}/search:
+    get:
+      tags:
+      - indexes
+      summary: Find the occurrences of a text
+      operationId: search_index
+      parameters:
+      - name: index
+        in: path
+        required: true
+        schema:
+          $ref: '#/components/schemas/Name'
+      - name: q
+        in: query
+        description: The text to look for. It is not empty.
+        required: false
+        schema:
+          type: string
+      - name: q_base64
+        in: query
+        description: Any bytes, in place of `q`.
+        required: false
+        schema:
+          type: string
+      - name: ignore_case
+        in: query
+        description: Compare under Unicode simple case folding.
+        required: false
+        schema:
+          type: boolean
+      - name: context
+        in: query
+        description: How many symbols to give on each side of a hit.
+        required: false
+        schema:
+          type: integer
+          default: 40
+          maximum: 10000
+          minimum: 0
+      - name: unit
+        in: query
+        required: false
+        schema:
+          $ref: '#/components/schemas/Unit'
+      - name: limit
+        in: query
+        description: The most entries on the page.
+        required: false
+        schema:
+          type: integer
+          default: 100
+          maximum: 10000
+          minimum: 1
+      - name: cursor
+        in: query
+        description: The `next` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: A page of hits
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/HitPage'
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/indexes/{index}/stream:
+    get:
+      tags:
+      - indexes
+      summary: Find copied passages in a live stream
+      description: A WebSocket. It sees the index as it was on connecting.
+      operationId: stream_against_index
+      parameters:
+      - name: index
+        in: path
+        required: true
+        schema:
+          $ref: '#/components/schemas/Name'
+      - name: mode
+        in: query
+        required: false
+        schema:
+          type: string
+          description: |-
+            `matches`: each copied passage that cannot be extended. `symbols`: for each symbol, the length
+            of the longest copy that ends with it. `stop`: the text up to the first copy of `min_length`.
+          enum:
+          - matches
+          - symbols
+          - stop
+      - name: min_length
+        in: query
+        description: The fewest symbols in a passage.
+        required: false
+        schema:
+          type: integer
+          default: 50
+          minimum: 1
+      - name: unit
+        in: query
+        required: false
+        schema:
+          $ref: '#/components/schemas/Unit'
+      responses:
+        '101':
+          description: The stream's messages
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/StreamMessage'
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
   /v1/patterns:
     get:
       tags:
@@ -217,6 +1442,14 @@ paths:
         required: false
         schema:
           type: string
+      - name: min_version
+        in: query
+        description: The least `version` to answer from. A server that is behind catches up with the store first.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          minimum: 0
       responses:
         '200':
           description: The current version
@@ -474,6 +1707,14 @@ paths:
         required: false
         schema:
           type: boolean
+      - name: min_version
+        in: query
+        description: The least `version` to answer from. A server that is behind catches up with the store first.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          minimum: 0
       - name: limit
         in: query
         description: 'The most matches to list: by default 10,000 in one reply, and all in NDJSON.'
@@ -585,6 +1826,14 @@ paths:
         required: false
         schema:
           type: boolean
+      - name: min_version
+        in: query
+        description: The least `version` to answer from. A server that is behind catches up with the store first.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          minimum: 0
       responses:
         '101':
           description: Each text frame is a message
@@ -906,6 +2155,30 @@ paths:
                 $ref: '#/components/schemas/Problem'
 components:
   schemas:
+    AutomataEquivalenceReply:
+      type: object
+      required:
+      - equivalent
+      - witness
+      properties:
+        equivalent:
+          type: boolean
+        witness:
+          type:
+          - string
+          - 'null'
+          description: A word that exactly one of them accepts. It may be the empty word.
+    AutomataEquivalenceRequest:
+      type: object
+      required:
+      - automaton
+      - other
+      properties:
+        automaton:
+          $ref: '#/components/schemas/FiniteAutomaton'
+        other:
+          $ref: '#/components/schemas/FiniteAutomaton'
+      additionalProperties: false
     AutomatonReply:
       type: object
       required:
@@ -922,25 +2195,8 @@ components:
       - patterns
       properties:
         patterns:
-          allOf:
-          - type: array
-            items:
-              oneOf:
-              - type: string
-              - type: object
-                properties:
-                  text:
-                    type:
-                    - string
-                    - 'null'
-                  base64:
-                    type:
-                    - string
-                    - 'null'
-                additionalProperties: false
-              description: The two forms of a [`TextInput`].
-          - type: object
-            description: Their symbols are characters, or bytes if any pattern is given as `base64`.
+          $ref: '#/components/schemas/List'
+          description: Their symbols are characters, or bytes if any pattern is given as `base64`.
         algorithm:
           oneOf:
           - type: string
@@ -980,6 +2236,107 @@ components:
       type: string
       format: binary
       description: A body of any bytes.
+    BinaryEquivalentReply:
+      type: object
+      required:
+      - word
+      properties:
+        word:
+          type: string
+          description: A word over `0` and `1`, as long as the text.
+    BordersReply:
+      type: object
+      required:
+      - prefix_function
+      - strong_borders
+      - z_function
+      - periods
+      - root_length
+      properties:
+        prefix_function:
+          type: array
+          items:
+            type: integer
+            minimum: 0
+          description: The length of the longest border of each non-empty prefix.
+        strong_borders:
+          type: array
+          items:
+            type: integer
+          description: |-
+            For each prefix, the empty one included, the longest border that is followed by another
+            symbol than the prefix is, or -1.
+        z_function:
+          type: array
+          items:
+            type: integer
+            minimum: 0
+          description: The length of the longest prefix that starts at each position. The first value is 0.
+        periods:
+          type: array
+          items:
+            type: integer
+            minimum: 0
+          description: All periods, ascending, the text's length included.
+        root_length:
+          type: integer
+          description: The length of the shortest word of which the text is a power.
+          minimum: 0
+    BulkDocument:
+      type: object
+      description: A document in a bulk. It has `text` or `base64`. Any other fields are kept as its `metadata`.
+      properties:
+        id:
+          description: A string of 1 to 512 bytes, or a number. If it is missing or null, one is generated.
+        text:
+          type: string
+        base64:
+          type: string
+    ClosestReply:
+      type: object
+      description: Of equally near substrings, the one that starts first, and then the shortest.
+      required:
+      - distance
+      - start
+      - end
+      properties:
+        distance:
+          type: integer
+          minimum: 0
+        start:
+          type: integer
+          minimum: 0
+        end:
+          type: integer
+          minimum: 0
+    ClosestRequest:
+      type: object
+      required:
+      - pattern
+      properties:
+        text:
+          type:
+          - string
+          - 'null'
+          description: The input, whose symbols are characters. Give this, `base64`, or `index` and `document`.
+        base64:
+          type:
+          - string
+          - 'null'
+          description: The input, whose symbols are bytes.
+        index:
+          oneOf:
+          - $ref: '#/components/schemas/Name'
+            description: The index that holds the input.
+          - type: 'null'
+        document:
+          type:
+          - string
+          - 'null'
+          description: The id of the input in `index`.
+        pattern:
+          $ref: '#/components/schemas/Input'
+      additionalProperties: false
     Code:
       type: string
       description: The kind of a problem. A code keeps its meaning for good, and new ones may be added.
@@ -993,6 +2350,8 @@ components:
       - invalid_frame
       - invalid_input
       - invalid_pattern
+      - unauthorized
+      - forbidden
       - route_not_found
       - set_not_found
       - index_not_found
@@ -1014,6 +2373,218 @@ components:
       - shutting_down
       - storage_unavailable
       - storage_full
+    CommonSubstringReply:
+      type: object
+      description: All three are 0 if the texts share no symbol.
+      required:
+      - length
+      - start
+      - other_start
+      properties:
+        length:
+          type: integer
+          minimum: 0
+        start:
+          type: integer
+          description: Where it first occurs in the text.
+          minimum: 0
+        other_start:
+          type: integer
+          description: Where it first occurs in `other`.
+          minimum: 0
+    CyclicEquivalenceReply:
+      type: object
+      required:
+      - equivalent
+      - shift
+      properties:
+        equivalent:
+          type: boolean
+        shift:
+          type:
+          - integer
+          - 'null'
+          description: The least k such that the text rotated left by k is `other`.
+          minimum: 0
+    DocumentDescription:
+      type: object
+      required:
+      - id
+      - bytes
+      properties:
+        id:
+          type: string
+        bytes:
+          type: integer
+          description: The length of its text, once decoded.
+          minimum: 0
+        metadata:
+          type: object
+          description: The other fields that it had in its bulk.
+        warnings:
+          type: array
+          items:
+            type: string
+          description: 'After a put: why the body may have been misread. Absent if there is no reason.'
+    DocumentPage:
+      type: object
+      required:
+      - documents
+      properties:
+        documents:
+          type: array
+          items:
+            $ref: '#/components/schemas/DocumentDescription'
+          description: In the order of their ids, bytewise.
+        next:
+          type:
+          - string
+          - 'null'
+          description: The `cursor` of the next page; null on the last.
+    DocumentsAdded:
+      type: object
+      required:
+      - added
+      properties:
+        added:
+          type: integer
+          description: How many documents were added or replaced.
+          minimum: 0
+        warnings:
+          type: array
+          items:
+            type: string
+          description: What may not be as its sender meant. Absent if there is nothing.
+    EditDistanceReply:
+      type: object
+      required:
+      - distance
+      properties:
+        distance:
+          type: integer
+          description: The fewest insertions, deletions and substitutions of one symbol.
+          minimum: 0
+        script:
+          type: array
+          items:
+            $ref: '#/components/schemas/ScriptEdit'
+          description: That many edits, from left to right, that turn the text into `other`.
+    EditDistanceRequest:
+      type: object
+      required:
+      - other
+      properties:
+        text:
+          type:
+          - string
+          - 'null'
+          description: The input, whose symbols are characters. Give this, `base64`, or `index` and `document`.
+        base64:
+          type:
+          - string
+          - 'null'
+          description: The input, whose symbols are bytes.
+        index:
+          oneOf:
+          - $ref: '#/components/schemas/Name'
+            description: The index that holds the input.
+          - type: 'null'
+        document:
+          type:
+          - string
+          - 'null'
+          description: The id of the input in `index`.
+        other:
+          $ref: '#/components/schemas/Input'
+        script:
+          type:
+          - boolean
+          - 'null'
+          description: Whether to list the edits.
+      additionalProperties: false
+    FibonacciFactorReply:
+      type: object
+      required:
+      - occurs
+      properties:
+        occurs:
+          type: boolean
+    FibonacciFactorRequest:
+      type: object
+      required:
+      - indices
+      properties:
+        indices:
+          type: array
+          items:
+            type: integer
+            minimum: 0
+          description: Word 0 is `0`, word 1 is `1`, and word k is words k - 1 and k - 2 joined.
+      additionalProperties: false
+    FiniteAutomaton:
+      type: object
+      description: A deterministic automaton whose states are numbered from 0.
+      required:
+      - start
+      - accepting
+      - edges
+      properties:
+        start:
+          type: integer
+          minimum: 0
+        accepting:
+          type: array
+          items:
+            type: integer
+            minimum: 0
+        edges:
+          type: array
+          items:
+            type: object
+            additionalProperties:
+              type: integer
+              minimum: 0
+            propertyNames:
+              type: string
+          description: For each state, the state that each character leads to. A missing edge rejects.
+      additionalProperties: false
+    Generated:
+      oneOf:
+      - type: object
+        description: From every family but `lyndon`.
+        required:
+        - word
+        properties:
+          word:
+            type: string
+      - type: object
+        description: From `lyndon`.
+        required:
+        - words
+        - lyndon_words
+        - primitive_words
+        - necklaces
+        properties:
+          words:
+            type: array
+            items:
+              type: string
+            description: The binary Lyndon words of at most `order` symbols, in dictionary order.
+          lyndon_words:
+            type: integer
+            format: int64
+            description: How many binary words of exactly `order` symbols are Lyndon words.
+            minimum: 0
+          primitive_words:
+            type: integer
+            format: int64
+            description: How many are not a power of a shorter word.
+            minimum: 0
+          necklaces:
+            type: integer
+            format: int64
+            description: How many differ even when rotated.
+            minimum: 0
     Health:
       type: object
       required:
@@ -1026,6 +2597,247 @@ components:
         version:
           type: string
           description: The server's version.
+    Hit:
+      type: object
+      description: Each text has U+FFFD for bytes that are not UTF-8, and only then a `_base64` twin.
+      required:
+      - document
+      - start
+      - end
+      - before
+      - match
+      - after
+      properties:
+        document:
+          type: string
+        start:
+          type: integer
+          minimum: 0
+        end:
+          type: integer
+          minimum: 0
+        before:
+          type: string
+        match:
+          type: string
+          description: As the document writes it.
+        after:
+          type: string
+        before_base64:
+          type:
+          - string
+          - 'null'
+        match_base64:
+          type:
+          - string
+          - 'null'
+        after_base64:
+          type:
+          - string
+          - 'null'
+        metadata:
+          type:
+          - object
+          - 'null'
+          description: The document's, if it has any.
+    HitPage:
+      type: object
+      required:
+      - total
+      - hits
+      properties:
+        total:
+          type: integer
+          description: The occurrences on all pages.
+          minimum: 0
+        hits:
+          type: array
+          items:
+            $ref: '#/components/schemas/Hit'
+          description: In the order of ids (bytewise), then of starts.
+        next:
+          type:
+          - string
+          - 'null'
+          description: The `cursor` of the next page; null on the last.
+    IndexCount:
+      type: object
+      required:
+      - count
+      properties:
+        count:
+          type: integer
+          description: The occurrences, overlaps included.
+          minimum: 0
+    IndexCounts:
+      type: object
+      required:
+      - counts
+      properties:
+        counts:
+          type: array
+          items:
+            type: integer
+            minimum: 0
+          description: One for each query, all from the same version of the index.
+    IndexDescription:
+      type: object
+      required:
+      - name
+      - version
+      - documents
+      - bytes
+      - segments
+      - stored_bytes
+      properties:
+        name:
+          type: string
+        version:
+          type: integer
+          format: int64
+          description: Grows with every commit, merges included.
+          minimum: 0
+        documents:
+          type: integer
+          minimum: 0
+        bytes:
+          type: integer
+          description: The length of all texts together.
+          minimum: 0
+        segments:
+          type: integer
+          minimum: 0
+        stored_bytes:
+          type: integer
+          format: int64
+          description: The size of the segments, with deleted documents that have not been merged away yet.
+          minimum: 0
+        error:
+          type: string
+          description: 'Only in a list: why the index cannot be read. Its numbers are then zero.'
+    IndexPage:
+      type: object
+      required:
+      - indexes
+      properties:
+        indexes:
+          type: array
+          items:
+            $ref: '#/components/schemas/IndexDescription'
+          description: In the order of their names.
+        next:
+          type:
+          - string
+          - 'null'
+          description: The `cursor` of the next page; null on the last.
+    IndexQueries:
+      type: object
+      required:
+      - queries
+      properties:
+        queries:
+          type: array
+          items:
+            $ref: '#/components/schemas/TextInput'
+        ignore_case:
+          type: boolean
+          description: As in the query string; either will do.
+      additionalProperties: false
+    IndexRepeat:
+      allOf:
+      - $ref: '#/components/schemas/Text'
+      - type: object
+        required:
+        - length
+        - count
+        - occurrences
+        properties:
+          length:
+            type: integer
+            description: In symbols.
+            minimum: 0
+          count:
+            type: integer
+            description: All occurrences, listed or not.
+            minimum: 0
+          occurrences:
+            type: array
+            items:
+              $ref: '#/components/schemas/RepeatPlace'
+            description: |-
+              In the order of ids, then of starts. Only the first ones, if the reply would hold more than
+              a million.
+    IndexRepeats:
+      type: object
+      required:
+      - repeats
+      - truncated
+      properties:
+        repeats:
+          type: array
+          items:
+            $ref: '#/components/schemas/IndexRepeat'
+          description: The longest first; of equal ones, that which occurs first.
+        truncated:
+          type: boolean
+          description: Whether `limit` left some out.
+    Input:
+      oneOf:
+      - type: string
+      - type: object
+        description: A text.
+        properties:
+          text:
+            type:
+            - string
+            - 'null'
+            description: The input, whose symbols are characters. Give this, `base64`, or `index` and `document`.
+          base64:
+            type:
+            - string
+            - 'null'
+            description: The input, whose symbols are bytes.
+          index:
+            oneOf:
+            - $ref: '#/components/schemas/Name'
+              description: The index that holds the input.
+            - type: 'null'
+          document:
+            type:
+            - string
+            - 'null'
+            description: The id of the input in `index`.
+        additionalProperties: false
+    LeastRotationReply:
+      type: object
+      required:
+      - start
+      - lyndon
+      properties:
+        start:
+          type: integer
+          description: The first position at which it starts.
+          minimum: 0
+        lyndon:
+          type: boolean
+          description: 'Whether the text is a Lyndon word: not empty, and less than all its other rotations.'
+    List:
+      type: array
+      items:
+        oneOf:
+        - type: string
+        - type: object
+          properties:
+            text:
+              type:
+              - string
+              - 'null'
+            base64:
+              type:
+              - string
+              - 'null'
+          additionalProperties: false
+        description: The two forms of a [`TextInput`].
     ListedPattern:
       allOf:
       - $ref: '#/components/schemas/Text'
@@ -1053,10 +2865,225 @@ components:
           error:
             $ref: '#/components/schemas/Problem'
       description: A set, or why it cannot be read.
+    LongestRepeatReply:
+      type: object
+      description: All three are 0 if no substring qualifies.
+      required:
+      - start
+      - length
+      - count
+      properties:
+        start:
+          type: integer
+          description: Where it first occurs.
+          minimum: 0
+        length:
+          type: integer
+          minimum: 0
+        count:
+          type: integer
+          description: How often it occurs.
+          minimum: 0
+    LongestRepeatRequest:
+      type: object
+      properties:
+        text:
+          type:
+          - string
+          - 'null'
+          description: The input, whose symbols are characters. Give this, `base64`, or `index` and `document`.
+        base64:
+          type:
+          - string
+          - 'null'
+          description: The input, whose symbols are bytes.
+        index:
+          oneOf:
+          - $ref: '#/components/schemas/Name'
+            description: The index that holds the input.
+          - type: 'null'
+        document:
+          type:
+          - string
+          - 'null'
+          description: The id of the input in `index`.
+        min_count:
+          type:
+          - integer
+          - 'null'
+          description: How often it must occur, overlaps included.
+          default: 2
+          minimum: 1
+        exact:
+          type:
+          - boolean
+          - 'null'
+          description: Whether it must occur just `min_count` times.
+      additionalProperties: false
+    LzFactor:
+      type: object
+      required:
+      - start
+      - length
+      - source
+      properties:
+        start:
+          type: integer
+          minimum: 0
+        length:
+          type: integer
+          minimum: 0
+        source:
+          type:
+          - integer
+          - 'null'
+          description: Where an earlier copy starts, or null for a new symbol.
+          minimum: 0
+    LzReply:
+      type: object
+      required:
+      - factors
+      properties:
+        factors:
+          type: array
+          items:
+            $ref: '#/components/schemas/LzFactor'
+          description: Each is the longest piece that occurs wholly before it, or else one new symbol.
+    MaximalSuffixReply:
+      type: object
+      required:
+      - start
+      - period
+      properties:
+        start:
+          type: integer
+          minimum: 0
+        period:
+          type: integer
+          description: The suffix's least period, or 0 for an empty text.
+          minimum: 0
+    MaximalSuffixRequest:
+      type: object
+      properties:
+        text:
+          type:
+          - string
+          - 'null'
+          description: The input, whose symbols are characters. Give this, `base64`, or `index` and `document`.
+        base64:
+          type:
+          - string
+          - 'null'
+          description: The input, whose symbols are bytes.
+        index:
+          oneOf:
+          - $ref: '#/components/schemas/Name'
+            description: The index that holds the input.
+          - type: 'null'
+        document:
+          type:
+          - string
+          - 'null'
+          description: The id of the input in `index`.
+        algorithm:
+          oneOf:
+          - type: string
+            enum:
+            - auto
+            - constant-space
+            - borders
+          - type: 'null'
+      additionalProperties: false
+    MinimizeReply:
+      type: object
+      required:
+      - automaton
+      properties:
+        automaton:
+          $ref: '#/components/schemas/FiniteAutomaton'
+          description: |-
+            Its states are numbered breadth first in symbol order. None always rejects, unless it is the
+            only one.
+    MinimizeRequest:
+      type: object
+      required:
+      - automaton
+      properties:
+        automaton:
+          $ref: '#/components/schemas/FiniteAutomaton'
+      additionalProperties: false
     Name:
       type: string
       description: The name of a set or an index.
       pattern: ^[A-Za-z0-9][A-Za-z0-9._-]{0,127}$
+    NextSymbol:
+      allOf:
+      - $ref: '#/components/schemas/Text'
+      - type: object
+        required:
+        - count
+        properties:
+          count:
+            type: integer
+            minimum: 0
+    NextSymbols:
+      type: object
+      required:
+      - total
+      - next
+      - ends
+      properties:
+        total:
+          type: integer
+          description: 'The occurrences of the query: the counts in `next`, plus `ends`.'
+          minimum: 0
+        next:
+          type: array
+          items:
+            $ref: '#/components/schemas/NextSymbol'
+          description: The most frequent first, then in the order of their bytes.
+        ends:
+          type: integer
+          description: The occurrences that end a document.
+          minimum: 0
+        suffix:
+          type:
+          - string
+          - 'null'
+          description: 'With `backoff`: the suffix that was used.'
+        suffix_base64:
+          type:
+          - string
+          - 'null'
+          description: Its exact bytes, given only when some are not UTF-8.
+    PairRequest:
+      type: object
+      required:
+      - other
+      properties:
+        text:
+          type:
+          - string
+          - 'null'
+          description: The input, whose symbols are characters. Give this, `base64`, or `index` and `document`.
+        base64:
+          type:
+          - string
+          - 'null'
+          description: The input, whose symbols are bytes.
+        index:
+          oneOf:
+          - $ref: '#/components/schemas/Name'
+            description: The index that holds the input.
+          - type: 'null'
+        document:
+          type:
+          - string
+          - 'null'
+          description: The id of the input in `index`.
+        other:
+          $ref: '#/components/schemas/Input'
+      additionalProperties: false
     PatternInput:
       oneOf:
       - type: string
@@ -1152,6 +3179,70 @@ components:
         detail:
           type: string
           description: The cause and the remedy.
+    RepeatPlace:
+      type: object
+      required:
+      - document
+      - start
+      - end
+      properties:
+        document:
+          type: string
+        start:
+          type: integer
+          minimum: 0
+        end:
+          type: integer
+          minimum: 0
+    ScriptEdit:
+      oneOf:
+      - allOf:
+        - $ref: '#/components/schemas/Text'
+        - type: object
+          required:
+          - position
+          properties:
+            position:
+              type: integer
+              minimum: 0
+        - type: object
+          required:
+          - op
+          properties:
+            op:
+              type: string
+              enum:
+              - insert
+      - type: object
+        required:
+        - position
+        - op
+        properties:
+          position:
+            type: integer
+            minimum: 0
+          op:
+            type: string
+            enum:
+            - delete
+      - allOf:
+        - $ref: '#/components/schemas/Text'
+        - type: object
+          required:
+          - position
+          properties:
+            position:
+              type: integer
+              minimum: 0
+        - type: object
+          required:
+          - op
+          properties:
+            op:
+              type: string
+              enum:
+              - substitute
+      description: One edit. `position` counts symbols of the unedited text, and an insertion goes before it.
     SetDescription:
       allOf:
       - $ref: '#/components/schemas/PatternOptions'
@@ -1243,6 +3334,68 @@ components:
         items:
           $ref: '#/components/schemas/PatternInput'
       description: Patterns with their options, or a bare array with the options in the query.
+    Square:
+      type: object
+      description: The `period` symbols from `start` are followed by the same again.
+      required:
+      - start
+      - period
+      properties:
+        start:
+          type: integer
+          minimum: 0
+        period:
+          type: integer
+          minimum: 0
+    SquareEquivalenceReply:
+      type: object
+      required:
+      - equivalent
+      properties:
+        equivalent:
+          type: boolean
+    SquareReply:
+      type: object
+      required:
+      - square
+      properties:
+        square:
+          oneOf:
+          - $ref: '#/components/schemas/Square'
+            description: Any one square, or null if the text is square-free.
+          - type: 'null'
+    SquareRequest:
+      type: object
+      properties:
+        text:
+          type:
+          - string
+          - 'null'
+          description: The input, whose symbols are characters. Give this, `base64`, or `index` and `document`.
+        base64:
+          type:
+          - string
+          - 'null'
+          description: The input, whose symbols are bytes.
+        index:
+          oneOf:
+          - $ref: '#/components/schemas/Name'
+            description: The index that holds the input.
+          - type: 'null'
+        document:
+          type:
+          - string
+          - 'null'
+          description: The id of the input in `index`.
+        algorithm:
+          oneOf:
+          - type: string
+            enum:
+            - auto
+            - lz
+            - halving
+          - type: 'null'
+      additionalProperties: false
     StreamAnswer:
       allOf:
       - $ref: '#/components/schemas/StreamOutput'
@@ -1747,6 +3900,27 @@ components:
             - suffix-array
           - type: 'null'
       additionalProperties: false
+    SuperstringReply:
+      type: object
+      required:
+      - superstring
+      properties:
+        superstring:
+          type: string
+          description: |-
+            Words inside others are dropped, and the rest merged by their longest overlaps first.
+            Bytes that are not UTF-8 show as U+FFFD.
+        base64:
+          type: string
+          description: The exact bytes, given only when some are not UTF-8.
+    SuperstringRequest:
+      type: object
+      required:
+      - words
+      properties:
+        words:
+          $ref: '#/components/schemas/List'
+      additionalProperties: false
     Text:
       type: object
       description: Text in a reply.
@@ -1759,6 +3933,108 @@ components:
         base64:
           type: string
           description: The exact bytes, given only when some are not UTF-8.
+    TextInput:
+      oneOf:
+      - type: string
+      - type: object
+        properties:
+          text:
+            type:
+            - string
+            - 'null'
+          base64:
+            type:
+            - string
+            - 'null'
+        additionalProperties: false
+      description: The two forms of a [`TextInput`].
+    TextRequest:
+      type: object
+      properties:
+        text:
+          type:
+          - string
+          - 'null'
+          description: The input, whose symbols are characters. Give this, `base64`, or `index` and `document`.
+        base64:
+          type:
+          - string
+          - 'null'
+          description: The input, whose symbols are bytes.
+        index:
+          oneOf:
+          - $ref: '#/components/schemas/Name'
+            description: The index that holds the input.
+          - type: 'null'
+        document:
+          type:
+          - string
+          - 'null'
+          description: The id of the input in `index`.
+      additionalProperties: false
+    TraceReply:
+      type: object
+      required:
+      - starts
+      - comparisons
+      - max_delay
+      properties:
+        starts:
+          type: array
+          items:
+            type: integer
+            minimum: 0
+          description: Where each occurrence starts.
+        comparisons:
+          type: integer
+          format: int64
+          description: The steps spent on the whole text. Engines work on bytes.
+          minimum: 0
+        max_delay:
+          type: integer
+          format: int32
+          description: The most steps spent on one byte.
+          minimum: 0
+        steps:
+          type: array
+          items:
+            type: integer
+            format: int32
+            minimum: 0
+          description: The steps spent on each byte, if the text has at most 4,096.
+    TraceRequest:
+      type: object
+      required:
+      - pattern
+      properties:
+        text:
+          type:
+          - string
+          - 'null'
+          description: The input, whose symbols are characters. Give this, `base64`, or `index` and `document`.
+        base64:
+          type:
+          - string
+          - 'null'
+          description: The input, whose symbols are bytes.
+        index:
+          oneOf:
+          - $ref: '#/components/schemas/Name'
+            description: The index that holds the input.
+          - type: 'null'
+        document:
+          type:
+          - string
+          - 'null'
+          description: The id of the input in `index`.
+        pattern:
+          $ref: '#/components/schemas/Input'
+        engine:
+          type:
+          - string
+          - 'null'
+          description: Any engine that a pattern set may name. The default is `auto`.
+      additionalProperties: false
     Unit:
       type: string
       description: 'What `start` and `end` count: bytes, symbols (as Python does) or UTF-16 units (as JavaScript).'
@@ -1766,3 +4042,54 @@ components:
       - byte
       - char
       - utf16
+    WildcardReply:
+      type: object
+      required:
+      - starts
+      properties:
+        starts:
+          type: array
+          items:
+            type: integer
+            minimum: 0
+          description: Where each occurrence starts.
+    WildcardRequest:
+      type: object
+      required:
+      - pattern
+      properties:
+        text:
+          type:
+          - string
+          - 'null'
+          description: The input, whose symbols are characters. Give this, `base64`, or `index` and `document`.
+        base64:
+          type:
+          - string
+          - 'null'
+          description: The input, whose symbols are bytes.
+        index:
+          oneOf:
+          - $ref: '#/components/schemas/Name'
+            description: The index that holds the input.
+          - type: 'null'
+        document:
+          type:
+          - string
+          - 'null'
+          description: The id of the input in `index`.
+        pattern:
+          $ref: '#/components/schemas/Input'
+        wildcard:
+          oneOf:
+          - $ref: '#/components/schemas/Input'
+            description: The one symbol that matches any other. The default is `?`.
+          - type: 'null'
+      additionalProperties: false
+  securitySchemes:
+    key:
+      type: http
+      scheme: bearer
+security:
+- {}
+- key: []

@@ -28,6 +28,8 @@ pub(crate) struct Pool {
     threads: Arc<Semaphore>,
     /// A permit for each refusable job that may be running or queued.
     places: Arc<Semaphore>,
+    thread_count: usize,
+    place_count: usize,
 }
 
 /// The queue is full.
@@ -57,7 +59,19 @@ impl Pool {
             jobs,
             threads: Arc::new(Semaphore::new(threads)),
             places: Arc::new(Semaphore::new(threads + queue)),
+            thread_count: threads,
+            place_count: threads + queue,
         })
+    }
+
+    /// How many jobs are running.
+    pub(crate) fn running(&self) -> usize {
+        self.thread_count - self.threads.available_permits()
+    }
+
+    /// How many refusable jobs are running or queued.
+    pub(crate) fn admitted(&self) -> usize {
+        self.place_count - self.places.available_permits()
     }
 
     /// Runs `job`, unless the queue is full. A panic in the job continues in the caller.

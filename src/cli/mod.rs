@@ -20,6 +20,7 @@ use std::io;
 use std::process::ExitCode;
 
 use clap::Parser;
+pub use serve::raise_open_file_limit;
 
 /// Why a command failed, in words for its user.
 type Failure = Box<dyn std::error::Error>;

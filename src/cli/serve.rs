@@ -1,14 +1,15 @@
 //! `fyke serve`.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, Write};
+use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use tokio::net::{TcpListener, TcpSocket};
-use tracing::level_filters::LevelFilter;
+use tokio_util::sync::CancellationToken;
 
 use super::Failure;
-use crate::server::{self, Limits};
+use crate::server::{self, Access, AccessFlags, Limits, Log, LogFlags};
 use crate::store::{Location, Store};
 
 /// Enough for thousands of clients that all reconnect at once. The system may allow less.
@@ -28,20 +29,18 @@ pub(super) struct Arguments {
     #[arg(long, env = "FYKE_CACHE", value_name = "FOLDER")]
     cache: Option<PathBuf>,
 
-    /// How much to log on standard error: off, error, warn, info, debug or trace
-    #[arg(long, env = "FYKE_LOG", default_value = "info", value_name = "LEVEL")]
-    log: LevelFilter,
+    #[command(flatten)]
+    access: AccessFlags,
+
+    #[command(flatten)]
+    log: LogFlags,
 
     #[command(flatten)]
     limits: Limits,
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
-    tracing_subscriber::fmt()
-        .with_max_level(arguments.log)
-        .with_ansi(io::stderr().is_terminal())
-        .with_writer(io::stderr)
-        .init();
+    let _log = Log::start(arguments.log)?;
     raise_open_file_limit();
     #[cfg(unix)]
     // SAFETY: ignoring a signal installs no handler. A write past the file size limit then fails
@@ -51,25 +50,45 @@ pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
     }
 
     let runtime = tokio::runtime::Runtime::new()?;
-    let outcome = runtime.block_on(async {
-        let stop = stop_signal()?;
-        let listener = listen(&arguments.listen).await.map_err(|error| {
-            let address = &arguments.listen;
-            format!("cannot listen on {address} ({error}): choose another address with --listen")
-        })?;
-        let store = Store::open(&arguments.store, arguments.cache.as_deref()).await?;
-        // A supervisor that has closed our output still wants the server.
-        writeln!(io::stdout(), "fyke is listening on http://{}", listener.local_addr()?).ok();
-        server::serve(listener, store, arguments.limits, stop).await?;
-        Ok(ExitCode::SUCCESS)
-    });
+    let outcome = runtime.block_on(serve(arguments));
     runtime.shutdown_background();
     outcome
 }
 
-async fn listen(address: &str) -> io::Result<TcpListener> {
-    let address = tokio::net::lookup_host(address).await?.min();
-    let address = address.ok_or(io::ErrorKind::AddrNotAvailable)?;
+async fn serve(arguments: Arguments) -> Result<ExitCode, Failure> {
+    let cannot_listen = |error: io::Error| {
+        format!(
+            "cannot listen on {} ({error}): choose another address with --listen",
+            arguments.listen
+        )
+    };
+    let address = resolve(&arguments.listen).await.map_err(cannot_listen)?;
+    let access = Access::new(arguments.access, address)?;
+    let store = Store::open(&arguments.store, arguments.cache.as_deref()).await?;
+    let listener = listen(address).map_err(cannot_listen)?;
+    let mut signal = stop_signals()?;
+    // A supervisor that has closed our output still wants the server.
+    writeln!(io::stdout(), "fyke is listening on http://{}", listener.local_addr()?).ok();
+
+    let stop = CancellationToken::new();
+    let impatience = async {
+        signal().await;
+        stop.cancel();
+        signal().await;
+    };
+    tokio::select! {
+        served = server::serve(listener, store, access, arguments.limits, stop.clone()) => served?,
+        () = impatience => return Err("stopped by a second signal, with requests in flight".into()),
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+/// Of a name's addresses, one of IPv4 is preferred.
+async fn resolve(address: &str) -> io::Result<SocketAddr> {
+    Ok(tokio::net::lookup_host(address).await?.min().ok_or(io::ErrorKind::AddrNotAvailable)?)
+}
+
+fn listen(address: SocketAddr) -> io::Result<TcpListener> {
     let socket = if address.is_ipv4() { TcpSocket::new_v4()? } else { TcpSocket::new_v6()? };
     // On Windows this option would let two servers share a port.
     socket.set_reuseaddr(cfg!(unix))?;
@@ -77,14 +96,14 @@ async fn listen(address: &str) -> io::Result<TcpListener> {
     socket.listen(BACKLOG)
 }
 
-/// Resolves on SIGTERM or Ctrl-C.
+/// A function that waits for the next SIGTERM or Ctrl-C.
 #[cfg(unix)]
-fn stop_signal() -> io::Result<impl Future<Output = ()>> {
+fn stop_signals() -> io::Result<impl AsyncFnMut()> {
     use tokio::signal::unix::{SignalKind, signal};
 
     let mut terminate = signal(SignalKind::terminate())?;
     let mut interrupt = signal(SignalKind::interrupt())?;
-    Ok(async move {
+    Ok(async move || {
         tokio::select! {
             _ = terminate.recv() => {}
             _ = interrupt.recv() => {}
@@ -92,11 +111,11 @@ fn stop_signal() -> io::Result<impl Future<Output = ()>> {
     })
 }
 
-/// Resolves on Ctrl-C.
+/// A function that waits for the next Ctrl-C.
 #[cfg(windows)]
-fn stop_signal() -> io::Result<impl Future<Output = ()>> {
+fn stop_signals() -> io::Result<impl AsyncFnMut()> {
     let mut interrupt = tokio::signal::windows::ctrl_c()?;
-    Ok(async move { _ = interrupt.recv().await })
+    Ok(async move || _ = interrupt.recv().await)
 }
 
 /// Each stream is an open file, and the usual soft limit is only 1,024.

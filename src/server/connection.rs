@@ -1,4 +1,4 @@
-//! Accepting connections, and closing them so that the last reply arrives.
+//! Accepting connections, giving up on dead ones, and closing so that the last reply arrives.
 
 use std::io::{self, IoSlice};
 use std::pin::{Pin, pin};
@@ -10,11 +10,15 @@ use axum::Router;
 use hyper::server::conn::http1;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::service::TowerToHyperService;
+use socket2::{SockRef, TcpKeepalive};
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio::net::{TcpListener, TcpStream};
 use tokio::time::{Instant, Sleep, sleep};
 
 use super::App;
+
+/// The silence before each TCP keep-alive probe.
+const KEEPALIVE: Duration = Duration::from_secs(30);
 
 /// A closing connection is dropped once the client has been silent for this long,
 const LINGER_SILENCE: Duration = Duration::from_secs(1);
@@ -37,9 +41,14 @@ pub(super) async fn accept(listener: TcpListener, router: Router, app: &Arc<App>
 
 async fn serve(socket: TcpStream, router: Router, app: Arc<App>) {
     socket.set_nodelay(true).ok();
-    let socket = TokioIo::new(Lingering { socket, closing: None });
+    // The system finds the dead peers among those that may be silent and cannot be pinged.
+    let probes = TcpKeepalive::new().with_time(KEEPALIVE).with_interval(KEEPALIVE);
+    SockRef::from(&socket).set_tcp_keepalive(&probes).ok();
+    let patience = app.limits.write_timeout;
+    let socket = TokioIo::new(Connection { socket, patience, blocked: None, closing: None });
     let connection = http1::Builder::new()
         .timer(TokioTimer::new())
+        .header_read_timeout(app.limits.read_timeout)
         .serve_connection(socket, TowerToHyperService::new(router))
         .with_upgrades();
     let mut connection = pin!(connection);
@@ -50,17 +59,37 @@ async fn serve(socket: TcpStream, router: Router, app: Arc<App>) {
     }
 }
 
-/// A socket that, when shut down, reads and drops what the client is still sending.
+/// A socket whose writes have a deadline, and that when shut down reads and drops what the client
+/// is still sending.
 ///
 /// Closing with unread input would reset the connection, and a client refused in the middle of an
 /// upload would see that instead of the reason.
-struct Lingering {
+struct Connection {
     socket: TcpStream,
+    patience: Duration,
+    /// The deadline of a write that cannot go on.
+    blocked: Option<Pin<Box<Sleep>>>,
     /// The timer for silence, and the final deadline.
     closing: Option<(Pin<Box<Sleep>>, Instant)>,
 }
 
-impl AsyncRead for Lingering {
+impl Connection {
+    /// Passes on the outcome of a write, or fails it if writing has been blocked for too long.
+    fn limit(
+        &mut self,
+        cx: &mut Context<'_>,
+        write: Poll<io::Result<usize>>,
+    ) -> Poll<io::Result<usize>> {
+        if write.is_ready() {
+            self.blocked = None;
+            return write;
+        }
+        let deadline = self.blocked.get_or_insert_with(|| Box::pin(sleep(self.patience)));
+        deadline.as_mut().poll(cx).map(|()| Err(io::ErrorKind::TimedOut.into()))
+    }
+}
+
+impl AsyncRead for Connection {
     fn poll_read(
         mut self: Pin<&mut Self>,
         cx: &mut Context<'_>,
@@ -70,13 +99,14 @@ impl AsyncRead for Lingering {
     }
 }
 
-impl AsyncWrite for Lingering {
+impl AsyncWrite for Connection {
     fn poll_write(
         mut self: Pin<&mut Self>,
         cx: &mut Context<'_>,
         bytes: &[u8],
     ) -> Poll<io::Result<usize>> {
-        Pin::new(&mut self.socket).poll_write(cx, bytes)
+        let write = Pin::new(&mut self.socket).poll_write(cx, bytes);
+        self.limit(cx, write)
     }
 
     fn poll_write_vectored(
@@ -84,7 +114,8 @@ impl AsyncWrite for Lingering {
         cx: &mut Context<'_>,
         slices: &[IoSlice<'_>],
     ) -> Poll<io::Result<usize>> {
-        Pin::new(&mut self.socket).poll_write_vectored(cx, slices)
+        let write = Pin::new(&mut self.socket).poll_write_vectored(cx, slices);
+        self.limit(cx, write)
     }
 
     fn is_write_vectored(&self) -> bool {
@@ -96,7 +127,7 @@ impl AsyncWrite for Lingering {
     }
 
     fn poll_shutdown(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-        let Lingering { socket, closing } = self.get_mut();
+        let Connection { socket, closing, .. } = self.get_mut();
         if closing.is_none() {
             ready!(Pin::new(&mut *socket).poll_shutdown(cx))?;
         }

@@ -61,6 +61,14 @@ pub(crate) struct Limits {
     #[arg(long, env = "FYKE_STALL_TIMEOUT", default_value = "30s", value_name = "TIME", value_parser = duration)]
     pub stall_timeout: Duration,
 
+    /// How long a client may be silent before or in a request, other than a stream or a streamed scan
+    #[arg(long, env = "FYKE_READ_TIMEOUT", default_value = "75s", value_name = "TIME", value_parser = duration)]
+    pub read_timeout: Duration,
+
+    /// How long a client may take none of the output that waits for it before it is cut off
+    #[arg(long, env = "FYKE_WRITE_TIMEOUT", default_value = "10m", value_name = "TIME", value_parser = duration)]
+    pub write_timeout: Duration,
+
     /// How often a silent WebSocket is pinged; after three unanswered pings it is closed
     #[arg(long, env = "FYKE_PING_INTERVAL", default_value = "30s", value_name = "TIME", value_parser = duration)]
     pub ping_interval: Duration,
@@ -69,7 +77,15 @@ pub(crate) struct Limits {
     #[arg(long, env = "FYKE_RESUME_WINDOW", default_value = "24h", value_name = "TIME", value_parser = duration)]
     pub resume_window: Duration,
 
-    /// How long requests in flight may take to finish once the server is told to stop
+    /// How often to look in the store for the writes of other servers
+    #[arg(long, env = "FYKE_REFRESH_INTERVAL", default_value = "2s", value_name = "TIME", value_parser = duration)]
+    pub refresh_interval: Duration,
+
+    /// How long the server goes on serving, with /readyz failing, once it is told to stop
+    #[arg(long, env = "FYKE_DRAIN_TIME", default_value = "0s", value_name = "TIME", value_parser = duration_or_zero)]
+    pub drain_time: Duration,
+
+    /// How long requests in flight may take to finish after the drain time
     #[arg(long, env = "FYKE_SHUTDOWN_TIMEOUT", default_value = "20s", value_name = "TIME", value_parser = duration)]
     pub shutdown_timeout: Duration,
 }
@@ -98,11 +114,14 @@ fn size(text: &str) -> Result<usize, &'static str> {
 }
 
 fn duration(text: &str) -> Result<Duration, &'static str> {
+    Some(duration_or_zero(text)?).filter(|time| !time.is_zero()).ok_or("write a time above zero")
+}
+
+fn duration_or_zero(text: &str) -> Result<Duration, &'static str> {
     let units = [("ms", 1), ("", 1_000), ("s", 1_000), ("m", 60_000), ("h", 3_600_000)];
     quantity(text, &units)
-        .filter(|&milliseconds| milliseconds > 0)
         .map(Duration::from_millis)
-        .ok_or("write a time above zero, as in 500ms, 30s, 5m or 24h")
+        .ok_or("write a time as in 500ms, 30s, 5m or 24h")
 }
 
 /// A number times the unit that follows it. The bound keeps sums and small multiples in range.

@@ -1,9 +1,12 @@
 //! The HTTP and WebSocket service.
 
+mod access;
 mod connection;
 mod console;
 mod extract;
 mod limits;
+mod logging;
+mod observe;
 mod openapi;
 mod problem;
 mod routes;
@@ -22,7 +25,10 @@ use crate::catalog::indexes::Indexes;
 use crate::catalog::sets::Sets;
 use crate::pool::Pool;
 use crate::store::Store;
+pub(crate) use access::{Access, AccessFlags};
 pub(crate) use limits::Limits;
+pub(crate) use logging::{Log, LogFlags};
+use observe::Metrics;
 // The command line reads lists and writes messages as the server does.
 pub(crate) use routes::patterns::{PatternOptions, parse_set};
 pub(crate) use routes::streams::{SetMatcher, StreamQuery};
@@ -30,32 +36,40 @@ pub(crate) use stream::{Format, Session, Step};
 
 /// What all requests share.
 pub(crate) struct App {
+    access: Access,
     limits: Limits,
+    metrics: Metrics,
     pool: Pool,
     sets: Sets,
     indexes: Indexes,
     /// A permit for each stream or scan that may still be opened.
     streams: Arc<Semaphore>,
-    /// Cancelled when the server is told to stop.
+    /// Cancelled when the server is told to stop. It serves on for the drain time.
+    draining: CancellationToken,
+    /// Cancelled when the server stops taking work.
     shutdown: CancellationToken,
     /// The connections and streams that shutting down waits for.
     tasks: TaskTracker,
 }
 
-/// Serves `store` on `listener` until `stop` resolves. Then it closes the streams, and waits for
-/// the requests in flight, at most for the shutdown timeout.
+/// Serves `store` on `listener` until `stop` is cancelled, and for the drain time after that. Then
+/// it closes the streams, and waits for the requests in flight, at most for the shutdown timeout.
 pub(crate) async fn serve(
     listener: TcpListener,
     store: Store,
+    access: Access,
     limits: Limits,
-    stop: impl Future<Output = ()>,
+    stop: CancellationToken,
 ) -> io::Result<()> {
     let pool = Pool::new(limits.jobs(), limits.max_queued_jobs)?;
     let app = Arc::new(App {
-        sets: Sets::new(store.clone(), pool.clone(), limits.sets()),
+        sets: Sets::new(store.clone(), pool.clone(), limits.sets(), limits.refresh_interval),
         indexes: Indexes::new(store, pool.clone()),
         streams: Arc::new(Semaphore::new(limits.max_streams)),
+        draining: stop,
         shutdown: CancellationToken::new(),
+        metrics: Metrics::new(),
+        access,
         tasks: TaskTracker::new(),
         limits,
         pool,
@@ -63,7 +77,7 @@ pub(crate) async fn serve(
     tokio::select! {
         () = connection::accept(listener, routes::router(app.clone()), &app) => {}
         () = sweep(&app) => {}
-        () = stop => tracing::info!("shutting down"),
+        () = drain(&app) => {}
     }
     app.shutdown.cancel();
     app.tasks.close();
@@ -72,6 +86,13 @@ pub(crate) async fn serve(
         tracing::warn!(count = app.tasks.len(), "dropping connections that did not finish");
     }
     Ok(())
+}
+
+/// Gives load balancers time to notice that the server is no longer ready.
+async fn drain(app: &App) {
+    app.draining.cancelled().await;
+    tracing::info!("shutting down");
+    tokio::time::sleep(app.limits.drain_time).await;
 }
 
 /// Keeps removing the versions of sets that can no longer be resumed.

@@ -1,6 +1,7 @@
 //! What the specification says beyond its routes.
 
 use utoipa::OpenApi;
+use utoipa::openapi::security::{Http, HttpAuthScheme, SecurityScheme};
 use utoipa::openapi::{self, Content, Ref, ResponseBuilder};
 
 use super::extract::Name;
@@ -16,6 +17,7 @@ use super::wire::Unit;
             half-open. Request bodies may be compressed with gzip or zstd. An unknown option or \
             field in a request is an error; clients ignore fields of a reply that they do not know."
     ),
+    security((), ("key" = [])),
     components(schemas(Problem, Name, Unit, StreamMessage))
 )]
 struct Base;
@@ -24,6 +26,8 @@ struct Base;
 pub(super) fn base() -> openapi::OpenApi {
     let mut base = Base::openapi();
     base.info.contact = None;
+    let bearer = SecurityScheme::Http(Http::new(HttpAuthScheme::Bearer));
+    base.components.get_or_insert_default().add_security_scheme("key", bearer);
     base
 }
 

@@ -1,6 +1,6 @@
 //! Errors as clients see them: RFC 9457 problems, with codes from one table.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
@@ -9,7 +9,7 @@ use utoipa::ToSchema;
 
 use crate::input::InputError;
 use crate::pool::Busy;
-use crate::{BuildError, StreamError, store};
+use crate::{BuildError, StreamError, store, words};
 
 pub(crate) const MEDIA_TYPE: &str = "application/problem+json";
 
@@ -45,6 +45,8 @@ codes! {
     InvalidFrame = BAD_REQUEST, "Malformed WebSocket frame";
     InvalidInput = UNPROCESSABLE_ENTITY, "Invalid input";
     InvalidPattern = UNPROCESSABLE_ENTITY, "Invalid pattern set";
+    Unauthorized = UNAUTHORIZED, "Key missing or unknown";
+    Forbidden = FORBIDDEN, "Not allowed";
     RouteNotFound = NOT_FOUND, "No such route";
     SetNotFound = NOT_FOUND, "No such pattern set";
     IndexNotFound = NOT_FOUND, "No such index";
@@ -94,11 +96,24 @@ impl Code {
     }
 }
 
+impl Display for Code {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(formatter)
+    }
+}
+
 impl Problem {
     /// `what` is over the `limit` that the server's `flag` sets.
     pub(crate) fn too_large(what: impl Display, limit: usize, flag: &str) -> Problem {
         Code::TooLarge.because(format_args!(
             "{what} is over the limit of {limit}: send less, or raise the server's {flag}"
+        ))
+    }
+
+    /// The store's `newest` version of `name` is older than the request's `min_version`.
+    pub(crate) fn behind(name: &str, wanted: u64, newest: u64) -> Problem {
+        Code::PreconditionFailed.because(format_args!(
+            "`min_version` is {wanted}, but {name:?} is at version {newest}: pass the version that a write gave"
         ))
     }
 
@@ -115,9 +130,6 @@ impl Problem {
 impl IntoResponse for Problem {
     fn into_response(self) -> Response {
         let (status, _) = self.code.describe();
-        if status.is_server_error() && !matches!(self.code, Code::Busy | Code::ShuttingDown) {
-            tracing::error!(code = ?self.code, detail = ?self.detail, "request failed");
-        }
         let mut response = (status, axum::Json(&self)).into_response();
         let mut set = |name, value| {
             response.headers_mut().insert(name, HeaderValue::from_static(value));
@@ -127,12 +139,15 @@ impl IntoResponse for Problem {
             StatusCode::TOO_MANY_REQUESTS | StatusCode::SERVICE_UNAVAILABLE => {
                 set(header::RETRY_AFTER, "1");
             }
+            StatusCode::UNAUTHORIZED => set(header::WWW_AUTHENTICATE, "Bearer"),
             StatusCode::UPGRADE_REQUIRED => {
                 set(header::UPGRADE, "websocket");
                 set(header::SEC_WEBSOCKET_VERSION, "13");
             }
             _ => {}
         }
+        // For the log.
+        response.extensions_mut().insert(self);
         response
     }
 }
@@ -182,6 +197,15 @@ impl From<StreamError> for Problem {
             StreamError::Unsupported(_) => Code::InvalidOption.because(error),
             StreamError::Damaged => Code::InvalidToken.because(error),
             StreamError::Mismatch => Code::TokenMismatch.because(error),
+        }
+    }
+}
+
+impl From<words::Error> for Problem {
+    fn from(error: words::Error) -> Problem {
+        match error {
+            words::Error::TooLarge { .. } => Code::TooLarge.because(error),
+            _ => Code::InvalidInput.because(error),
         }
     }
 }

@@ -158,6 +158,14 @@ impl From<Unit> for crate::Unit {
     }
 }
 
+/// For reading a write that another server may have taken.
+#[derive(Clone, Copy, Debug, Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub(crate) struct MinVersion {
+    /// The least `version` to answer from. A server that is behind catches up with the store first.
+    pub min_version: Option<u64>,
+}
+
 /// Which page of a list is wanted.
 #[derive(Debug, Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]

@@ -35,3 +35,31 @@ fn the_committed_specification_is_the_served_one() {
         assert!(served.contains(&format!("\n    {name}:\n")), "no schema {name}");
     }
 }
+
+#[test]
+fn the_manual_has_every_flag_and_every_code() {
+    let mut serve = std::process::Command::new(env!("CARGO_BIN_EXE_fyke"));
+    let help = String::from_utf8(serve.args(["serve", "--help"]).output().unwrap().stdout).unwrap();
+    let flags: Vec<&str> = help
+        .split_whitespace()
+        .filter(|word| word.starts_with("--") && *word != "--help")
+        .collect();
+    let specification = Server::start().get("/openapi.yaml").text();
+    let listed = specification
+        .split("\n    Code:")
+        .nth(1)
+        .unwrap()
+        .lines()
+        .skip_while(|line| !line.contains("enum:"));
+    let codes: Vec<&str> =
+        listed.skip(1).map_while(|line| line.trim().strip_prefix("- ")).collect();
+    for (names, page) in [
+        (flags, include_str!("../../docs/settings.md")),
+        (codes, include_str!("../../docs/errors.md")),
+    ] {
+        assert!(names.len() > 20);
+        for name in names {
+            assert!(page.contains(&format!("`{name}`")), "{name} is not in the manual");
+        }
+    }
+}

@@ -1,12 +1,16 @@
 //! Tests of the service through real sockets.
 
+mod access;
 mod analyze;
 mod basics;
 mod build;
 mod cases;
 mod cli;
+mod frames;
+mod fuzz;
 mod generate;
 mod indexes;
+mod operating;
 mod patterns;
 mod saved;
 mod scans;

@@ -1,12 +1,12 @@
 //! Storing, changing and reading pattern sets.
 
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+
 use std::{fs, thread};
 
 use serde_json::{Value, json};
 
-use crate::support::Server;
+use crate::support::{Server, eventually};
 
 const SET: &str = "/v1/patterns/words";
 
@@ -297,11 +297,7 @@ fn a_replaced_version_goes_after_the_resume_window() {
     let answer = server.stream(&format!("{SET}/stream?checkpoints=true")).ask("on");
     server.put(SET, "two").ok();
     let resume = format!("{SET}/stream?resume={}", answer["checkpoint"]["token"].as_str().unwrap());
-    let started = Instant::now();
-    while blobs(&server).len() > 1 || server.get(&resume).status == 426 {
-        assert!(started.elapsed() < Duration::from_secs(300));
-        thread::sleep(Duration::from_millis(20));
-    }
+    eventually(|| blobs(&server).len() == 1 && server.get(&resume).status != 426);
     server.get(&resume).problem(409, "token_mismatch", "not kept");
     assert_eq!(texts(&server), json!(["two"]));
 }

@@ -1,21 +1,13 @@
 //! The stream protocol on a WebSocket.
 
-use std::io::{ErrorKind, Write};
-use std::thread;
+use std::io::ErrorKind;
 use std::time::Duration;
 
 use base64::Engine;
 use serde_json::{Value, json};
-use tokio_tungstenite::tungstenite::protocol::Role;
-use tokio_tungstenite::tungstenite::protocol::frame::Frame;
-use tokio_tungstenite::tungstenite::protocol::frame::coding::{Data, OpCode};
-use tokio_tungstenite::tungstenite::{Error, Message, WebSocket};
+use tokio_tungstenite::tungstenite::{Error, Message};
 
 use crate::support::{Server, Socket};
-
-fn fragment(bytes: &[u8], kind: Data, is_final: bool) -> Message {
-    Message::Frame(Frame::message(bytes.to_vec(), OpCode::Data(kind), is_final))
-}
 
 #[test]
 fn a_conversation_has_exactly_these_messages() {
@@ -139,65 +131,6 @@ fn done_arrives_although_frames_are_in_flight() {
 }
 
 #[test]
-fn bad_frames_get_an_error_and_the_fitting_close() {
-    let server = Server::with_flags(&["--max-frame-bytes=1KiB"]);
-    let half = [b'a'; 600];
-    for (frames, code, close) in [
-        (vec![Message::binary(vec![b'a'; 8 << 20])], "too_large", 1009),
-        (
-            vec![fragment(&half, Data::Binary, false), fragment(&half, Data::Continue, true)],
-            "too_large",
-            1009,
-        ),
-        (vec![fragment(b"\xFF", Data::Text, true)], "invalid_encoding", 1007),
-        (vec![fragment(b"a", Data::Continue, true)], "invalid_frame", 1002),
-    ] {
-        let mut socket = server.stream("/v1/stream?pattern=a&mode=count");
-        assert_eq!(socket.ask([b'a'; 1024])["count"], 1024);
-        frames.into_iter().for_each(|frame| socket.raw.send(frame).unwrap());
-        let error = socket.receive();
-        assert_eq!((&error["type"], &error["code"]), (&json!("error"), &json!(code)));
-        assert_eq!(socket.close_code(), close);
-    }
-}
-
-/// The server exchanges its buffers after large frames, which must lose nothing that follows.
-#[test]
-fn frames_of_any_size_may_be_fragmented_and_sent_without_waiting() {
-    let server = Server::start();
-    let mut socket = server.stream("/v1/stream?pattern=a&mode=count");
-    let mut rng = fastrand::Rng::with_seed(1);
-    let mut client =
-        WebSocket::from_raw_socket(std::io::Cursor::new(Vec::new()), Role::Client, None);
-    let mut totals = vec![0];
-    for _ in 0..300 {
-        let bits = rng.usize(1..17);
-        let frame = vec![b'a'; rng.usize(1..1 << bits)];
-        totals.push(totals[totals.len() - 1] + frame.len());
-        let (head, tail) = frame.split_at(rng.usize(..frame.len()));
-        let messages = match rng.bool() {
-            true => vec![Message::binary(frame.clone())],
-            false => vec![
-                fragment(head, Data::Text, false),
-                Message::Ping("?".into()),
-                fragment(tail, Data::Continue, true),
-            ],
-        };
-        messages.into_iter().for_each(|message| client.send(message).unwrap());
-    }
-    let mut bytes = &client.get_ref().get_ref()[..];
-    while let Some(piece) =
-        bytes.split_off(..rng.usize(1..5_000).min(bytes.len())).filter(|piece| !piece.is_empty())
-    {
-        socket.raw.get_mut().write_all(piece).unwrap();
-        thread::yield_now();
-    }
-    for &total in &totals[1..] {
-        assert_eq!(socket.receive(), json!({"type": "answer", "offset": total, "count": total}));
-    }
-}
-
-#[test]
 fn a_client_that_stops_reading_is_slowed_and_loses_nothing() {
     let server = Server::start();
     let mut socket = server.stream("/v1/stream?pattern=secret&mode=redact&mask=%23");
@@ -249,12 +182,11 @@ fn shutting_down_closes_streams_and_releases_no_held_text() {
         .upload();
     scan.head().unwrap();
     assert_eq!(scan.receive_json()["type"], "ready");
-    thread::scope(|scope| {
-        scope.spawn(|| assert!(server.terminate().success()));
-        assert_eq!(socket.close_code(), 1001);
-        assert_eq!(scan.receive_json()["code"], "shutting_down");
-        drop((socket, scan));
-    });
+    server.ask_to_stop();
+    assert_eq!(socket.close_code(), 1001);
+    assert_eq!(scan.receive_json()["code"], "shutting_down");
+    drop((socket, scan));
+    assert!(server.wait().success());
 }
 
 #[test]

@@ -5,7 +5,9 @@
 //! writer.
 
 use std::collections::HashMap;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::time::Duration;
 
 use tokio::sync::{OwnedMutexGuard, watch};
 
@@ -25,6 +27,8 @@ pub(super) struct History {
     turn: Arc<tokio::sync::Mutex<()>>,
     /// Nothing if the set is deleted or has not been loaded.
     life: Mutex<Option<Life>>,
+    /// Whether the last look at the store failed.
+    is_stale: AtomicBool,
 }
 
 /// A set from its creation to its deletion.
@@ -38,7 +42,13 @@ struct Life {
 
 impl History {
     pub(super) fn new(log: Log, pool: Pool) -> History {
-        History { log, pool, turn: Arc::default(), life: Mutex::default() }
+        History {
+            log,
+            pool,
+            turn: Arc::default(),
+            life: Mutex::default(),
+            is_stale: AtomicBool::new(false),
+        }
     }
 
     pub(super) async fn take_turn(&self) -> Turn {
@@ -47,6 +57,39 @@ impl History {
 
     pub(super) fn published(&self) -> Option<Versions> {
         self.life().as_ref().map(|life| life.current.subscribe())
+    }
+
+    pub(super) fn current(&self) -> Option<Arc<Set>> {
+        self.life().as_ref().map(|life| Arc::clone(&life.current.borrow()))
+    }
+
+    pub(super) fn is_stale(&self) -> bool {
+        self.is_stale.load(Relaxed)
+    }
+
+    /// Keeps a loaded set up with the writes of other servers. While the store cannot be read, the
+    /// set stays as it is.
+    pub(super) async fn keep_fresh(self: Arc<Self>, name: String, interval: Duration) {
+        loop {
+            tokio::time::sleep(interval).await;
+            let failure =
+                self.poll_store().await.err().filter(|error| !matches!(error, Error::NotFound));
+            match (self.is_stale.swap(failure.is_some(), Relaxed), failure) {
+                (false, Some(error)) => tracing::warn!(set = name, %error, "cannot refresh a set"),
+                (true, None) => tracing::info!(set = name, "a set is up to date again"),
+                _ => {}
+            }
+        }
+    }
+
+    /// Takes no turn unless there is news, so that a slow store holds up nobody.
+    async fn poll_store(&self) -> Result<(), Error> {
+        if let Some(known) = self.current().map(|set| set.version)
+            && self.log.head_after(known).await?.is_some()
+        {
+            self.refresh(&self.take_turn().await).await?;
+        }
+        Ok(())
     }
 
     /// Catches up with the store, and returns its newest manifest and version.

@@ -22,6 +22,7 @@ pub(crate) struct Sets {
     store: Store,
     pool: Pool,
     limits: SetLimits,
+    refresh_interval: Duration,
     histories: Mutex<HashMap<String, Arc<History>>>,
 }
 
@@ -36,6 +37,8 @@ pub(crate) enum Error {
     NotFound,
     #[error("the version never was, has expired, or belongs to a deleted set of the same name")]
     NoSuchVersion,
+    #[error("version {least} is wanted, and the newest is {newest}")]
+    Behind { least: u64, newest: u64 },
     #[error("the write's condition does not hold for version {0:?}")]
     ConditionFailed(Option<u64>),
     #[error("pattern {0} does not fit in the set: {1:?}")]
@@ -50,8 +53,13 @@ pub(crate) enum Error {
 
 impl Sets {
     /// Reads nothing yet.
-    pub(crate) fn new(store: Store, pool: Pool, limits: SetLimits) -> Sets {
-        Sets { store, pool, limits, histories: Mutex::default() }
+    pub(crate) fn new(
+        store: Store,
+        pool: Pool,
+        limits: SetLimits,
+        refresh_interval: Duration,
+    ) -> Sets {
+        Sets { store, pool, limits, refresh_interval, histories: Mutex::default() }
     }
 
     /// Compiles a set that is not to be stored.
@@ -63,20 +71,25 @@ impl Sets {
         self.pool.run_linear(Set::cost(&list), move || Set::compile(&list, options)).await
     }
 
-    /// The current version of `name`.
-    pub(crate) async fn get(&self, name: &str) -> Result<Arc<Set>, Error> {
-        Ok(Arc::clone(&self.follow(name).await?.borrow()))
-    }
-
-    /// The current version of `name`, and those to come.
-    pub(crate) async fn follow(&self, name: &str) -> Result<Versions, Error> {
+    /// The current version of `name`, and those to come. If this server has none, or one before
+    /// `least`, it asks the store.
+    pub(crate) async fn follow(&self, name: &str, least: Option<u64>) -> Result<Versions, Error> {
         let history = self.existing(name).await?;
-        if let Some(versions) = history.published() {
+        let least = least.unwrap_or_default();
+        if let Some(versions) = history.published().filter(|known| known.borrow().version >= least)
+        {
             return Ok(versions);
         }
         let turn = history.take_turn().await;
-        history.refresh(&turn).await?;
-        history.published().ok_or(Error::NotFound)
+        match history.refresh(&turn).await?.0.number {
+            newest if newest < least => Err(Error::Behind { least, newest }),
+            _ => history.published().ok_or(Error::NotFound),
+        }
+    }
+
+    /// Like [`Sets::follow`], for the current version alone.
+    pub(crate) async fn get(&self, name: &str, least: Option<u64>) -> Result<Arc<Set>, Error> {
+        Ok(Arc::clone(&self.follow(name, least).await?.borrow()))
     }
 
     /// A version of `name` that may have been replaced, or just been written by another server.
@@ -190,10 +203,23 @@ impl Sets {
     /// Removes from the store the versions that were replaced more than `keep_for` ago.
     pub(crate) async fn sweep(&self, keep_for: Duration) {
         for name in self.names().await.unwrap_or_default() {
-            if let Err(error) = self.history(&name).log.clean(keep_for).await {
+            if let Err(error) = self.store.log(Kind::Set, &name).clean(keep_for).await {
                 tracing::warn!(set = name, %error, "cannot remove old versions");
             }
         }
+    }
+
+    /// The memory that the current versions of the loaded sets take.
+    pub(crate) fn memory_bytes(&self) -> usize {
+        self.histories()
+            .values()
+            .filter_map(|history| Some(history.current()?.summary().memory_bytes))
+            .sum()
+    }
+
+    /// How many loaded sets may be out of date, since the store could not be read.
+    pub(crate) fn stale(&self) -> usize {
+        self.histories().values().filter(|history| history.is_stale()).count()
     }
 
     /// The history of `name` if it was ever written, so that asking for others takes no memory.
@@ -205,7 +231,12 @@ impl Sets {
     }
 
     fn history(&self, name: &str) -> Arc<History> {
-        let new = || Arc::new(History::new(self.store.log(Kind::Set, name), self.pool.clone()));
+        let new = || {
+            let history =
+                Arc::new(History::new(self.store.log(Kind::Set, name), self.pool.clone()));
+            tokio::spawn(Arc::clone(&history).keep_fresh(name.to_owned(), self.refresh_interval));
+            history
+        };
         Arc::clone(self.histories().entry(name.to_owned()).or_insert_with(new))
     }
 

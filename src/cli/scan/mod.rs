@@ -218,7 +218,12 @@ impl Search<'_> {
     /// Prints the messages that a server would send, each with the `file`, and returns the count.
     fn print_messages(&mut self, source: &mut Source, file: Option<&[u8]>) -> Result<u64, Failure> {
         let matcher = SetMatcher::new(self.set.clone(), None, &self.query, None);
-        let mut session = Session::new(matcher.map_err(|why| why.detail)?, Format::Messages, None);
+        let mut session = Session::new(
+            matcher.map_err(|why| why.detail)?,
+            Format::Messages,
+            None,
+            Default::default(),
+        );
         let ending = match file.map(String::from_utf8_lossy) {
             Some(file) => format!(r#","file":{}}}"#, serde_json::json!(file)),
             None => "}".into(),

@@ -1,15 +1,21 @@
 //! Request bodies, decompressed and decoded as they arrive.
 
+use std::sync::Arc;
+use std::time::Duration;
+
 use axum::body::HttpBody;
 use axum::extract::{FromRequest, Request};
 use axum::http::{HeaderMap, header};
 use bytes::Bytes;
 use http_body_util::BodyExt;
 use serde::Deserialize;
+use tokio::time::timeout;
 use utoipa::IntoParams;
 
+use super::list_header;
 use crate::input::{self, Charset, Compression, Encoding, Reader};
 use crate::pool::Pool;
+use crate::server::App;
 use crate::server::problem::{Code, Problem};
 
 /// The `charset` in a query.
@@ -31,14 +37,16 @@ pub(crate) struct Body {
     compression: Compression,
     content_type: Option<mime::Mime>,
     reader: Reader,
+    /// How long the client may be silent.
+    patience: Duration,
     has_arrived: bool,
     ended: bool,
 }
 
-impl<S: Sync> FromRequest<S> for Body {
+impl FromRequest<Arc<App>> for Body {
     type Rejection = Problem;
 
-    async fn from_request(request: Request, _: &S) -> Result<Body, Problem> {
+    async fn from_request(request: Request, app: &Arc<App>) -> Result<Body, Problem> {
         let (parts, source) = request.into_parts();
         let compression = compression(&parts.headers)?;
         let content_type = parts.headers.get(header::CONTENT_TYPE);
@@ -54,6 +62,7 @@ impl<S: Sync> FromRequest<S> for Body {
             compression,
             content_type,
             reader: Reader::new(compression, Encoding::Binary),
+            patience: app.limits.read_timeout,
             has_arrived: false,
             ended: false,
         })
@@ -83,6 +92,11 @@ impl Body {
 
     pub(crate) fn is_declared_json(&self) -> bool {
         self.content_type.as_ref().is_some_and(|given| given.essence_str() == "application/json")
+    }
+
+    /// Lets the client be silent for any time, as one that sends a live log is.
+    pub(crate) fn allow_silence(&mut self) {
+        self.patience = Duration::MAX;
     }
 
     /// Waits until the body starts to arrive. Only for one that is still unread.
@@ -163,7 +177,13 @@ impl Body {
 
     /// Feeds the reader from the connection.
     async fn receive(&mut self) -> Result<(), Problem> {
-        let Some(frame) = self.source.frame().await else {
+        let frame = timeout(self.patience, self.source.frame()).await.map_err(|_| {
+            Code::Stalled.because(format_args!(
+                "nothing of the body arrived for {:?}: send it again, or raise the server's --read-timeout",
+                self.patience
+            ))
+        })?;
+        let Some(frame) = frame else {
             self.has_arrived = true;
             return Ok(());
         };
@@ -177,8 +197,7 @@ impl Body {
 }
 
 fn compression(headers: &HeaderMap) -> Result<Compression, Problem> {
-    let values = headers.get_all(header::CONTENT_ENCODING).iter();
-    let names: Vec<_> = values.map(|value| String::from_utf8_lossy(value.as_bytes())).collect();
+    let names: Vec<_> = list_header(headers, header::CONTENT_ENCODING).collect();
     match names.join(", ").to_ascii_lowercase().as_str() {
         "" | "identity" => Ok(Compression::None),
         "gzip" | "x-gzip" => Ok(Compression::Gzip),

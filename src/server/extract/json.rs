@@ -38,7 +38,7 @@ impl<T: Serialize> IntoResponse for Json<T> {
 }
 
 /// Parses `text`. An error says in which field and on which line it is.
-pub(crate) fn parse_json<T: DeserializeOwned>(text: &str) -> Result<T, Problem> {
+fn parse_json<T: DeserializeOwned>(text: &str) -> Result<T, Problem> {
     let error = match serde_json::from_str(text) {
         Ok(value) => return Ok(value),
         Err(error) => error,

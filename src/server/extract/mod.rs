@@ -6,13 +6,13 @@ mod query;
 
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
-use axum::http::{HeaderMap, header};
+use axum::http::{HeaderMap, HeaderName, header};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::problem::{Code, Problem};
 pub(crate) use body::{Body, CharsetOption, SizeLimit};
-pub(crate) use json::{Json, parse_json};
+pub(crate) use json::Json;
 pub(crate) use query::{NoQuery, Query, QueryBytes};
 
 /// The parameters in the path, such as a `Path<Name>` or a `Path<(Name, String)>`.
@@ -50,14 +50,17 @@ impl TryFrom<String> for Name {
     }
 }
 
+/// The entries of a header that is a list with commas, and may be repeated.
+pub(crate) fn list_header(headers: &HeaderMap, name: HeaderName) -> impl Iterator<Item = &str> {
+    let values = headers.get_all(name).into_iter();
+    values.flat_map(|value| value.to_str().unwrap_or("?").split(',')).map(str::trim)
+}
+
 /// The media type among `offers` that `Accept` likes best. The earliest wins ties, and the first
 /// is given to a client that likes none.
 pub(crate) fn negotiate(headers: &HeaderMap, offers: &[&'static str]) -> &'static str {
-    let values = headers.get_all(header::ACCEPT).iter();
-    let ranges: Vec<mime::Mime> = values
-        .flat_map(|value| value.to_str().unwrap_or_default().split(','))
-        .filter_map(|range| range.trim().parse().ok())
-        .collect();
+    let ranges: Vec<mime::Mime> =
+        list_header(headers, header::ACCEPT).filter_map(|range| range.parse().ok()).collect();
     // The most specific range that covers an offer gives its quality.
     let quality = |offer: &str| {
         let family = format!("{}/*", offer.split('/').next().unwrap_or_default());

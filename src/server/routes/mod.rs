@@ -11,15 +11,15 @@ pub(super) mod streams;
 
 use std::sync::Arc;
 
-use axum::Router;
 use axum::http::{Method, Uri, header};
 use axum::response::IntoResponse;
 use axum::routing::get;
+use axum::{Router, middleware};
 use tower_http::catch_panic::CatchPanicLayer;
 use utoipa_axum::router::OpenApiRouter;
 
 use super::problem::{Code, Problem};
-use super::{App, console, openapi};
+use super::{App, access, console, observe, openapi};
 
 /// Some routes, with their part of the specification.
 type Routes = OpenApiRouter<Arc<App>>;
@@ -36,13 +36,18 @@ pub(super) fn router(app: Arc<App>) -> Router {
         .split_for_parts();
     let yaml = bytes::Bytes::from(openapi::finish(specification));
     let specification = ([(header::CONTENT_TYPE, "application/yaml")], yaml);
-    router
+    let mut router = router
         .route("/openapi.yaml", get(specification))
         .merge(console::routes())
         .fallback(unknown_route)
         .method_not_allowed_fallback(wrong_method)
         .layer(CatchPanicLayer::custom(|_| Problem::internal().into_response()))
-        .with_state(app)
+        .layer(middleware::from_fn_with_state(app.clone(), access::guard));
+    // A browser asks what CORS allows without a key, so this comes before the guard.
+    if let Some(cors) = app.access.cors() {
+        router = router.layer(cors);
+    }
+    router.layer(middleware::from_fn_with_state(app.clone(), observe::record)).with_state(app)
 }
 
 async fn unknown_route(uri: Uri) -> Problem {

@@ -118,3 +118,13 @@ fn interruption<M: Matcher>(app: &App, matcher: &M) -> impl Future<Output = Prob
         problem.unwrap_or_else(Problem::shutting_down)
     }
 }
+
+/// Lets other streams run, at every third call since this task last waited for anything.
+///
+/// Yielding wakes another thread, which costs about as much as scanning a slice. So a slice is
+/// instead charged to the budget that makes a busy task yield, of which tokio grants 128 units.
+async fn pause() {
+    for _ in 0..48 {
+        tokio::task::coop::consume_budget().await;
+    }
+}

@@ -16,7 +16,7 @@ use tokio::time::timeout;
 use utoipa::IntoParams;
 
 use super::session::{self, Format, Session, Step};
-use super::{Field, Matcher, admit, interruption};
+use super::{Field, Matcher, admit, interruption, pause};
 use crate::server::App;
 use crate::server::extract::{Body, CharsetOption, negotiate};
 use crate::server::problem::{Code, Problem};
@@ -41,12 +41,12 @@ pub(crate) struct Scan {
     body: Body,
 }
 
-impl<S: Sync> FromRequest<S> for Scan {
+impl FromRequest<Arc<App>> for Scan {
     type Rejection = Problem;
 
-    async fn from_request(request: Request, state: &S) -> Result<Scan, Problem> {
+    async fn from_request(request: Request, app: &Arc<App>) -> Result<Scan, Problem> {
         let headers = request.headers().clone();
-        let body = Body::from_request(request, state).await?;
+        let body = Body::from_request(request, app).await?;
         Ok(Scan { headers, body })
     }
 }
@@ -61,6 +61,7 @@ impl Scan {
         charset: CharsetOption,
     ) -> Result<Response, Problem> {
         let place = admit(app)?;
+        let received = app.metrics.stream_bytes.clone();
         // The middle of a text has no byte-order mark.
         if matcher.start() == 0 || self.body.charset(&charset)?.is_some() {
             self.body.expect_text(&charset)?;
@@ -74,12 +75,17 @@ impl Scan {
             NDJSON => (Format::Messages, NDJSON),
             TEXT => (Format::BareText, "text/plain; charset=utf-8"),
             _ => {
-                let session =
-                    Session::new(matcher, Format::Whole, options.limit.or(Some(DEFAULT_LIMIT)));
+                let session = Session::new(
+                    matcher,
+                    Format::Whole,
+                    options.limit.or(Some(DEFAULT_LIMIT)),
+                    received,
+                );
                 let done = whole(session, self.body, app.limits.max_reply_bytes).await?;
                 return Ok(([(header::CONTENT_TYPE, JSON)], done).into_response());
             }
         };
+        self.body.allow_silence();
         if self.headers.contains_key(header::EXPECT) {
             // Asking for the body sends the "100 Continue" that has to come before the reply.
             self.body.begin().await?;
@@ -88,7 +94,7 @@ impl Scan {
         let (chunks, mut reply) = mpsc::channel(2);
         let sink = Sink { chunks, format, patience: app.limits.stall_timeout };
         let interruption = interruption(app, &matcher);
-        let session = Session::new(matcher, format, options.limit);
+        let session = Session::new(matcher, format, options.limit, received);
         let shutdown = app.shutdown.clone();
         app.tasks.spawn(async move {
             sink.drive(session, &mut self.body, interruption).await;
@@ -116,7 +122,7 @@ async fn whole(
         match session.step() {
             Step::Finish(done) => return Ok(done),
             Step::Receive => receive(&mut session, &mut body).await?,
-            Step::Pause | Step::Send(_) => tokio::task::yield_now().await,
+            Step::Pause | Step::Send(_) => pause().await,
         }
     }
     Err(Code::TooLarge.because(format_args!(
@@ -175,7 +181,7 @@ impl Sink {
         loop {
             match session.step() {
                 Step::Send(message) => self.send(message).await?,
-                Step::Pause => tokio::task::yield_now().await,
+                Step::Pause => pause().await,
                 Step::Receive => receive(&mut session, body).await?,
                 Step::Finish(last) => return Ok(last),
             }

@@ -6,6 +6,7 @@
 use std::mem;
 
 use bytes::{Buf, Bytes};
+use prometheus_client::metrics::counter::Counter;
 
 use super::json::{Object, fitting_prefix};
 use super::{Field, Matcher, Output};
@@ -63,10 +64,17 @@ pub(crate) struct Session<M: Matcher> {
     allowance: Option<usize>,
     truncated: bool,
     warnings: Vec<String>,
+    /// The bytes that all sessions have received.
+    received: Counter,
 }
 
 impl<M: Matcher> Session<M> {
-    pub(crate) fn new(matcher: M, format: Format, limit: Option<usize>) -> Session<M> {
+    pub(crate) fn new(
+        matcher: M,
+        format: Format,
+        limit: Option<usize>,
+        received: Counter,
+    ) -> Session<M> {
         Session {
             format,
             phase: if format == Format::Messages { Phase::Opening } else { Phase::Waiting },
@@ -78,6 +86,7 @@ impl<M: Matcher> Session<M> {
             allowance: limit,
             truncated: false,
             warnings: Vec::new(),
+            received,
             matcher,
         }
     }
@@ -85,6 +94,7 @@ impl<M: Matcher> Session<M> {
     pub(crate) fn frame(&mut self, frame: Bytes) -> Result<(), Problem> {
         self.matcher.begin_frame()?;
         self.offset += frame.len() as u64;
+        self.received.inc_by(frame.len() as u64);
         self.unscanned = frame;
         self.phase = Phase::Answering;
         Ok(())

@@ -10,8 +10,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use axum::extract::FromRequestParts;
-use axum::http::Request;
 use axum::http::request::Parts;
+use axum::http::{Request, header};
 use axum::response::Response;
 use bytes::Bytes;
 use futures_util::{FutureExt, SinkExt, StreamExt};
@@ -28,8 +28,9 @@ use tokio_tungstenite::tungstenite::{Error, Message};
 
 use super::session::{self, Format, Session, Step};
 use super::transport::{BUFFER_BYTES, Transport};
-use super::{Matcher, admit, interruption};
+use super::{Matcher, admit, interruption, pause};
 use crate::server::App;
+use crate::server::access::choose_subprotocol;
 use crate::server::problem::{Code, Problem};
 
 /// A client that leaves this many pings unanswered is gone.
@@ -59,13 +60,18 @@ impl Upgrade {
     /// Accepts the WebSocket and runs `matcher` on it.
     pub(crate) fn run(self, app: &Arc<App>, matcher: impl Matcher) -> Result<Response, Problem> {
         let place = admit(app)?;
-        let (Ok(response), Some(connection)) = (create_response(&self.request), self.connection)
+        let (Ok(mut response), Some(connection)) =
+            (create_response(&self.request), self.connection)
         else {
             return Err(Code::UpgradeRequired.because(
                 "all is well, but this route is a WebSocket: connect with a WebSocket client, or \
                  POST the text to the scan route beside it",
             ));
         };
+        let subprotocol = choose_subprotocol(self.request.headers());
+        response
+            .headers_mut()
+            .extend(subprotocol.map(|name| (header::SEC_WEBSOCKET_PROTOCOL, name)));
         let owner = app.clone();
         app.tasks.spawn(async move {
             if let Ok(connection) = connection.await {
@@ -89,7 +95,8 @@ enum End {
 
 async fn drive(transport: Transport, matcher: impl Matcher, app: &App) {
     let mut interruption = pin!(interruption(app, &matcher));
-    let mut session = Session::new(matcher, Format::Messages, None);
+    let mut session =
+        Session::new(matcher, Format::Messages, None, app.metrics.stream_bytes.clone());
     let mut heartbeat = Heartbeat {
         timer: pin!(sleep(app.limits.ping_interval)),
         interval: app.limits.ping_interval,
@@ -131,7 +138,7 @@ async fn converse(
     loop {
         match session.step() {
             Step::Send(json) => socket.feed(text_message(json)).await?,
-            Step::Pause => tokio::task::yield_now().await,
+            Step::Pause => pause().await,
             Step::Finish(json) => {
                 socket.send(text_message(json)).await?;
                 return Err(End::Done);
@@ -142,7 +149,7 @@ async fn converse(
                     socket.flush().await?;
                 }
                 if socket.get_mut().take_stretched() {
-                    tokio::task::yield_now().await;
+                    pause().await;
                     return Ok(());
                 }
                 match heartbeat.receive(socket).await? {

@@ -39,6 +39,12 @@ impl Request {
         }
     }
 
+    /// Names another `Host`. The connection still goes to the test's server.
+    pub fn host(mut self, host: &str) -> Request {
+        self.head = self.head.replace(&format!("Host: {}", self.address), &format!("Host: {host}"));
+        self
+    }
+
     pub fn header(mut self, name: &str, value: &str) -> Request {
         self.head += &format!("{name}: {value}\r\n");
         self
@@ -107,7 +113,8 @@ impl Upload {
         self.reply()
     }
 
-    fn reply(mut self) -> io::Result<Reply> {
+    /// Reads the whole reply.
+    pub fn reply(mut self) -> io::Result<Reply> {
         let mut reply = self.head()?;
         if reply.header("transfer-encoding").is_some() {
             while let Some(chunk) = self.receive()? {

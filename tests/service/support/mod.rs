@@ -7,9 +7,11 @@ use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::Arc;
+use std::thread;
+use std::time::Duration;
 
 use serde_json::Value;
-use tempfile::TempDir;
+use tempfile::{NamedTempFile, TempDir};
 
 pub use http::{Reply, Request};
 pub use socket::Socket;
@@ -20,6 +22,7 @@ pub struct Server {
     address: String,
     flags: Vec<String>,
     store: Arc<TempDir>,
+    log: NamedTempFile,
 }
 
 impl Server {
@@ -28,16 +31,26 @@ impl Server {
     }
 
     pub fn with_flags(flags: &[&str]) -> Server {
-        let store = Arc::new(TempDir::new().unwrap());
-        let flags: Vec<String> = flags.iter().map(ToString::to_string).collect();
-        let (process, address) = spawn(store.path(), &flags);
-        Server { process, address, flags, store }
+        Server::on(
+            Arc::new(TempDir::new().unwrap()),
+            flags.iter().map(ToString::to_string).collect(),
+        )
     }
 
     /// Another server on the same store.
     pub fn replica(&self) -> Server {
-        let (process, address) = spawn(self.store(), &self.flags);
-        Server { process, address, flags: self.flags.clone(), store: Arc::clone(&self.store) }
+        Server::on(Arc::clone(&self.store), self.flags.clone())
+    }
+
+    fn on(store: Arc<TempDir>, flags: Vec<String>) -> Server {
+        let log = NamedTempFile::new().unwrap();
+        let (process, address) = spawn(store.path(), &flags, &log);
+        Server { process, address, flags, store, log }
+    }
+
+    /// What the server has logged so far. A failing test prints it.
+    pub fn log(&self) -> String {
+        std::fs::read_to_string(&self.log).unwrap()
     }
 
     /// `host:port`. It changes with each restart.
@@ -58,14 +71,17 @@ impl Server {
     /// Kills the process if it still runs, and starts another on the same store.
     pub fn restart(&mut self) {
         self.kill();
-        (self.process, self.address) = spawn(self.store.path(), &self.flags);
+        (self.process, self.address) = spawn(self.store.path(), &self.flags, &self.log);
     }
 
-    /// Sends SIGTERM and waits for the process to end.
+    /// Sends SIGTERM.
     #[cfg(unix)]
-    pub fn terminate(&mut self) -> ExitStatus {
+    pub fn ask_to_stop(&self) {
         // SAFETY: the call takes no pointers, and the id is that of our own unreaped child.
         unsafe { libc::kill(self.process.id() as i32, libc::SIGTERM) };
+    }
+
+    pub fn wait(&mut self) -> ExitStatus {
         self.process.wait().unwrap()
     }
 
@@ -99,14 +115,29 @@ impl Server {
 
     /// Opens a WebSocket and reads its `ready` message.
     pub fn stream(&self, path: &str) -> Socket {
-        Socket::open(&self.address, path)
+        Socket::open(&self.address, path, &[])
     }
 }
 
 impl Drop for Server {
     fn drop(&mut self) {
         self.kill();
+        if thread::panicking() {
+            eprint!("{}", self.log());
+        }
     }
+}
+
+/// Waits for something that the server does in its own time.
+#[track_caller]
+pub fn eventually(mut has_happened: impl FnMut() -> bool) {
+    for _ in 0..6_000 {
+        if has_happened() {
+            return;
+        }
+        thread::sleep(Duration::from_millis(10));
+    }
+    panic!("it did not happen in a minute");
 }
 
 /// `text` as a segment of a path or a value in a query.
@@ -114,12 +145,13 @@ pub fn escape(text: impl AsRef<[u8]>) -> String {
     percent_encoding::percent_encode(text.as_ref(), percent_encoding::NON_ALPHANUMERIC).to_string()
 }
 
-fn spawn(store: &Path, flags: &[String]) -> (Child, String) {
+fn spawn(store: &Path, flags: &[String], log: &NamedTempFile) -> (Child, String) {
     let mut process = Command::new(env!("CARGO_BIN_EXE_fyke"))
         .args(["serve", "--listen", "127.0.0.1:0", "--store"])
         .arg(store)
         .args(flags)
-        .env("FYKE_LOG", "off")
+        .env("FYKE_LOG", "warn")
+        .stderr(log.as_file().try_clone().unwrap())
         .stdout(Stdio::piped())
         .spawn()
         .unwrap();

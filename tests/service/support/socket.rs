@@ -3,20 +3,29 @@
 use std::net::TcpStream;
 
 use serde_json::Value;
+use tokio_tungstenite::tungstenite::client::IntoClientRequest;
 use tokio_tungstenite::tungstenite::{self, Message, WebSocket};
 
 /// An open stream.
 pub struct Socket {
     /// The server's first message.
     pub ready: Value,
+    pub subprotocol: Option<String>,
     pub raw: WebSocket<TcpStream>,
 }
 
 impl Socket {
-    pub(super) fn open(address: &str, path: &str) -> Socket {
+    /// Connects with more `headers`, and reads the `ready` message.
+    pub fn open(address: &str, path: &str, headers: &[(&'static str, &str)]) -> Socket {
+        let mut request = format!("ws://{address}{path}").into_client_request().unwrap();
+        for &(name, value) in headers {
+            request.headers_mut().insert(name, value.parse().unwrap());
+        }
         let connection = super::http::connect(address).unwrap();
-        let (raw, _) = tungstenite::client(format!("ws://{address}{path}"), connection).unwrap();
-        let mut socket = Socket { ready: Value::Null, raw };
+        let (raw, response) = tungstenite::client(request, connection).unwrap();
+        let subprotocol = response.headers().get("sec-websocket-protocol");
+        let subprotocol = subprotocol.map(|name| name.to_str().unwrap().to_owned());
+        let mut socket = Socket { ready: Value::Null, subprotocol, raw };
         socket.ready = socket.receive();
         assert_eq!(socket.ready["type"], "ready");
         socket

@@ -10,7 +10,6 @@ pub(super) use crate::server::problem::{Code, Problem};
 pub(super) use crate::server::routes::batch::{self, Input, Share};
 
 use crate::server::limits::Limits;
-use crate::words;
 
 /// Declares the handler that parses a request and gives it to the file's `run`, and describes both
 /// the request and the reply in the specification.
@@ -51,14 +50,5 @@ impl Budget {
             return Err(Problem::too_large(self.what, limit, Share::FLAG));
         }
         Ok(())
-    }
-}
-
-impl From<words::Error> for Problem {
-    fn from(error: words::Error) -> Problem {
-        match error {
-            words::Error::TooLarge { .. } => Code::TooLarge.because(error),
-            _ => Code::InvalidInput.because(error),
-        }
     }
 }

@@ -25,7 +25,6 @@ const SIZE_PER_SYMBOL: usize = 4;
 #[serde(deny_unknown_fields)]
 pub(super) struct AutomatonRequest {
     /// Their symbols are characters, or bytes if any pattern is given as `base64`.
-    #[schema(inline)]
     patterns: List,
     #[schema(inline)]
     algorithm: Option<Algorithm>,

@@ -3,6 +3,7 @@
 use axum::http::{HeaderMap, HeaderName, header};
 
 use crate::catalog::sets::Condition;
+use crate::server::extract::list_header;
 
 /// The `ETag` header for a version.
 pub(super) fn entity_tag(version: u64) -> [(HeaderName, String); 1] {
@@ -25,7 +26,6 @@ pub(super) fn condition(headers: &HeaderMap) -> impl Condition {
 
 /// Quotes are optional, and a weak tag counts, since compressing proxies weaken every tag.
 fn tags(headers: &HeaderMap, name: HeaderName) -> Vec<String> {
-    let values = headers.get_all(name).iter();
-    let tags = values.flat_map(|value| value.to_str().unwrap_or_default().split(','));
-    tags.map(|tag| tag.trim().trim_start_matches("W/").trim_matches('"').to_owned()).collect()
+    let bare = |tag: &str| tag.trim_start_matches("W/").trim_matches('"').to_owned();
+    list_header(headers, name).map(bare).collect()
 }

@@ -18,7 +18,7 @@ use crate::catalog::sets::{self, Refusal, Summary};
 use crate::server::App;
 use crate::server::extract::{Body, CharsetOption, Json, Name, NoQuery, Path, Query, SizeLimit};
 use crate::server::problem::{Code, Problem};
-use crate::server::wire::{Paging, Text};
+use crate::server::wire::{MinVersion, Paging, Text};
 use conditions::{condition, entity_tag};
 pub(crate) use options::PatternOptions;
 use upload::ListFormat;
@@ -153,7 +153,10 @@ async fn patch_set(
     headers: HeaderMap,
     body: Body,
 ) -> Result<impl IntoResponse, Problem> {
-    let secret = app.sets.get(&name).await.map_err(about(&name))?.options.secret;
+    // The store is asked, since another server may have just made the set secret.
+    let newest =
+        app.sets.summary(&name).await?.ok_or(sets::Error::NotFound).map_err(about(&name))?;
+    let secret = newest.1.options.secret;
     let limits = app.limits.sets();
     let parse = move |text: String| upload::parse_patch(&text, secret, limits);
     let patch = body.parse(&app.pool, &charset, upload_limit(&app), parse).await?;
@@ -187,15 +190,15 @@ struct ListedPattern {
     get,
     path = "/v1/patterns/{name}",
     tag = "patterns",
-    params(("name" = Name, Path), Paging),
+    params(("name" = Name, Path), Paging, MinVersion),
     responses((status = OK, description = "The current version", body = SetPage))
 )]
 async fn get_set(
     State(app): State<Arc<App>>,
     Path(Name(name)): Path<Name>,
-    Query(paging): Query<Paging>,
+    Query((paging, least)): Query<(Paging, MinVersion)>,
 ) -> Result<Response, Problem> {
-    let set = app.sets.get(&name).await.map_err(about(&name))?;
+    let set = app.sets.get(&name, least.min_version).await.map_err(about(&name))?;
     let first = match paging.position::<(u64, usize)>()? {
         None => 0,
         Some((version, last)) if version == set.version => last.saturating_add(1),
@@ -309,6 +312,7 @@ pub(super) fn about(name: &str) -> impl Fn(sets::Error) -> Problem {
             Some(version) => format!("{name:?} is at version {version}, which If-Match or If-None-Match rules out: read it again"),
             None => format!("there is no set {name:?} for If-Match to match: leave the header out to create it"),
         }),
+        sets::Error::Behind { least, newest } => Problem::behind(name, least, newest),
         sets::Error::Refused(index, why) => refused("patterns", index, why),
         sets::Error::Build(error) => error.into(),
         sets::Error::Busy(busy) => busy.into(),

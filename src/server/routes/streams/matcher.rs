@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::options::{Mode, StreamQuery};
 use super::token::Token;
 use crate::catalog::sets::{Set, Versions};
+use crate::server::access::Role;
 use crate::server::problem::{Code, Problem};
 use crate::server::stream::{Field, Matcher, Object, Output};
 use crate::server::wire::Unit;
@@ -26,6 +27,7 @@ pub(crate) struct SetMatcher {
 
 struct Following {
     versions: Versions,
+    role: Role,
     /// The generation of the current set.
     generation: u32,
     /// The sets that may still have matches to report, each with its generation.
@@ -35,10 +37,11 @@ struct Following {
 }
 
 impl SetMatcher {
-    /// Starts a stream against `set`, or resumes one. With `versions`, it moves on to each of them.
+    /// Starts a stream against `set`, or resumes one. With `versions`, it moves on to each of them
+    /// that the role may use.
     pub(crate) fn new(
         set: Arc<Set>,
-        versions: Option<Versions>,
+        versions: Option<(Versions, Role)>,
         query: &StreamQuery,
         token: Option<Token>,
     ) -> Result<SetMatcher, Problem> {
@@ -49,8 +52,13 @@ impl SetMatcher {
         if query.checkpoints {
             stream.checkpoint()?;
         }
-        let follow =
-            |versions| Following { versions, generation: 0, earlier: Vec::new(), has_moved: false };
+        let follow = |(versions, role)| Following {
+            versions,
+            role,
+            generation: 0,
+            earlier: Vec::new(),
+            has_moved: false,
+        };
         let &StreamQuery { mode, unit, checkpoints, .. } = query;
         Ok(SetMatcher { stream, mode, unit, checkpoints, set, following: versions.map(follow) })
     }
@@ -101,6 +109,7 @@ impl Matcher for SetMatcher {
         following.earlier.retain(|&(generation, _)| generation >= oldest);
         if following.versions.has_changed().map_err(|_| deleted())? {
             let next = Arc::clone(&following.versions.borrow_and_update());
+            check_use(following.role, &next)?;
             let generation = self.stream.follow(&next.patterns)?;
             let replaced = mem::replace(&mut following.generation, generation);
             following.earlier.push((replaced, mem::replace(&mut self.set, next)));
@@ -187,15 +196,30 @@ impl Matcher for SetMatcher {
     }
 
     fn interruption(&self) -> impl Future<Output = Problem> + Send + use<> {
-        let versions = self.following.as_ref().map(|following| following.versions.clone());
+        let versions =
+            self.following.as_ref().map(|following| (following.versions.clone(), following.role));
         async move {
-            let Some(mut versions) = versions else {
+            let Some((mut versions, role)) = versions else {
                 return std::future::pending().await;
             };
-            while versions.changed().await.is_ok() {}
+            while versions.changed().await.is_ok() {
+                if let Err(problem) = check_use(role, &versions.borrow()) {
+                    return problem;
+                }
+            }
             deleted()
         }
     }
+}
+
+/// What a stream holds back gives a secret away, one symbol at a time.
+pub(super) fn check_use(role: Role, set: &Set) -> Result<(), Problem> {
+    if role == Role::Reader && set.options.secret {
+        return Err(
+            Code::Forbidden.because("the read key cannot use a secret set: use the API key")
+        );
+    }
+    Ok(())
 }
 
 fn deleted() -> Problem {

@@ -6,7 +6,7 @@ mod token;
 
 use std::sync::Arc;
 
-use axum::extract::State;
+use axum::extract::{Extension, State};
 use axum::response::Response;
 use serde::Deserialize;
 use utoipa::IntoParams;
@@ -16,12 +16,14 @@ use super::Routes;
 use super::patterns::{PatternOptions, about, refused};
 use crate::catalog::sets::ListBuilder;
 use crate::server::App;
+use crate::server::access::Role;
 use crate::server::extract::{CharsetOption, Name, Path, Query, QueryBytes};
 use crate::server::problem::{Code, Problem};
 use crate::server::stream::messages::{StreamDone, StreamMessage};
 use crate::server::stream::{Scan, ScanOptions, Upgrade};
-use crate::server::wire::Binary;
+use crate::server::wire::{Binary, MinVersion};
 pub(crate) use matcher::SetMatcher;
+use matcher::check_use;
 pub(crate) use options::StreamQuery;
 
 pub(super) fn routes() -> Routes {
@@ -48,16 +50,17 @@ struct InlinePatterns {
     get,
     path = "/v1/patterns/{name}/stream",
     tag = "streams",
-    params(("name" = Name, Path), StreamQuery),
+    params(("name" = Name, Path), StreamQuery, MinVersion),
     responses((status = SWITCHING_PROTOCOLS, description = "Each text frame is a message", body = StreamMessage))
 )]
 async fn stream_set(
     State(app): State<Arc<App>>,
     Path(Name(name)): Path<Name>,
-    Query(query): Query<StreamQuery>,
+    Extension(role): Extension<Role>,
+    Query((query, least)): Query<(StreamQuery, MinVersion)>,
     upgrade: Upgrade,
 ) -> Result<Response, Problem> {
-    upgrade.run(&app, stored(&app, &name, &query).await?)
+    upgrade.run(&app, stored(&app, &name, role, &query, least).await?)
 }
 
 /// Open a stream against patterns in the query
@@ -78,6 +81,8 @@ async fn stream_patterns(
     upgrade.run(&app, inline(&app, patterns, options, &query).await?)
 }
 
+type SetScanQuery = (StreamQuery, MinVersion, ScanOptions, CharsetOption);
+
 /// Scan a text with a set
 ///
 /// The body may have any size. The reply is one object; or, as `Accept` asks, the stream's messages
@@ -86,7 +91,7 @@ async fn stream_patterns(
     post,
     path = "/v1/patterns/{name}/scan",
     tag = "streams",
-    params(("name" = Name, Path), StreamQuery, ScanOptions, CharsetOption),
+    params(("name" = Name, Path), StreamQuery, MinVersion, ScanOptions, CharsetOption),
     request_body(content((String = "text/plain"), (Binary = "application/octet-stream"))),
     responses((status = OK, description = "The output", content(
         (StreamDone = "application/json"), (StreamMessage = "application/x-ndjson"), (String = "text/plain"),
@@ -95,10 +100,11 @@ async fn stream_patterns(
 async fn scan_set(
     State(app): State<Arc<App>>,
     Path(Name(name)): Path<Name>,
-    Query((query, limit, charset)): Query<(StreamQuery, ScanOptions, CharsetOption)>,
+    Extension(role): Extension<Role>,
+    Query((query, least, limit, charset)): Query<SetScanQuery>,
     scan: Scan,
 ) -> Result<Response, Problem> {
-    scan.run(&app, stored(&app, &name, &query).await?, limit, charset).await
+    scan.run(&app, stored(&app, &name, role, &query, least).await?, limit, charset).await
 }
 
 type InlineScanQuery = (InlinePatterns, PatternOptions, StreamQuery, ScanOptions, CharsetOption);
@@ -124,14 +130,25 @@ async fn scan_patterns(
     scan.run(&app, inline(&app, patterns, options, &query).await?, limit, charset).await
 }
 
-async fn stored(app: &App, name: &str, query: &StreamQuery) -> Result<SetMatcher, Problem> {
-    if let Some(token) = query.token()? {
-        let set = app.sets.version(name, token.version).await.map_err(about(name))?;
-        return SetMatcher::new(set, None, query, Some(token));
-    }
-    let mut versions = app.sets.follow(name).await.map_err(about(name))?;
-    let set = Arc::clone(&versions.borrow_and_update());
-    SetMatcher::new(set, query.follow.then_some(versions), query, None)
+async fn stored(
+    app: &App,
+    name: &str,
+    role: Role,
+    query: &StreamQuery,
+    least: MinVersion,
+) -> Result<SetMatcher, Problem> {
+    let token = query.token()?;
+    let resumed = match &token {
+        Some(token) => Some(app.sets.version(name, token.version).await.map_err(about(name))?),
+        None => None,
+    };
+    let mut versions = app.sets.follow(name, least.min_version).await.map_err(about(name))?;
+    let current = Arc::clone(&versions.borrow_and_update());
+    // An earlier version may hold patterns that have since been declared secret, and the reverse.
+    check_use(role, &current)?;
+    let set = resumed.unwrap_or(current);
+    check_use(role, &set)?;
+    SetMatcher::new(set, query.follow.then_some((versions, role)), query, token)
 }
 
 async fn inline(
