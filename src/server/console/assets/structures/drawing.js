@@ -67,23 +67,13 @@ export class Drawing {
   }
 
   /**
-   * The least bent arrow that keeps clear of what is drawn. With no label it is a dashed link.
+   * An arrow with a symbol on it. With no label it is a dashed link.
    * @param {Disc} from
    * @param {Disc} to
    * @param {string} [label]
    */
   arrow(from, to, label) {
-    const others = this.#obstacles.filter((disc) => disc !== from && disc !== to);
-    const { start, control, tip, middle, points } = BENDS
-      .map((bend) => {
-        const curve = arc(from, to, bend);
-        const hits = crowding(curve.points, others, (disc) => disc.radius + 5);
-        const brushes = crowding(curve.points, this.#trails, () => 7);
-        const covers = label ? crowding([curve.middle], this.#trails, () => 14) : 0;
-        return { ...curve, cost: Math.abs(bend) + 30 * hits + brushes + 6 * covers };
-      })
-      .reduce((best, curve) => curve.cost < best.cost ? curve : best);
-
+    const { start, control, tip, middle, points } = this.#steer(from, to, Boolean(label));
     const end = toward(tip, control, HEAD_LENGTH - 1);
     const angle = Math.atan2(tip.y - control.y, tip.x - control.x) * 180 / Math.PI;
     this.#lines.append(svg(
@@ -117,6 +107,27 @@ export class Drawing {
     const picture = svg("svg", attributes, this.#lines, this.#shapes);
     picture.style.setProperty("--width", `${width}px`);
     return picture;
+  }
+
+  /**
+   * The least bent curve that keeps clear of what is drawn, or comes nearest to that.
+   * @param {Disc} from
+   * @param {Disc} to
+   * @param {boolean} isLabelled
+   */
+  #steer(from, to, isLabelled) {
+    const others = this.#obstacles.filter((disc) => disc !== from && disc !== to);
+    let best = { curve: arc(from, to, 0), cost: Infinity };
+    for (const bend of BENDS) {
+      if (Math.abs(bend) >= best.cost) break;
+      const curve = arc(from, to, bend);
+      let cost = Math.abs(bend) + 30 * crowding(curve.points, others, (disc) => disc.radius + 5);
+      if (cost >= best.cost) continue;
+      cost += crowding(curve.points, this.#trails, () => 7);
+      if (isLabelled) cost += 6 * crowding([curve.middle], this.#trails, () => 14);
+      if (cost < best.cost) best = { curve, cost };
+    }
+    return best.curve;
   }
 
   /** @param {Disc} disc */
@@ -177,16 +188,15 @@ function arc(from, to, bend) {
  * @param {(other: Other) => number} room
  */
 function crowding(points, others, room) {
-  const heights = points.map(({ y }) => y);
-  const [top, bottom] = [Math.min(...heights), Math.max(...heights)];
+  const [xs, ys] = [points.map(({ x }) => x), points.map(({ y }) => y)];
+  const [left, right] = [Math.min(...xs), Math.max(...xs)];
+  const [top, bottom] = [Math.min(...ys), Math.max(...ys)];
   let total = 0;
   for (const other of others) {
     const needed = room(other);
-    if (other.y + needed < top || other.y - needed > bottom) continue;
-    for (const point of points) {
-      const isNear = Math.abs(point.x - other.x) < needed && Math.abs(point.y - other.y) < needed;
-      if (isNear) total += Math.max(0, needed - distance(point, other));
-    }
+    const { x, y } = other;
+    if (Math.max(left - x, x - right, top - y, y - bottom) >= needed) continue;
+    for (const point of points) total += Math.max(0, needed - distance(point, other));
   }
   return total;
 }
