@@ -88,10 +88,15 @@ impl Finder {
     /// Where, in the text read, a match that it has yet to find may start, in ascending order.
     pub(super) fn live_starts(&self, text: Text) -> impl Iterator<Item = u64> {
         let is_folded = matches!(self.search.method, Method::Folded(_));
+        // With edits, it takes the text before its share to learn that a match is not its own.
+        let first = match self.search.method {
+            Method::Approximate(_) => text.start,
+            _ => self.starts.start,
+        };
         let starts = self.search.live_tails().filter_map(|tail| self.read.checked_sub(tail as u64));
         starts
             .chain([self.read])
-            .skip_while(|&start| start < self.starts.start)
+            .skip_while(move |&start| start < first)
             .take_while(|&start| start < self.starts.end)
             .filter(move |&start| !is_folded || text.round_up(start) == start)
             .filter(move |&start| self.may_start(text, start))

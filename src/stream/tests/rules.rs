@@ -96,6 +96,18 @@ fn an_unfinished_character_holds_back_only_itself() {
 }
 
 #[test]
+fn a_long_pattern_that_joins_late_leaves_earlier_starts_alone() {
+    let near = |pattern: &str| PatternSet::builder().max_edits(1).build([pattern]).unwrap();
+    let long = "the quick brown fox jumps over the lazy dog";
+    let mut stream = Stream::new(&near("zz"), StreamOptions::default()).unwrap();
+    let mut output = Output::default();
+    stream.push_all(b"the qu", &mut output);
+    stream.follow(&near(long)).unwrap();
+    long.as_bytes()[6..].chunks(1).for_each(|byte| stream.push_all(byte, &mut output));
+    assert_eq!(output.matches, []);
+}
+
+#[test]
 fn debug_output_shows_neither_patterns_nor_text() {
     let set = PatternSet::new(["plum"]).unwrap();
     let mut stream = Stream::new(&set, StreamOptions::new(Mode::Redact)).unwrap();
