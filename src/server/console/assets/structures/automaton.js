@@ -7,7 +7,7 @@ import { treeRows } from "./rows.js";
 /** @import { Structure } from "./view.js" */
 /** @typedef {{ fail: number, matches: number[], edges: Record<string, number> }} State */
 
-const [COLUMN, ROW] = [108, 96];
+const [COLUMN, ROW] = [108, 108];
 const CAPTION_SYMBOLS = 11;
 
 /** @type {Structure<{ states: State[] }>} */

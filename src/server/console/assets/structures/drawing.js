@@ -10,6 +10,8 @@ const SYMBOL_WIDTH = 8.4;
 const MARGIN = 10;
 const HEAD_LENGTH = 8;
 const LABEL_RADIUS = 9;
+/** The side of a cell in the grid that records where arrows pass. */
+const CELL = 8;
 
 /** How far the middle of an arrow may stand from the straight line. */
 const BENDS = [0, 10, 20, 30, 42, 56, 72, 90, 110, 135, 165].flatMap((bend) => [bend, -bend]);
@@ -19,8 +21,8 @@ export class Drawing {
   #shapes = svg("g");
   /** @type {Disc[]} The nodes and labels, which arrows avoid. */
   #obstacles = [];
-  /** @type {Point[]} Points along the arrows, which other arrows and their labels avoid. */
-  #trails = [];
+  /** @type {Set<number>} The cells that arrows pass, which other arrows and their labels avoid. */
+  #trails = new Set();
   #bounds = { left: 0, top: 0, right: 0, bottom: 0 };
 
   /**
@@ -85,8 +87,10 @@ export class Drawing {
         transform: `translate(${tip.x} ${tip.y}) rotate(${angle})`,
       }),
     ));
-    this.#trails.push(...points);
-    for (const point of points) this.#include({ ...point, radius: 0 });
+    for (const point of points) {
+      this.#trails.add(cellOf(point));
+      this.#include({ ...point, radius: 0 });
+    }
     if (!label) return;
     this.#shapes.append(
       svg("circle", { class: "backing", cx: middle.x, cy: middle.y, r: LABEL_RADIUS }),
@@ -121,13 +125,18 @@ export class Drawing {
     for (const bend of BENDS) {
       if (Math.abs(bend) >= best.cost) break;
       const curve = arc(from, to, bend);
-      let cost = Math.abs(bend) + 30 * crowding(curve.points, others, (disc) => disc.radius + 5);
-      if (cost >= best.cost) continue;
-      cost += crowding(curve.points, this.#trails, () => 7);
-      if (isLabelled) cost += 6 * crowding([curve.middle], this.#trails, () => 14);
+      const hits = crowding(curve.points, others);
+      const crossings = this.#countOnTrails(curve.points);
+      const covered = isLabelled ? this.#countOnTrails(around(curve.middle)) : 0;
+      const cost = Math.abs(bend) + 30 * hits + 8 * crossings + 25 * covered;
       if (cost < best.cost) best = { curve, cost };
     }
     return best.curve;
+  }
+
+  /** @param {Point[]} points */
+  #countOnTrails(points) {
+    return points.filter((point) => this.#trails.has(cellOf(point))).length;
   }
 
   /** @param {Disc} disc */
@@ -159,7 +168,7 @@ export function textWidth(text) {
 }
 
 /**
- * A quadratic curve from rim to rim, with a point about every 8 pixels.
+ * A quadratic curve from rim to rim, with a point in about every cell on its way.
  * @param {Disc} from
  * @param {Disc} to
  * @param {number} bend
@@ -175,31 +184,33 @@ function arc(from, to, bend) {
   /** @param {number} share */
   const at = (share) =>
     between(between(start, control, share), between(control, tip, share), share);
-  const count = Math.min(64, Math.ceil((length + Math.abs(bend)) / 8));
+  const count = Math.ceil((length + Math.abs(bend)) / CELL);
   const points = Array.from({ length: count }, (_, place) => at((place + 0.5) / count));
   return { start, control, tip, middle: at(0.5), points };
 }
 
 /**
- * How far, in all, `points` reach into the room around `others`.
- * @template {Point} Other
+ * How far, in all, `points` reach into `discs` and a little room around them.
  * @param {Point[]} points
- * @param {Other[]} others
- * @param {(other: Other) => number} room
+ * @param {Disc[]} discs
  */
-function crowding(points, others, room) {
-  const [xs, ys] = [points.map(({ x }) => x), points.map(({ y }) => y)];
-  const [left, right] = [Math.min(...xs), Math.max(...xs)];
-  const [top, bottom] = [Math.min(...ys), Math.max(...ys)];
+function crowding(points, discs) {
   let total = 0;
-  for (const other of others) {
-    const needed = room(other);
-    const { x, y } = other;
-    if (Math.max(left - x, x - right, top - y, y - bottom) >= needed) continue;
-    for (const point of points) total += Math.max(0, needed - distance(point, other));
+  for (const { x, y, radius } of discs) {
+    const room = radius + 5;
+    for (const point of points) {
+      if (Math.abs(point.x - x) < room) total += Math.max(0, room - distance(point, { x, y }));
+    }
   }
   return total;
 }
+
+/** @type {(point: Point) => number} */
+const cellOf = ({ x, y }) => Math.round(y / CELL) * 2 ** 14 + Math.round(x / CELL);
+
+/** @type {(point: Point) => Point[]} A point in its cell, and in each of the eight next to it. */
+const around = ({ x, y }) =>
+  [-CELL, 0, CELL].flatMap((dx) => [-CELL, 0, CELL].map((dy) => ({ x: x + dx, y: y + dy })));
 
 /** @type {(from: Point, to: Point) => number} */
 const distance = (from, to) => Math.sqrt((to.x - from.x) ** 2 + (to.y - from.y) ** 2);
