@@ -8,8 +8,8 @@ use clap::builder::PossibleValuesParser;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::Failure;
 use super::source::{self, Unreadable};
+use super::{Failure, terminal};
 use crate::Engine;
 use crate::catalog::sets::{ListBuilder, PatternList, Refusal, Set, SetLimits, SetOptions};
 use crate::input::{self, Charset, InputError};
@@ -161,6 +161,9 @@ impl Lists {
                 let cause = "its options differ from those of the first list: give them as flags";
                 return Err(Unreadable::new(path, cause).into());
             }
+            if list.entries().next().is_none() {
+                terminal::complain(Unreadable::new(path, "warning: the list has no patterns"));
+            }
             list.entries().try_for_each(|(pattern, id)| add(pattern, id))?;
         }
         let options = agreed.map_or_else(|| flags.options().resolve(), Ok);
@@ -185,7 +188,8 @@ impl Lists {
         let text =
             text.map_err(|error| error.to_string().replace("charset=", "--list-charset="))?;
         let format = serde_json::from_value(json!(self.format))?;
-        Ok(parse_set(&text, format, flags.options(), LIMITS).map_err(|problem| problem.detail)?)
+        let parsed = parse_set(&text, format, flags.options(), LIMITS);
+        Ok(parsed.map_err(|problem| problem.detail.replace("the body", "the list"))?)
     }
 }
 

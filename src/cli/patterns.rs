@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::Failure;
 use super::options::{Lists, SetFlags};
-use super::remote::{Access, FULL_PAGE, entries, number, string};
+use super::remote::{Access, FULL_PAGE, bytes, entries, number, string};
 use super::terminal::{self, Color, NAME, PLAIN, Printer, counted};
 use crate::catalog::sets::PatternList;
 use crate::server::{PatternOptions, wire};
@@ -144,7 +144,7 @@ fn describe(printer: &mut Printer, set: &Value) -> io::Result<()> {
 }
 
 fn show(printer: &mut Printer, pattern: &Value) -> io::Result<()> {
-    printer.field(PLAIN, super::remote::bytes(pattern, "text", "base64"))?;
+    printer.field(PLAIN, bytes(pattern, "text", "base64"))?;
     if let Some(id) = pattern["id"].as_str() {
         printer.text(PLAIN, b"\t")?;
         printer.field(NAME, id)?;

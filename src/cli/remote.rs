@@ -4,7 +4,7 @@ use std::error::Error;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::path::PathBuf;
 use std::time::Duration;
-use std::{env, fs, iter, thread};
+use std::{env, fs, io, thread};
 
 use percent_encoding::{NON_ALPHANUMERIC, percent_encode};
 use reqwest::header::{AUTHORIZATION, HeaderMap, HeaderValue};
@@ -109,7 +109,7 @@ impl Remote {
         }
         Ok(Remote {
             runtime: runtime::Builder::new_current_thread().enable_all().build()?,
-            client: client.build().map_err(|error| root_cause(&error))?,
+            client: client.build().map_err(|error| root_cause(&error).to_string())?,
             base: url.as_str().trim_end_matches('/').to_owned(),
         })
     }
@@ -214,6 +214,11 @@ impl Remote {
         let (base, cause) = (&self.base, root_cause(error));
         let detail = if error.is_builder() {
             format!("the request does not fit in a URL ({cause}): shorten its options")
+        } else if cause.is::<rustls::Error>() {
+            format!(
+                "TLS with {base} failed ({cause}): use http:// if it has no TLS, or else trust \
+                 its certificate's issuer, as with SSL_CERT_FILE"
+            )
         } else if error.is_connect() || error.is_timeout() {
             format!(
                 "no server answers at {base} ({cause}): start one with `fyke serve`, or say where \
@@ -301,6 +306,8 @@ fn may_pass(status: StatusCode) -> bool {
 }
 
 /// The outer errors only add the URL, which may hold patterns.
-fn root_cause(error: &(dyn Error + 'static)) -> String {
-    iter::successors(Some(error), |&error| error.source()).last().unwrap_or(error).to_string()
+fn root_cause<'a>(error: &'a (dyn Error + 'static)) -> &'a (dyn Error + 'static) {
+    // An I/O error does not count the error that it wraps as its source.
+    let wrapped = error.downcast_ref().and_then(io::Error::get_ref).map(|inner| inner as _);
+    wrapped.or(error.source()).map_or(error, root_cause)
 }

@@ -2,6 +2,8 @@
 
 mod lines;
 
+use std::cell::Cell;
+use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -86,7 +88,7 @@ pub(super) fn run(mut arguments: Arguments) -> Result<ExitCode, Failure> {
         arguments.files.push(if arguments.recursive { "." } else { STANDARD_INPUT }.into());
     }
     let mut search = Search::new(&arguments)?;
-    let has_answer = std::cell::Cell::new(false);
+    let has_answer = Cell::new(false);
     let paths = arguments.files.iter().flat_map(|path| match arguments.recursive {
         false if path.is_dir() && !source::is_standard_input(path) => {
             let cause = "it is a folder: add -r to search the files in it";
@@ -257,7 +259,7 @@ fn drive(
     mut stream: Stream,
     source: &mut Source,
     is_one_enough: bool,
-    mut take: impl FnMut(&[u8], &mut Output) -> std::io::Result<()>,
+    mut take: impl FnMut(&[u8], &mut Output) -> io::Result<()>,
 ) -> Result<u64, Failure> {
     let mut output = Output::default();
     while let Some(piece) = source.next()? {

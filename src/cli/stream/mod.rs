@@ -31,7 +31,7 @@ pub(super) struct Arguments {
     index: Option<String>,
 
     /// For --index: the fewest symbols in a passage [default: 50]
-    #[arg(long, value_name = "SYMBOLS")]
+    #[arg(long, value_name = "SYMBOLS", requires = "index")]
     min_length: Option<u64>,
 
     /// Move to each new version of the set; such a stream cannot resume

@@ -19,6 +19,7 @@ fn health_finds_the_server_from_its_own_variable() {
     shell.run("health").gives(0, "");
     shell.run(&format!("health --url ws://{}/", server.address())).gives(0, "");
     shell.run(&format!("health --url ftp://{}", server.address())).says(1, "", "must be like");
+    shell.run(&format!("health --url http://me:pw@{}", server.address())).says(1, "", "no user");
     server.kill();
     shell.run("health").says(1, "", server.address());
 }
@@ -68,4 +69,20 @@ fn sets_are_stored_changed_shown_and_deleted() {
     let many: String = (0..10_001).map(|number| format!("{number}\n")).collect();
     shell.pipe(&many, "patterns put many -f -").gives(0, "many: version 1, 10001 patterns\n");
     assert!(shell.run("patterns show many").text() == many);
+}
+
+#[test]
+fn the_key_comes_from_a_flag_a_variable_or_a_file() {
+    let server = Server::with_flags(&["--api-key=writer", "--read-key=reader"]);
+    let mut shell = Shell::of(&server);
+    shell.write("key", "\u{FEFF}writer\r\n");
+    shell.run("health").gives(0, "");
+    shell.run("patterns").fails("set FYKE_API_KEY");
+    shell.run("patterns --api-key-file absent").fails("the key file absent");
+    shell.run("patterns put a -e a --api-key-file key").gives(0, "a: version 1, 1 pattern\n");
+    shell.variables.push(("FYKE_API_KEY", "reader".into()));
+    shell.pipe("aa", "stream a -c").gives(0, "2\n");
+    assert!(!shell.run("stream --help").text().contains("reader"));
+    shell.run("patterns delete a").fails("cannot write");
+    shell.run("patterns delete a --api-key writer").gives(0, "");
 }

@@ -35,6 +35,7 @@ fn flags_and_modes_give_their_output() {
     shell.pipe(TEXT, "scan -e absent").gives(1, "");
     shell.pipe(TEXT, "scan -c -e absent").gives(1, "0\n");
     shell.pipe(TEXT, "redact -e absent").gives(0, TEXT);
+    shell.write("blank", " \n").pipe(TEXT, "redact -f blank").says(0, TEXT, "has no patterns");
     assert_eq!(shell.pipe(b"\xFFshe\0", "redact -f list --binary").out, b"\xFF[REDACTED]\0");
 }
 
