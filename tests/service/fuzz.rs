@@ -16,10 +16,11 @@ use crate::support::{Reply, Server};
 const TEXT: &str = "a żółw, a ŻÓŁW 🧭 and a banana";
 
 /// Calls `turn` with its number and a source of randomness.
-fn fuzz(mut turn: impl FnMut(u64, &mut Rng)) {
+fn fuzz(server: &Server, mut turn: impl FnMut(u64, &mut Rng)) {
     let number = |name, default| env::var(name).map_or(default, |value| value.parse().unwrap());
     let mut rng = Rng::with_seed(number("FUZZ_SEED", 1));
     (0..number("FUZZ_TURNS", 150)).for_each(|number| turn(number, &mut rng));
+    assert!(!server.log().contains("panic"));
 }
 
 /// Changes a few bytes, and the length only if it may `resize`.
@@ -41,19 +42,14 @@ fn mutate(bytes: &mut Vec<u8>, resize: bool, rng: &mut Rng) {
 }
 
 #[track_caller]
-fn check(server: &Server, reply: &Reply, input: &[u8]) {
+fn check(reply: &Reply, input: &[u8]) {
     let is_sound = reply.status < 500 || reply.text().contains("\"stored_");
-    assert!(
-        is_sound && !server.log().contains("panic"),
-        "{} for {}",
-        reply.text(),
-        input.escape_ascii()
-    );
+    assert!(is_sound, "{} for {}", reply.text(), input.escape_ascii());
 }
 
 #[test]
 fn lists() {
-    let server = Server::with_flags(&["--log=error"]);
+    let server = Server::start();
     let json = r#"{"patterns": ["żó?w", {"text": "\ud83e\udded", "id": 1}, {"base64": "AP8="}], "wildcard": "?", "ignore_case": true}"#;
     let utf16 = "\u{FEFF}żółw\r\n🧭".encode_utf16().flat_map(u16::to_le_bytes).collect();
     let packed = zstd::encode_all(json.as_bytes(), 1).unwrap();
@@ -64,20 +60,20 @@ fn lists() {
         utf16,
         packed,
     ];
-    fuzz(|_, rng| {
+    fuzz(&server, |_, rng| {
         let mut body = rng.choice(&seeds).unwrap().clone();
         mutate(&mut body, true, rng);
         let query =
             rng.choice(["", "normalize=true", "charset=shift_jis", "format=lines"]).unwrap();
-        check(&server, &server.put(&format!("/v1/patterns/set?{query}"), &body), &body);
-        check(&server, &server.post("/v1/patterns/set/scan?unit=utf16", &body), &body);
+        check(&server.put(&format!("/v1/patterns/set?{query}"), &body), &body);
+        check(&server.post("/v1/patterns/set/scan?unit=utf16", &body), &body);
         server.delete("/v1/patterns/set");
     });
 }
 
 #[test]
 fn resume_tokens() {
-    let server = Server::with_flags(&["--log=error"]);
+    let server = Server::start();
     let mut seeds = Vec::new();
     for query in [
         "unit=utf16",
@@ -98,7 +94,7 @@ fn resume_tokens() {
             ));
         }
     }
-    fuzz(|_, rng| {
+    fuzz(&server, |_, rng| {
         // A token is a version, the stream's token with its own hash, and a hash of both.
         let (query, token) = rng.choice(&seeds).unwrap();
         let mut inner = token[8..token.len() - 16].to_vec();
@@ -109,11 +105,7 @@ fn resume_tokens() {
         let hashed = |bytes: Vec<u8>| [&bytes[..], &xxh3_64(&bytes).to_le_bytes()].concat();
         let forged = BASE64_URL_SAFE_NO_PAD.encode(hashed([&token[..8], &hashed(inner)].concat()));
         let path = format!("/v1/scan?{query}&resume={forged}");
-        check(
-            &server,
-            &server.post(&path, &TEXT.as_bytes()[rng.usize(..TEXT.len())..]),
-            path.as_bytes(),
-        );
+        check(&server.post(&path, &TEXT.as_bytes()[rng.usize(..TEXT.len())..]), path.as_bytes());
     });
 }
 
@@ -138,7 +130,7 @@ fn sealed(header: &[u8], content: &[u8]) -> Vec<u8> {
 
 #[test]
 fn stored_objects() {
-    let server = Server::with_flags(&["--log=error", "--refresh-interval=24h"]);
+    let server = Server::with_flags(&["--refresh-interval=24h"]);
     server
         .put("/v1/patterns/seed?ignore_case", r#"["żółw", {"text": "ana", "id": "é"}]"#)
         .json(201);
@@ -161,7 +153,7 @@ fn stored_objects() {
             ],
         ),
     ];
-    fuzz(|turn, rng| {
+    fuzz(&server, |turn, rng| {
         // A name that the server has not met is read from the store.
         let (kind, route, requests) = rng.choice(kinds).unwrap();
         let folder = server.store().join(kind).join(turn.to_string());
@@ -181,7 +173,7 @@ fn stored_objects() {
             } else {
                 server.get(&path)
             };
-            check(&server, &reply, &[path.as_bytes(), b" on ", &content].concat());
+            check(&reply, &[path.as_bytes(), b" on ", &content].concat());
         }
         fs::remove_dir_all(folder).unwrap();
     });

@@ -1,5 +1,6 @@
 //! A client of the stream protocol.
 
+use std::io::ErrorKind;
 use std::net::TcpStream;
 
 use serde_json::Value;
@@ -122,9 +123,11 @@ impl Socket {
 
     fn read(&mut self) -> Message {
         loop {
-            match self.raw.read().unwrap() {
-                Message::Ping(_) | Message::Pong(_) => {}
-                message => return message,
+            match self.raw.read() {
+                Ok(Message::Ping(_) | Message::Pong(_)) => {}
+                // A read with a time limit is not restarted after the process was suspended.
+                Err(tungstenite::Error::Io(error)) if error.kind() == ErrorKind::Interrupted => {}
+                message => return message.unwrap(),
             }
         }
     }
