@@ -8,18 +8,25 @@ use std::ops::Range;
 use bytes::Bytes;
 
 use super::Malformed;
-use super::array::Array;
+use super::array::{Array, prefetch};
 use super::table::Table;
 
-const KEY_BYTES: usize = size_of::<u128>();
+pub(super) const KEY_BYTES: usize = size_of::<u128>();
 const RANKS_PER_KEY: usize = 32;
 const FAN_OUT: usize = 16;
+const KEYS_PER_CACHE_LINE: usize = 4;
 
 pub(super) struct Keys {
     keys: Array<u128>,
     /// Every 16th of the keys, every 16th of those, and so on: a search tree with no pointers.
     levels: Vec<Vec<u128>>,
     ranks: usize,
+}
+
+/// `key` belongs among the 16 keys from `first` on.
+pub(super) struct Leaf {
+    key: u128,
+    first: usize,
 }
 
 /// The end of `text` as a number in which the last byte counts most. `filler` extends a short text.
@@ -61,14 +68,23 @@ impl Keys {
         self.keys.bytes()
     }
 
-    /// Ranks such that all prefixes before them have a key below `key`, and all after one above.
+    /// Finds where `key` belongs, and starts to fetch that for [`Keys::bracket`].
     #[inline]
-    pub(super) fn bracket(&self, key: u128) -> Range<usize> {
-        let below = self.count(|other| other < key);
-        let not_above = match self.keys.get(below) == Some(&key) {
-            true => self.count(|other| other <= key),
-            false => below,
-        };
+    pub(super) fn leaf(&self, key: u128) -> Leaf {
+        let first = self.descend(|other| other < key);
+        (0..=FAN_OUT).step_by(KEYS_PER_CACHE_LINE).for_each(|at| prefetch(&self.keys, first + at));
+        Leaf { key, first }
+    }
+
+    /// Ranks such that all prefixes before them have a lesser key, and all after them a greater.
+    #[inline]
+    pub(super) fn bracket(&self, &Leaf { key, first }: &Leaf) -> Range<usize> {
+        let below = count(&self.keys, first, |other| other < key);
+        let mut not_above = below;
+        if self.keys.get(below) == Some(&key) {
+            let is_early = |other| other <= key;
+            not_above = count(&self.keys, self.descend(is_early), is_early);
+        }
         let start = (below * RANKS_PER_KEY).saturating_sub(RANKS_PER_KEY - 1);
         start..self.ranks.min(not_above * RANKS_PER_KEY)
     }
@@ -81,15 +97,18 @@ impl Keys {
         Keys { keys, levels, ranks }
     }
 
-    /// How many keys are `early`, which holds for all keys up to some point.
+    /// The first of the 16 keys among which they stop being `early`.
     #[inline]
-    fn count(&self, early: impl Fn(u128) -> bool) -> usize {
-        let descend = |above: usize, level: &[u128]| {
-            let first = above.saturating_sub(1) * FAN_OUT;
-            let children = &level[first..level.len().min(first + FAN_OUT)];
-            first + children.iter().filter(|&&key| early(key)).count()
-        };
-        let above = self.levels.iter().rev().fold(0, |above, level| descend(above, level));
-        descend(above, &self.keys)
+    fn descend(&self, early: impl Fn(u128) -> bool) -> usize {
+        let child =
+            |node, level: &Vec<u128>| count(level, node, &early).saturating_sub(1) * FAN_OUT;
+        self.levels.iter().rev().fold(0, child)
     }
+}
+
+/// How many keys of `level` are `early`, given that they stop being so in the node from `first` on.
+#[inline]
+fn count(level: &[u128], first: usize, early: impl Fn(u128) -> bool) -> usize {
+    let node = &level[first..level.len().min(first + FAN_OUT)];
+    first + node.iter().filter(|&&key| early(key)).count()
 }

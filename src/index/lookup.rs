@@ -3,17 +3,19 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use super::keys::key;
+use super::array::prefetch;
+use super::keys::{KEY_BYTES, Leaf, key};
 use super::segment::Segment;
 use crate::work;
 
 /// A word to look for at the ends of prefixes.
 #[derive(Clone, Copy)]
 pub(super) struct Needle<'a> {
-    pub(super) bytes: &'a [u8],
+    bytes: &'a [u8],
+    key: u128,
     /// If not, no comparison can run past the start of a document.
-    pub(super) may_hold_zero: bool,
-    pub(super) hint: Option<Hint>,
+    may_hold_zero: bool,
+    hint: Option<Hint>,
 }
 
 /// The prefix at `end` shares `length` bytes with a needle.
@@ -33,33 +35,103 @@ pub(super) struct Hint {
 
 impl<'a> Needle<'a> {
     pub(super) fn new(bytes: &'a [u8]) -> Needle<'a> {
-        Needle { bytes, may_hold_zero: memchr::memchr(0, bytes).is_some(), hint: None }
+        Needle::in_stream(bytes, memchr::memchr(0, bytes).is_some())
+    }
+
+    /// Unlike [`Needle::new`], this does not read all of `bytes`.
+    pub(super) fn in_stream(bytes: &'a [u8], may_hold_zero: bool) -> Self {
+        Needle { bytes, key: key(bytes, 0), may_hold_zero, hint: None }
+    }
+
+    pub(super) fn with(self, hint: Option<Hint>) -> Self {
+        Needle { hint, ..self }
+    }
+}
+
+/// For each segment, how many prefixes are less than its needle. One of the two around that rank
+/// shares the most with it.
+pub(super) fn ranks_of(needles: &[(&Segment, Needle<'_>)]) -> Vec<usize> {
+    bisect(needles.iter().map(|&(segment, needle)| Bisection::new(segment, needle, false)))
+}
+
+/// For each segment, the ranks of the prefixes that end with its needle.
+pub(super) fn ranges_of(needles: &[(&Segment, Needle<'_>)]) -> Vec<Range<usize>> {
+    let both = |&(segment, needle)| [false, true].map(|past| Bisection::new(segment, needle, past));
+    let bounds = bisect(needles.iter().flat_map(both));
+    bounds.as_chunks().0.iter().map(|&[start, end]| start..end.max(start)).collect()
+}
+
+/// Runs `searches` to their ends. A search mostly waits for memory. So they take turns, and each
+/// asks ahead for what its next two steps may read: all the waits of a round overlap.
+fn bisect<'a>(searches: impl Iterator<Item = Bisection<'a>>) -> Vec<usize> {
+    let mut searches = Vec::from_iter(searches);
+    for search in &mut searches {
+        search.ranks = search.segment.keys.bracket(&search.leaf);
+        search.ahead().for_each(|rank| prefetch(&search.segment.ends, rank));
+    }
+    while searches.iter().any(|search| !search.ranks.is_empty()) {
+        for search in &searches {
+            let Segment { table, ends, .. } = search.segment;
+            search.ahead().for_each(|rank| prefetch(&table.text, ends[rank] as usize - 1));
+        }
+        for search in &mut searches {
+            (0..2).for_each(|_| search.step());
+            search.ahead().for_each(|rank| prefetch(&search.segment.ends, rank));
+        }
+    }
+    searches.iter().map(|search| search.ranks.start).collect()
+}
+
+/// A binary search under way. Whatever the prefixes on both sides of `ranks` share with the needle,
+/// those between do too, so it is not compared again.
+struct Bisection<'a> {
+    segment: &'a Segment,
+    needle: Needle<'a>,
+    /// Whether it looks for the rank after the prefixes that end with the needle, or before them.
+    is_past: bool,
+    leaf: Leaf,
+    ranks: Range<usize>,
+    shared_below: usize,
+    shared_above: usize,
+}
+
+impl<'a> Bisection<'a> {
+    #[inline]
+    fn new(segment: &'a Segment, needle: Needle<'a>, is_past: bool) -> Self {
+        let leaf = segment.keys.leaf(if is_past { key(needle.bytes, u8::MAX) } else { needle.key });
+        let ranks = 0..segment.ends.len();
+        Bisection { segment, needle, is_past, leaf, ranks, shared_below: 0, shared_above: 0 }
+    }
+
+    #[inline]
+    fn step(&mut self) {
+        let Some(middle) = middle(&self.ranks) else { return };
+        let end = self.segment.ends[middle] as usize;
+        let shared =
+            self.segment.shared(end, self.needle, self.shared_below.min(self.shared_above));
+        let order = self.segment.order(end, self.needle, shared);
+        if order.is_lt() || (order.is_eq() && self.is_past) {
+            (self.ranks.start, self.shared_below) = (middle + 1, shared);
+        } else {
+            (self.ranks.end, self.shared_above) = (middle, shared);
+        }
+    }
+
+    /// The ranks that the next two steps may probe.
+    #[inline]
+    fn ahead(&self) -> impl Iterator<Item = usize> {
+        let Range { start, end } = self.ranks;
+        let probes = move |at: usize| [at, start.midpoint(at), (at + 1).midpoint(end).min(end - 1)];
+        middle(&self.ranks).into_iter().flat_map(probes)
     }
 }
 
 impl Segment {
-    /// The ranks of the prefixes that end with `needle`.
-    pub(super) fn find(&self, needle: Needle<'_>) -> Range<usize> {
-        let start = self.rank_of(needle);
-        if start == self.ends.len() || self.shared(start, needle, 0) < needle.bytes.len() {
-            return start..start;
-        }
-        let mut ranks = self.keys.bracket(key(needle.bytes, u8::MAX));
-        ranks.start = ranks.start.max(start + 1);
-        start..self.bisect(ranks, needle, Ordering::is_le)
-    }
-
-    /// How many prefixes are less than `needle`. One of the two around that rank shares the most
-    /// with it.
-    pub(super) fn rank_of(&self, needle: Needle<'_>) -> usize {
-        self.bisect(self.keys.bracket(key(needle.bytes, 0)), needle, Ordering::is_lt)
-    }
-
     /// The longest overlap of `needle` with one of `ranks`.
     pub(super) fn closest(&self, ranks: [Option<usize>; 2], needle: Needle<'_>) -> Overlap {
-        let overlap =
-            |rank| Overlap { end: self.ends[rank] as usize, length: self.shared(rank, needle, 0) };
-        ranks.into_iter().flatten().map(overlap).max_by_key(|one| one.length).unwrap_or_default()
+        let ends = ranks.into_iter().flatten().map(|rank| self.ends[rank] as usize);
+        let overlaps = ends.map(|end| Overlap { end, length: self.shared(end, needle, 0) });
+        overlaps.max_by_key(|overlap| overlap.length).unwrap_or_default()
     }
 
     /// Of `ranks`, which all end with the same `depth` bytes, those that have `word` before them.
@@ -67,34 +139,10 @@ impl Segment {
         let needle = Needle::new(word);
         let order = |rank: usize| {
             let end = (self.ends[rank] as usize).saturating_sub(depth);
-            self.order(end, needle, self.shared_before(end, needle, 0))
+            self.order(end, needle, self.shared(end, needle, 0))
         };
         let start = partition(ranks.clone(), |rank| order(rank).is_lt());
         start..partition(start..ranks.end, |rank| order(rank).is_le())
-    }
-
-    /// How many bytes at its end the prefix of this rank shares with `needle`; at least `known`.
-    #[inline]
-    fn shared(&self, rank: usize, needle: Needle<'_>, known: usize) -> usize {
-        self.shared_before(self.ends[rank] as usize, needle, known)
-    }
-
-    /// The first of `ranks` whose order to `needle` is not `early`. Whatever the prefixes on both
-    /// sides share with the needle, those between do too, so it is not compared again.
-    #[inline]
-    fn bisect(
-        &self,
-        ranks: Range<usize>,
-        needle: Needle<'_>,
-        early: fn(Ordering) -> bool,
-    ) -> usize {
-        let (mut shared_below, mut shared_above) = (0, 0);
-        partition(ranks, |rank| {
-            let shared = self.shared(rank, needle, shared_below.min(shared_above));
-            let is_early = early(self.order(self.ends[rank] as usize, needle, shared));
-            *(if is_early { &mut shared_below } else { &mut shared_above }) = shared;
-            is_early
-        })
     }
 
     /// The order of the prefix at `end` to `needle`, given how much they share. The zero before a
@@ -110,13 +158,22 @@ impl Segment {
         }
     }
 
-    #[inline]
-    fn shared_before(&self, end: usize, needle: Needle<'_>, known: usize) -> usize {
+    /// How many bytes the prefix at `end` shares with `needle`; at least `known`.
+    #[inline(always)]
+    fn shared(&self, end: usize, needle: Needle<'_>, known: usize) -> usize {
         let (text, length) = (&self.table.text[..], needle.bytes.len());
         let is_bounded = end > 0 && (needle.may_hold_zero || needle.hint.is_some());
         let limit = length.min(if is_bounded { self.table.depth(end) } else { end });
         let direct = needle.hint.map_or(limit, |hint| limit.min(hint.fresh));
         let mut shared = known.min(limit);
+        if shared < KEY_BYTES {
+            // Most comparisons end here, with no loop.
+            let difference = key(&text[..end], 0) ^ needle.key;
+            shared = limit.min(difference.leading_zeros() as usize / 8);
+            if shared < KEY_BYTES {
+                return count_steps(shared);
+            }
+        }
         if shared < direct {
             let rest = &needle.bytes[length - direct..length - shared];
             shared += common_suffix(&text[..end - shared], rest);
@@ -135,11 +192,15 @@ impl Segment {
 /// The first of `range` that is not `early`, which holds for all numbers up to some point.
 #[inline]
 pub(super) fn partition(mut range: Range<usize>, mut early: impl FnMut(usize) -> bool) -> usize {
-    while !range.is_empty() {
-        let middle = range.start.midpoint(range.end);
+    while let Some(middle) = middle(&range) {
         if early(middle) { range.start = middle + 1 } else { range.end = middle }
     }
     range.start
+}
+
+#[inline]
+fn middle(range: &Range<usize>) -> Option<usize> {
+    (!range.is_empty()).then(|| range.start.midpoint(range.end))
 }
 
 /// How many bytes at their ends are equal.

@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 
 use super::Snapshot;
-use super::lookup::Needle;
+use super::lookup::{Needle, ranks_of};
 use crate::symbols::{self, Symbol};
 
 /// What follows a context. The counts and `ends` add up to `total`.
@@ -67,10 +67,9 @@ impl Snapshot {
     /// The longest suffix of `text`, in whole symbols, that occurs.
     pub(crate) fn longest_suffix<'a>(&self, text: &'a [u8]) -> &'a [u8] {
         let needle = Needle::new(text);
-        let lengths = self.parts.iter().map(|part| {
-            let nearest = part.live_around(part.segment.rank_of(needle));
-            part.segment.closest(nearest, needle).length
-        });
+        let ranks = self.parts.iter().zip(ranks_of(&self.needles(text)));
+        let lengths =
+            ranks.map(|(part, rank)| part.segment.closest(part.live_around(rank), needle).length);
         &text[symbols::round_up(text, text.len() - lengths.max().unwrap_or(0))..]
     }
 }

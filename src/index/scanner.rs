@@ -133,7 +133,10 @@ impl PassageScanner {
     /// How many pending bytes can be taken at once without passing anything to report.
     fn stride(&self) -> usize {
         let pending = self.tracker.pending();
-        let width = |count| symbols::symbols(pending).take(count).map(Symbol::width).sum::<usize>();
+        let width = |count| match pending.get(..count) {
+            Some(plain) if plain.is_ascii() => count,
+            _ => symbols::symbols(pending).take(count).map(Symbol::width).sum(),
+        };
         let missing = self.min_length.saturating_sub(self.tracker.copy().symbols());
         match self.mode {
             Mode::Lengths => width(1),

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use memchr::memmem::Finder;
 
-use super::lookup::Needle;
+use super::lookup::{Needle, ranges_of};
 use super::{Occurrence, Part, Snapshot};
 use crate::symbols::{self, Symbol};
 use crate::work;
@@ -65,8 +65,9 @@ impl Part {
     pub(super) fn spellings(&self, word: &[u8], ignore_case: bool) -> Vec<Spelling> {
         let segment = &*self.segment;
         if !ignore_case {
-            let exact = Spelling { ranks: segment.find(Needle::new(word)), bytes: word.len() };
-            return Vec::from_iter(Some(exact).filter(|exact| !exact.ranks.is_empty()));
+            let ranges = ranges_of(&[(segment, Needle::new(word))]).into_iter();
+            let found = ranges.filter(|ranks| !ranks.is_empty());
+            return found.map(|ranks| Spelling { ranks, bytes: word.len() }).collect();
         }
         let mut spellings = vec![Spelling { ranks: 0..segment.ends.len(), bytes: 0 }];
         for symbol in symbols::symbols(word).rev() {

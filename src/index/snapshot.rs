@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::lookup::Needle;
-use super::{Part, Stored};
+use super::lookup::{Needle, ranges_of};
+use super::{Part, Segment, Stored};
 use crate::work::Cancel;
 
 /// A core takes this many queries of a batch at a time.
@@ -51,11 +51,14 @@ impl Snapshot {
 
     /// How often `word` occurs inside documents, overlaps included.
     pub(crate) fn count(&self, word: &[u8], ignore_case: bool) -> usize {
-        let in_part = |part: &Part| match ignore_case {
-            false => part.count(part.segment.find(Needle::new(word))),
-            true => part.spellings(word, true).into_iter().map(|one| part.count(one.ranks)).sum(),
+        if !ignore_case {
+            let ranges = ranges_of(&self.needles(word));
+            return self.parts.iter().zip(ranges).map(|(part, ranks)| part.count(ranks)).sum();
+        }
+        let count = |part: &Part| {
+            part.spellings(word, true).into_iter().map(|one| part.count(one.ranks)).sum::<usize>()
         };
-        self.parts.iter().map(in_part).sum()
+        self.parts.iter().map(count).sum()
     }
 
     /// The count of each of `words`. Many are spread over the cores.
@@ -67,5 +70,11 @@ impl Snapshot {
             cancel.run::<Vec<usize>>(counts).unwrap_or_default()
         };
         words.par_chunks(QUERIES_PER_TURN).flat_map_iter(count_all).collect()
+    }
+
+    /// `word`, to be looked for in each segment.
+    pub(super) fn needles<'a>(&self, word: &'a [u8]) -> Vec<(&Segment, Needle<'a>)> {
+        let needle = Needle::new(word);
+        self.parts.iter().map(|part| (&*part.segment, needle)).collect()
     }
 }

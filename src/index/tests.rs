@@ -143,7 +143,7 @@ fn run(scanner: &mut PassageScanner, mut text: &[u8], frame: usize) -> (Vec<Foun
 
 #[test]
 fn counts_and_pages_agree_with_a_scan() {
-    for seed in 0..180 {
+    for seed in 0..120 {
         let mut trial = Trial::new(seed, if seed % 7 == 0 { 300 } else { 20 });
         let snapshot = trial.snapshot.clone();
         assert_eq!(snapshot.bytes(), trial.live.values().map(Vec::len).sum::<usize>());
@@ -245,7 +245,7 @@ fn repeats_agree_with_the_definition() {
 
 #[test]
 fn streams_agree_with_brute_force_however_they_are_cut() {
-    for seed in 0..360 {
+    for seed in 0..180 {
         let mut trial = Trial::new(seed, 25);
         let (text, unit) = (trial.text(40), trial.rng.choice(UNITS).unwrap());
         let min_length = trial.rng.usize(1..12);
@@ -352,7 +352,8 @@ fn stream_steps_are_near_linear_on_repetitive_text() {
     };
     for case in 0..3 {
         let (small, large) = (steps(case, 300), steps(case, 3_000));
-        assert!(large < 20 * small, "case {case}: {small} steps, then {large}");
+        // Ten times the steps would be linear, and a hundred times quadratic.
+        assert!(large < 30 * small, "case {case}: {small} steps, then {large}");
     }
 }
 

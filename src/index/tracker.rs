@@ -10,8 +10,8 @@
 
 use std::sync::Arc;
 
-use super::Snapshot;
-use super::lookup::{Hint, Needle, Overlap};
+use super::lookup::{Hint, Needle, Overlap, ranges_of, ranks_of};
+use super::{Segment, Snapshot};
 use crate::symbols::{self, Symbol, Unit};
 
 /// A position in the stream, counted three ways.
@@ -174,8 +174,8 @@ impl Tracker {
             return source.clone();
         }
         let (mut first, mut count) = (None, 0);
-        for (at, part) in self.snapshot.parts.iter().enumerate() {
-            let ranks = part.segment.find(self.needle(copy, at));
+        let ranges = ranges_of(&self.needles(copy));
+        for ((at, part), ranks) in self.snapshot.parts.iter().enumerate().zip(ranges) {
             let [_, live] = part.live_around(ranks.start);
             let live = live.filter(|rank| ranks.contains(rank));
             first = first
@@ -193,10 +193,10 @@ impl Tracker {
 
     /// The longest suffix that occurs of what `self.copy` spans.
     fn search(&mut self) -> Word {
-        let mut best: Word = (None, 0);
-        for (at, part) in self.snapshot.parts.iter().enumerate() {
-            let (segment, needle) = (&*part.segment, self.needle(self.copy, at));
-            let rank = segment.rank_of(needle);
+        let needles = self.needles(self.copy);
+        let (mut best, mut found): (Word, _) = ((None, 0), Vec::with_capacity(needles.len()));
+        for ((at, part), rank) in self.snapshot.parts.iter().enumerate().zip(ranks_of(&needles)) {
+            let (segment, needle) = needles[at];
             let around = [rank.checked_sub(1), Some(rank).filter(|&r| r < segment.ends.len())];
             let longest = segment.closest(around, needle);
             let live = match around.into_iter().flatten().all(|rank| part.is_live(rank)) {
@@ -206,26 +206,26 @@ impl Tracker {
             if live.length > best.1 {
                 best = (Some(Witness { part: at, end: live.end }), live.length);
             }
-            let is_whole = live.length == needle.bytes.len();
-            let search = Search { byte: self.copy.end.byte, longest };
-            let worth_keeping = Some(search).filter(|_| longest.length > segment.cover.short());
-            self.searches[at] = [worth_keeping, self.searches[at][0]];
-            self.effort += 1;
-            if is_whole {
-                break;
-            }
+            let is_long = longest.length > segment.cover.short();
+            found.push(is_long.then_some(Search { byte: self.copy.end.byte, longest }));
         }
+        for (searches, latest) in self.searches.iter_mut().zip(found) {
+            *searches = [latest, searches[0]];
+        }
+        self.effort += self.searches.len();
         best
     }
 
-    fn needle(&self, copy: Copied, part: usize) -> Needle<'_> {
-        let mut searches = self.searches[part].iter().flatten();
-        let hint = searches.find_map(|search| {
-            let fresh = copy.end.byte.checked_sub(search.byte)?;
-            (search.byte > copy.start.byte)
-                .then_some(Hint { fresh: fresh as usize, longest: search.longest })
-        });
-        Needle { bytes: self.text(copy.start, copy.end), may_hold_zero: self.has_zero, hint }
+    /// The text of `copy`, to be looked for in each segment.
+    fn needles(&self, copy: Copied) -> Vec<(&Segment, Needle<'_>)> {
+        let needle = Needle::in_stream(self.text(copy.start, copy.end), self.has_zero);
+        let hint = |search: &Search| {
+            let fresh = copy.end.byte.checked_sub(search.byte)? as usize;
+            (search.byte > copy.start.byte).then_some(Hint { fresh, longest: search.longest })
+        };
+        let hints = self.searches.iter().map(|searches| searches.iter().flatten().find_map(hint));
+        let parts = self.snapshot.parts.iter().zip(hints);
+        parts.map(|(part, hint)| (&*part.segment, needle.with(hint))).collect()
     }
 
     fn advance(&self, mark: Mark, bytes: usize) -> Mark {
