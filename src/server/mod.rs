@@ -64,7 +64,7 @@ pub(crate) async fn serve(
     let pool = Pool::new(limits.jobs(), limits.max_queued_jobs)?;
     let app = Arc::new(App {
         sets: Sets::new(store.clone(), pool.clone(), limits.sets(), limits.refresh_interval),
-        indexes: Indexes::new(store, pool.clone()),
+        indexes: Indexes::new(store, pool.clone(), limits.refresh_interval),
         streams: Arc::new(Semaphore::new(limits.max_streams)),
         draining: stop,
         shutdown: CancellationToken::new(),

@@ -10,10 +10,10 @@ use crate::support::{Reply, Server};
 const SET: &str = "/v1/patterns/words";
 
 /// The bytes of a file, and the header or option that goes with them.
-struct Saved(Vec<u8>, &'static str, &'static str);
+pub struct Saved(Vec<u8>, &'static str, &'static str);
 
 impl Saved {
-    fn send(&self, server: &Server, method: &str, path: &str) -> Reply {
+    pub fn send(&self, server: &Server, method: &str, path: &str) -> Reply {
         let request = match self {
             Saved(_, "", _) => server.request(method, path),
             Saved(_, "charset", label) => {
@@ -40,7 +40,7 @@ pub fn code_page(text: &str) -> Vec<u8> {
 }
 
 /// The forms of `text` that say what they are.
-fn marked_forms(text: &str) -> Vec<Saved> {
+pub fn marked_forms(text: &str) -> Vec<Saved> {
     let marked = format!("\u{FEFF}{text}");
     vec![
         Saved(text.into(), "Content-Type", "application/x-www-form-urlencoded"),
@@ -56,7 +56,7 @@ fn marked_forms(text: &str) -> Vec<Saved> {
 }
 
 /// The forms of `text` that do not, each with what the message about it suggests.
-fn unmarked_forms(text: &str) -> [(Vec<u8>, &'static str); 3] {
+pub fn unmarked_forms(text: &str) -> [(Vec<u8>, &'static str); 3] {
     let utf32 =
         format!("\u{FEFF}{text}").chars().flat_map(|c| u32::from(c).to_le_bytes()).collect();
     [

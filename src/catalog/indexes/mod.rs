@@ -9,6 +9,7 @@ mod write;
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use bytes::Bytes;
 use tokio::sync::Semaphore;
@@ -16,6 +17,7 @@ use tokio::sync::Semaphore;
 use self::version::Index;
 pub(crate) use self::version::{Summary, Version};
 use self::write::Write;
+pub(crate) use self::write::Written;
 use crate::index::Document;
 use crate::pool::{Busy, Pool};
 use crate::store::{self, Kind, Store};
@@ -25,6 +27,7 @@ use crate::store::{self, Kind, Store};
 pub(crate) struct Indexes {
     store: Store,
     pool: Pool,
+    refresh_interval: Duration,
     open: Arc<Mutex<HashMap<String, Arc<Index>>>>,
     /// Heavy merges take turns, which bounds their memory and leaves the pool to requests.
     heavy_merges: Arc<Semaphore>,
@@ -34,6 +37,8 @@ pub(crate) struct Indexes {
 pub(crate) enum Error {
     #[error("there is no index `{0}`: an index is created by its first document")]
     NotFound(String),
+    #[error("the index `{name}` is at version {newest}, not {wanted}")]
+    Behind { name: String, wanted: u64, newest: u64 },
     #[error("{}", Busy)]
     Busy,
     #[error(transparent)]
@@ -41,31 +46,33 @@ pub(crate) enum Error {
 }
 
 impl Indexes {
-    /// Starts loading the indexes in the background. One that is wanted sooner is loaded then.
-    pub(crate) fn new(store: Store, pool: Pool) -> Indexes {
+    /// Starts loading the indexes in the background; one that is wanted sooner is loaded then.
+    /// Each looks for the writes of other servers once in `refresh_interval`.
+    pub(crate) fn new(store: Store, pool: Pool, refresh_interval: Duration) -> Indexes {
         let heavy_merges = Arc::new(Semaphore::new(1));
-        let indexes = Indexes { store, pool, open: Arc::default(), heavy_merges };
-        tokio::spawn(indexes.clone().refresh());
+        let indexes = Indexes { store, pool, refresh_interval, open: Arc::default(), heavy_merges };
+        tokio::spawn(indexes.clone().load_all());
         indexes
     }
 
-    /// Brings every index up to the store's newest version. Whatever fails keeps what it has.
-    pub(crate) async fn refresh(self) {
-        for name in self.store.names(Kind::Index).await.unwrap_or_default() {
-            if let Err(error) = self.index(&name).refresh().await {
-                tracing::error!(index = name, %error, "cannot load an index");
-            }
-        }
-    }
-
-    /// The index as it is now.
-    pub(crate) async fn get(&self, name: &str) -> Result<Arc<Version>, Error> {
-        let index = self.existing(name).await?;
+    /// The index as this server knows it, or as the store does if that is below `min_version`.
+    pub(crate) async fn get(
+        &self,
+        name: &str,
+        min_version: Option<u64>,
+    ) -> Result<Arc<Version>, Error> {
+        let (index, wanted) = (self.existing(name).await?, min_version.unwrap_or(0));
         let version = match index.current() {
-            Some(version) => version,
-            None => detach(async move { index.refresh().await }).await?,
+            Some(version) if version.exists() && version.summary.version >= wanted => version,
+            _ => detach(async move { index.refresh().await }).await?,
         };
-        if version.exists() { Ok(version) } else { Err(Error::NotFound(name.to_owned())) }
+        match version.summary.version {
+            _ if !version.exists() => Err(Error::NotFound(name.to_owned())),
+            newest if newest < wanted => {
+                Err(Error::Behind { name: name.to_owned(), wanted, newest })
+            }
+            _ => Ok(version),
+        }
     }
 
     /// The first `limit` indexes whose names are above `after`. None is loaded for this.
@@ -85,25 +92,27 @@ impl Indexes {
     }
 
     /// Adds or replaces `documents`, all or none. They are [arranged](crate::index::plan::arrange).
-    /// Says whether any was there before.
-    pub(crate) async fn put(&self, name: &str, documents: Vec<Document>) -> Result<bool, Error> {
-        if documents.is_empty() {
-            return Ok(false);
-        }
+    pub(crate) async fn put(&self, name: &str, documents: Vec<Document>) -> Result<Written, Error> {
         self.index(name).put(documents).await
     }
 
-    /// Deletes a document, and says whether it was there.
-    pub(crate) async fn remove(&self, name: &str, id: Bytes) -> Result<bool, Error> {
-        self.get(name).await?;
+    /// Deletes a document, if it is there.
+    pub(crate) async fn remove(&self, name: &str, id: Bytes) -> Result<Written, Error> {
+        self.get(name, None).await?;
         self.index(name).share_commit(Write::Remove(id)).await
     }
 
-    /// Deletes an index, even one with a damaged segment.
-    pub(crate) async fn delete(&self, name: &str) -> Result<(), Error> {
-        match detach(self.existing(name).await?.delete()).await? {
-            true => Ok(()),
-            false => Err(Error::NotFound(name.to_owned())),
+    /// Deletes an index, even one with a damaged segment, and gives the tombstone's version.
+    pub(crate) async fn delete(&self, name: &str) -> Result<u64, Error> {
+        let deleted = detach(self.existing(name).await?.delete()).await?;
+        deleted.ok_or_else(|| Error::NotFound(name.to_owned()))
+    }
+
+    async fn load_all(self) {
+        for name in self.store.names(Kind::Index).await.unwrap_or_default() {
+            if let Err(error) = self.index(&name).refresh().await {
+                tracing::error!(index = name, %error, "cannot load an index");
+            }
         }
     }
 
@@ -121,9 +130,27 @@ impl Indexes {
     fn index(&self, name: &str) -> Arc<Index> {
         let new = || {
             let log = self.store.log(Kind::Index, name);
-            Arc::new(Index::new(log, self.pool.clone(), self.heavy_merges.clone()))
+            let index = Arc::new(Index::new(log, self.pool.clone(), self.heavy_merges.clone()));
+            tokio::spawn(keep_fresh(index.clone(), name.to_owned(), self.refresh_interval));
+            index
         };
         lock(&self.open).entry(name.to_owned()).or_insert_with(new).clone()
+    }
+}
+
+/// Follows the writes of other servers. While the store is away, the index keeps what it has.
+async fn keep_fresh(index: Arc<Index>, name: String, interval: Duration) {
+    let mut was_failing = false;
+    loop {
+        tokio::time::sleep(interval).await;
+        // Any other index is looked up in the store by each request.
+        if index.current().is_some_and(|version| version.exists()) {
+            let failure = index.refresh().await.err();
+            if let Some(error) = failure.as_ref().filter(|_| !was_failing) {
+                tracing::warn!(index = name, %error, "cannot refresh an index");
+            }
+            was_failing = failure.is_some();
+        }
     }
 }
 

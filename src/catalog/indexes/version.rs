@@ -1,10 +1,9 @@
 //! One index: loading its versions from the store, and committing the next.
 
-use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use futures_util::future::join_all;
+use futures_util::future::{join_all, try_join_all};
 use serde::{Deserialize, Serialize};
 use tokio::sync::Semaphore;
 use tokio::task::spawn_blocking;
@@ -26,7 +25,7 @@ pub(super) struct Index {
     /// Held by whoever may replace `current`.
     pub(super) turn: tokio::sync::Mutex<Turn>,
     /// The small writes that the next commit will take.
-    pub(super) waiting: Mutex<VecDeque<Waiting>>,
+    pub(super) waiting: Mutex<Vec<Waiting>>,
     /// The segments that are being merged.
     pub(super) merging: Mutex<Vec<Blob>>,
     pub(super) heavy_merges: Arc<Semaphore>,
@@ -165,19 +164,20 @@ impl Index {
         outcome
     }
 
-    /// Commits a tombstone and frees the segments. Says whether there was an index to delete.
-    pub(super) async fn delete(self: Arc<Self>) -> Result<bool, Error> {
+    /// Commits a tombstone and frees the segments. Gives its number, if there was an index.
+    pub(super) async fn delete(self: Arc<Self>) -> Result<Option<u64>, Error> {
         let turn = self.turn.lock().await;
         while let Some(head) = self.log.head().await?.filter(|head| !head.is_tombstone()) {
             let tombstone = match self.log.delete(&head).await {
                 Err(Error::Conflict) => continue,
                 deleted => deleted?,
             };
+            let number = tombstone.number;
             self.install(&turn, Version::new(tombstone, &Body::default(), Snapshot::default()));
             self.clone().clean().await;
-            return Ok(true);
+            return Ok(Some(number));
         }
-        Ok(false)
+        Ok(None)
     }
 
     async fn commit_until_newest<T: Send + 'static>(
@@ -220,35 +220,53 @@ impl Index {
         let body = Body { documents: snapshot.document_count(), bytes: snapshot.bytes(), deleted };
         let manifest = self.log.commit(base.manifest.as_ref(), &body, blobs).await?;
         self.install(turn, Version::new(manifest, &body, snapshot));
+        self.start_merges();
         Ok(())
     }
 
     async fn catch_up(self: &Arc<Self>, turn: &Turn) -> Result<Arc<Version>, Error> {
         let known = self.current().unwrap_or_default();
-        while let Some(head) = self.log.head_after(known.summary.version).await? {
-            match self.load(head, &known).await {
+        loop {
+            match self.load_after(&known).await {
+                Ok(None) => return Ok(lock(&self.current).get_or_insert(known).clone()),
+                Ok(Some(newer)) => {
+                    let newer = self.install(turn, newer);
+                    // Merging is left to the server that writes, unless it was cut short.
+                    if known.manifest.is_none() {
+                        self.start_merges();
+                    }
+                    return Ok(newer);
+                }
                 // Yet another version has replaced that one.
                 Err(Error::Conflict) => {}
-                loaded => return Ok(self.install(turn, loaded?)),
+                Err(error) => {
+                    // Waiting does not mend these, so old answers would be given for good.
+                    if matches!(error, Error::Damaged { .. } | Error::NewerFormat { .. }) {
+                        lock(&self.current).take();
+                    }
+                    return Err(error);
+                }
             }
         }
-        Ok(lock(&self.current).get_or_insert(known).clone())
     }
 
-    /// The version that `manifest` describes. Segments that `known` has are not read again.
-    async fn load(&self, manifest: Manifest, known: &Version) -> Result<Version, Error> {
+    /// The newest version, if that is not `known`. The segments of `known` are not read again.
+    async fn load_after(&self, known: &Version) -> Result<Option<Version>, Error> {
+        let Some(manifest) = self.log.head_after(known.summary.version).await? else {
+            return Ok(None);
+        };
         let body: Body = self.log.body(&manifest)?.unwrap_or_default();
-        let mut parts = Vec::new();
-        for (at, blob) in manifest.blobs.iter().enumerate() {
+        let load = async |(at, blob): (usize, &Blob)| {
             let part = match known.part(blob) {
                 Some(part) => part.clone(),
                 None => self.open(blob).await?,
             };
             let deleted = body.deleted.get(at).cloned().unwrap_or_default();
             let part = spawn_blocking(move || part.with_deleted(deleted)).await?;
-            parts.push(part.map_err(|cause| self.log.damaged_blob(blob, cause))?);
-        }
-        Ok(Version::new(manifest, &body, Snapshot::new(parts)))
+            part.map_err(|cause| self.log.damaged_blob(blob, cause))
+        };
+        let parts = try_join_all(manifest.blobs.iter().enumerate().map(load)).await?;
+        Ok(Some(Version::new(manifest, &body, Snapshot::new(parts))))
     }
 
     async fn open(&self, blob: &Blob) -> Result<Part, Error> {
@@ -257,7 +275,7 @@ impl Index {
         part.map_err(|cause| self.log.damaged_blob(blob, cause))
     }
 
-    /// Makes `version` the one that readers get, and starts the background work that it calls for.
+    /// Makes `version` the one that readers get, and cleans up after the one before.
     fn install(self: &Arc<Self>, _: &Turn, version: Version) -> Arc<Version> {
         let version = Arc::new(version);
         let old = lock(&self.current).replace(version.clone());
@@ -266,7 +284,6 @@ impl Index {
         if is_due || old.is_none_or(|old| has_lost(&old)) {
             tokio::spawn(self.clone().clean());
         }
-        self.start_merges();
         version
     }
 

@@ -18,16 +18,22 @@ use crate::store;
 /// The heaviest write that shares a commit.
 const SMALL: usize = 256 << 10;
 
-/// The most writes that share one.
-const WRITES_PER_COMMIT: usize = 256;
-
 pub(super) enum Write {
     Put(Vec<Document>),
     Remove(Bytes),
 }
 
-/// A small write, and where to say whether any of its ids was there before.
-pub(super) type Waiting = (Write, oneshot::Sender<Result<bool, store::Error>>);
+/// The outcome of a write.
+#[derive(Clone, Copy)]
+pub(crate) struct Written {
+    /// Whether any of its ids was there before.
+    pub(crate) was_there: bool,
+    /// The first version of the index that has it.
+    pub(crate) version: u64,
+}
+
+/// A small write, and where its outcome goes.
+pub(super) type Waiting = (Write, oneshot::Sender<Result<Written, store::Error>>);
 
 /// What a write does, without the texts.
 struct Effect {
@@ -36,7 +42,7 @@ struct Effect {
 }
 
 impl Index {
-    pub(super) async fn put(self: Arc<Self>, documents: Vec<Document>) -> Result<bool, Error> {
+    pub(super) async fn put(self: Arc<Self>, documents: Vec<Document>) -> Result<Written, Error> {
         if documents.iter().map(Document::weight).sum::<usize>() <= SMALL {
             return self.share_commit(Write::Put(documents)).await;
         }
@@ -49,30 +55,34 @@ impl Index {
         .await
     }
 
-    pub(super) async fn share_commit(self: Arc<Self>, write: Write) -> Result<bool, Error> {
+    pub(super) async fn share_commit(self: Arc<Self>, write: Write) -> Result<Written, Error> {
         let (reply, outcome) = oneshot::channel();
-        lock(&self.waiting).push_back((write, reply));
-        // Each write brings a task, which finds nothing to do if an earlier one has taken it along.
-        tokio::spawn(async move {
-            let turn = self.turn.lock().await;
-            let next = || lock(&self.waiting).pop_front();
-            let (writes, replies): (Vec<_>, Vec<_>) =
-                std::iter::from_fn(next).take(WRITES_PER_COMMIT).unzip();
-            if !writes.is_empty() {
-                let outcomes = self.commit_together(&turn, writes).await;
-                for (at, reply) in replies.into_iter().enumerate() {
-                    reply.send(outcomes.as_ref().map(|all| all[at]).map_err(Clone::clone)).ok();
-                }
-            }
-        });
+        let is_first = {
+            let mut waiting = lock(&self.waiting);
+            waiting.push((write, reply));
+            waiting.len() == 1
+        };
+        if is_first {
+            tokio::spawn(self.commit_waiting());
+        }
         Ok(outcome.await.expect("a commit answers all its writes")?)
+    }
+
+    /// Waits for a turn, and commits all the writes that have gathered by then.
+    async fn commit_waiting(self: Arc<Self>) {
+        let turn = self.turn.lock().await;
+        let (writes, replies): (Vec<_>, Vec<_>) = lock(&self.waiting).drain(..).unzip();
+        let outcomes = self.commit_together(&turn, writes).await;
+        for (at, reply) in replies.into_iter().enumerate() {
+            reply.send(outcomes.as_ref().map(|all| all[at]).map_err(Clone::clone)).ok();
+        }
     }
 
     async fn commit_together(
         self: &Arc<Self>,
         turn: &Turn,
         writes: Vec<Write>,
-    ) -> Result<Vec<bool>, store::Error> {
+    ) -> Result<Vec<Written>, store::Error> {
         let mut effects = Vec::new();
         let mut remaining = BTreeMap::new();
         for write in writes {
@@ -101,14 +111,17 @@ impl Index {
         turn: &Turn,
         effects: Vec<Effect>,
         fresh: Vec<Entry>,
-    ) -> Result<Vec<bool>, store::Error> {
+    ) -> Result<Vec<Written>, store::Error> {
         let edit = move |version: &Version, fresh: &[Entry]| {
             let were_there = were_there(&effects, version);
-            let changes = were_there.contains(&true) || effects.iter().any(|effect| effect.adds);
+            let adds = effects.iter().any(|effect| effect.adds && !effect.ids.is_empty());
+            let changes = adds || were_there.contains(&true);
             let ids: Vec<&Bytes> = effects.iter().flat_map(|effect| &effect.ids).collect();
             let entries = version.entries();
             let kept = entries.filter_map(|(blob, part)| Some((blob.clone(), part.without(&ids)?)));
-            (changes.then(|| kept.chain(fresh.iter().cloned()).collect()), were_there)
+            let version = version.summary.version + u64::from(changes);
+            let outcomes = were_there.into_iter().map(|was_there| Written { was_there, version });
+            (changes.then(|| kept.chain(fresh.iter().cloned()).collect()), outcomes.collect())
         };
         self.commit(turn, fresh, edit).await
     }

@@ -58,6 +58,10 @@ impl Server {
         &self.address
     }
 
+    pub fn process_id(&self) -> u32 {
+        self.process.id()
+    }
+
     pub fn store(&self) -> &Path {
         self.store.path()
     }

@@ -72,6 +72,9 @@ pub(super) fn parse(
     plan::arrange(&mut documents);
 
     let mut warnings = Vec::new();
+    if documents.is_empty() {
+        warnings.push("the body holds no documents".to_owned());
+    }
     if let repeated @ 1.. = reader.ends.len() - documents.len() {
         warnings.push(format!("{repeated} documents were replaced by later ones with the same id"));
     }

@@ -12,12 +12,12 @@ use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::bulk::{self, BulkDocument, BulkFields};
-use super::{Routes, fitting};
+use super::{Routes, deleted, fitting};
 use crate::index::{Document, Stored};
 use crate::server::App;
 use crate::server::extract::{Body, CharsetOption, Json, Name, NoQuery, Path, Query, SizeLimit};
 use crate::server::problem::{Code, Problem};
-use crate::server::wire::Paging;
+use crate::server::wire::{MinVersion, Paging};
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(list_documents, add_documents)).routes(routes!(
@@ -41,7 +41,16 @@ struct DocumentDescription<'a> {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<Object>, nullable = false)]
     metadata: Option<&'a RawValue>,
-    /// After a put: why the body may have been misread. Absent if there is no reason.
+}
+
+#[derive(Serialize, ToSchema)]
+struct DocumentPut {
+    id: String,
+    /// The length of its text, once decoded.
+    bytes: usize,
+    /// The index's, for `min_version`.
+    version: u64,
+    /// Why the body may have been misread. Absent if there is no reason.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     warnings: Vec<String>,
 }
@@ -58,6 +67,8 @@ struct DocumentPage<'a> {
 struct DocumentsAdded {
     /// How many documents were added or replaced.
     added: usize,
+    /// The index's, for `min_version`.
+    version: u64,
     /// What may not be as its sender meant. Absent if there is nothing.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     warnings: Vec<String>,
@@ -69,8 +80,8 @@ struct DocumentsAdded {
     params(("index" = Name, Path), ("id" = String, Path, min_length = 1, max_length = 512), CharsetOption),
     request_body(description = "The document", content((String = "text/plain"), (String = "application/octet-stream"))),
     responses(
-        (status = CREATED, description = "It is new", body = DocumentDescription),
-        (status = OK, description = "It has replaced one", body = DocumentDescription),
+        (status = CREATED, description = "It is new", body = DocumentPut),
+        (status = OK, description = "It has replaced one", body = DocumentPut),
     )
 )]
 async fn put_document(
@@ -83,13 +94,10 @@ async fn put_document(
     let text = Bytes::from(body.collect(upload_limit(&app)).await?);
     let bytes = text.len();
     let document = Document { id: id.clone().into(), text, metadata: Bytes::new() };
-    let status = match app.indexes.put(&name, vec![document]).await? {
-        true => StatusCode::OK,
-        false => StatusCode::CREATED,
-    };
-    let description =
-        DocumentDescription { id: &id, bytes, metadata: None, warnings: body.warnings() };
-    Ok((status, Json(description)).into_response())
+    let written = app.indexes.put(&name, vec![document]).await?;
+    let status = if written.was_there { StatusCode::OK } else { StatusCode::CREATED };
+    let reply = DocumentPut { id, bytes, version: written.version, warnings: body.warnings() };
+    Ok((status, Json(reply)).into_response())
 }
 
 /// Add or replace many documents, all or none
@@ -111,21 +119,23 @@ async fn add_documents(
     let parse = move |text: String| bulk::parse(&text, &fields);
     let (documents, warnings) = body.parse(&app.pool, &charset, upload_limit(&app), parse).await?;
     let added = documents.len();
-    app.indexes.put(&name, documents).await?;
-    Ok(Json(DocumentsAdded { added, warnings }))
+    let version = app.indexes.put(&name, documents).await?.version;
+    Ok(Json(DocumentsAdded { added, version, warnings }))
 }
 
 /// Get a document's text
 #[utoipa::path(
     get, path = "/v1/indexes/{index}/documents/{id}", tag = "indexes",
-    params(("index" = Name, Path), ("id" = String, Path, min_length = 1, max_length = 512)),
+    params(("index" = Name, Path), ("id" = String, Path, min_length = 1, max_length = 512), MinVersion),
     responses((status = OK, description = "The stored bytes", body = String, content_type = "application/octet-stream"))
 )]
 async fn get_document(
     State(app): State<Arc<App>>,
     Path((Name(name), DocumentId(id))): Path<(Name, DocumentId)>,
-    _: NoQuery,
+    Query(least): Query<MinVersion>,
 ) -> Result<Response, Problem> {
+    // This brings the server up to that version.
+    app.indexes.get(&name, least.min_version).await?;
     let text = document_text(&app, &name, &id).await?;
     // No browser is to take a document for a page of this site.
     let headers = [
@@ -139,33 +149,31 @@ async fn get_document(
 #[utoipa::path(
     delete, path = "/v1/indexes/{index}/documents/{id}", tag = "indexes",
     params(("index" = Name, Path), ("id" = String, Path, min_length = 1, max_length = 512)),
-    responses((status = NO_CONTENT, description = "It is deleted"))
+    responses((status = NO_CONTENT, description = "It is deleted", headers(("Fyke-Version" = u64, description = "For `min_version`"))))
 )]
 async fn delete_document(
     State(app): State<Arc<App>>,
     Path((Name(name), DocumentId(id))): Path<(Name, DocumentId)>,
     _: NoQuery,
-) -> Result<StatusCode, Problem> {
-    match app.indexes.remove(&name, id.clone().into()).await? {
-        true => Ok(StatusCode::NO_CONTENT),
-        false => Err(not_found(&name, &id)),
-    }
+) -> Result<Response, Problem> {
+    let written = app.indexes.remove(&name, id.clone().into()).await?;
+    if written.was_there { Ok(deleted(written.version)) } else { Err(not_found(&name, &id)) }
 }
 
 /// List the documents
 #[utoipa::path(
     get, path = "/v1/indexes/{index}/documents", tag = "indexes",
-    params(("index" = Name, Path), Paging),
+    params(("index" = Name, Path), Paging, MinVersion),
     responses((status = OK, description = "A page of documents", body = DocumentPage))
 )]
 async fn list_documents(
     State(app): State<Arc<App>>,
     Path(Name(name)): Path<Name>,
-    Query(paging): Query<Paging>,
+    Query((paging, least)): Query<(Paging, MinVersion)>,
 ) -> Result<Response, Problem> {
     let (limit, room) = (paging.limit()?, app.limits.max_reply_bytes);
     let after: String = paging.position()?.unwrap_or_default();
-    let version = app.indexes.get(&name).await?;
+    let version = app.indexes.get(&name, least.min_version).await?;
     let list = move || {
         let listed = version.snapshot.documents(&after, limit + 1);
         let (listed, has_more) = fitting(listed, limit, room, |one| one.metadata().len());
@@ -174,7 +182,6 @@ async fn list_documents(
             id: document.id(),
             bytes: document.text().len(),
             metadata: metadata(document),
-            warnings: Vec::new(),
         });
         Json(DocumentPage { documents: documents.collect(), next }).into_response()
     };
@@ -183,7 +190,7 @@ async fn list_documents(
 
 /// The text of a document. No bytes are copied.
 pub(crate) async fn document_text(app: &App, index: &str, id: &str) -> Result<Bytes, Problem> {
-    let version = app.indexes.get(index).await?;
+    let version = app.indexes.get(index, None).await?;
     let document = version.snapshot.document(id.as_bytes());
     Ok(document.ok_or_else(|| not_found(index, id))?.share().text)
 }

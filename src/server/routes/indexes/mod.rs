@@ -10,6 +10,7 @@ use std::sync::Arc;
 
 use axum::extract::State;
 use axum::http::StatusCode;
+use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
@@ -21,7 +22,7 @@ use crate::pool::Busy;
 use crate::server::App;
 use crate::server::extract::{Json, Name, NoQuery, Path, Query};
 use crate::server::problem::{Code, Problem};
-use crate::server::wire::Paging;
+use crate::server::wire::{MinVersion, Paging};
 
 pub(super) fn routes() -> Routes {
     Routes::new()
@@ -79,30 +80,29 @@ async fn list_indexes(
 
 /// Describe an index
 #[utoipa::path(
-    get, path = "/v1/indexes/{index}", tag = "indexes", params(("index" = Name, Path)),
+    get, path = "/v1/indexes/{index}", tag = "indexes", params(("index" = Name, Path), MinVersion),
     responses((status = OK, description = "The index", body = IndexDescription))
 )]
 async fn describe_index(
     State(app): State<Arc<App>>,
     Path(Name(name)): Path<Name>,
-    _: NoQuery,
+    Query(least): Query<MinVersion>,
 ) -> Result<Json<IndexDescription>, Problem> {
-    let summary = app.indexes.get(&name).await?.summary;
+    let summary = app.indexes.get(&name, least.min_version).await?.summary;
     Ok(Json(IndexDescription::new(name, summary)))
 }
 
 /// Delete an index with all its documents
 #[utoipa::path(
     delete, path = "/v1/indexes/{index}", tag = "indexes", params(("index" = Name, Path)),
-    responses((status = NO_CONTENT, description = "It is deleted"))
+    responses((status = NO_CONTENT, description = "It is deleted", headers(("Fyke-Version" = u64, description = "For `min_version`"))))
 )]
 async fn delete_index(
     State(app): State<Arc<App>>,
     Path(Name(name)): Path<Name>,
     _: NoQuery,
-) -> Result<StatusCode, Problem> {
-    app.indexes.delete(&name).await?;
-    Ok(StatusCode::NO_CONTENT)
+) -> Result<Response, Problem> {
+    Ok(deleted(app.indexes.delete(&name).await?))
 }
 
 impl IndexDescription {
@@ -116,10 +116,16 @@ impl From<Error> for Problem {
     fn from(error: Error) -> Problem {
         match error {
             Error::NotFound(_) => Code::IndexNotFound.because(error),
+            Error::Behind { name, wanted, newest } => Problem::behind(&name, wanted, newest),
             Error::Busy => Busy.into(),
             Error::Store(error) => error.into(),
         }
     }
+}
+
+/// The reply to a deletion. It has no body, so a header gives the index's version.
+fn deleted(version: u64) -> Response {
+    (StatusCode::NO_CONTENT, [("fyke-version", version)]).into_response()
 }
 
 /// The number given for the option `name`, which must lie in `allowed`, or else `default`.

@@ -15,7 +15,7 @@ use crate::index::Occurrence;
 use crate::server::App;
 use crate::server::extract::{Json, Name, Path, Query, QueryBytes};
 use crate::server::problem::{Code, Problem};
-use crate::server::wire::{self, Paging, Text, TextInput, Unit};
+use crate::server::wire::{self, MinVersion, Paging, Text, TextInput, Unit};
 use crate::symbols::{self, MAX_WIDTH, Symbol};
 
 /// Counting a query costs about as much as scanning this many bytes does.
@@ -56,16 +56,16 @@ struct IndexCount {
 /// Count the occurrences of a text
 #[utoipa::path(
     get, path = "/v1/indexes/{index}/count", tag = "indexes",
-    params(("index" = Name, Path), Wanted, CaseOption),
+    params(("index" = Name, Path), Wanted, CaseOption, MinVersion),
     responses((status = OK, description = "The count", body = IndexCount))
 )]
 async fn count_in_index(
     State(app): State<Arc<App>>,
     Path(Name(name)): Path<Name>,
-    Query((wanted, CaseOption { ignore_case })): Query<(Wanted, CaseOption)>,
+    Query((wanted, CaseOption { ignore_case }, least)): Query<(Wanted, CaseOption, MinVersion)>,
 ) -> Result<Json<IndexCount>, Problem> {
     let word = wanted.bytes()?;
-    let version = app.indexes.get(&name).await?;
+    let version = app.indexes.get(&name, least.min_version).await?;
     let cost = cost(std::slice::from_ref(&word), ignore_case);
     let count =
         app.pool.run_linear(cost, move || version.snapshot.count(&word, ignore_case)).await?;
@@ -90,13 +90,13 @@ struct IndexCounts {
 /// Count the occurrences of many texts
 #[utoipa::path(
     post, path = "/v1/indexes/{index}/count", tag = "indexes",
-    params(("index" = Name, Path), CaseOption), request_body = IndexQueries,
+    params(("index" = Name, Path), CaseOption, MinVersion), request_body = IndexQueries,
     responses((status = OK, description = "The counts", body = IndexCounts))
 )]
 async fn count_batch_in_index(
     State(app): State<Arc<App>>,
     Path(Name(name)): Path<Name>,
-    Query(case): Query<CaseOption>,
+    Query((case, least)): Query<(CaseOption, MinVersion)>,
     Json(batch): Json<IndexQueries>,
 ) -> Result<Response, Problem> {
     let ignore_case = case.ignore_case || batch.ignore_case;
@@ -105,7 +105,7 @@ async fn count_batch_in_index(
         let cause = format_args!("`queries[{at}]` is empty: give at least one byte");
         return Err(Code::InvalidInput.because(cause));
     }
-    let version = app.indexes.get(&name).await?;
+    let version = app.indexes.get(&name, least.min_version).await?;
     let cost = cost(&words, ignore_case);
     let count = move || {
         Json(IndexCounts { counts: version.snapshot.count_each(&words, ignore_case) })
@@ -159,18 +159,24 @@ struct Hit<'a> {
 /// Find the occurrences of a text
 #[utoipa::path(
     get, path = "/v1/indexes/{index}/search", tag = "indexes",
-    params(("index" = Name, Path), Wanted, CaseOption, HitOptions, Paging),
+    params(("index" = Name, Path), Wanted, CaseOption, HitOptions, Paging, MinVersion),
     responses((status = OK, description = "A page of hits", body = HitPage))
 )]
 async fn search_index(
     State(app): State<Arc<App>>,
     Path(Name(name)): Path<Name>,
-    Query((wanted, case, options, paging)): Query<(Wanted, CaseOption, HitOptions, Paging)>,
+    Query((wanted, case, options, paging, least)): Query<(
+        Wanted,
+        CaseOption,
+        HitOptions,
+        Paging,
+        MinVersion,
+    )>,
 ) -> Result<Response, Problem> {
     let (word, limit, room) = (wanted.bytes()?, paging.limit()?, app.limits.max_reply_bytes);
     let context = bounded("context", options.context, 40, 0..=10_000)?;
     let after: Option<(String, usize)> = paging.position()?;
-    let version = app.indexes.get(&name).await?;
+    let version = app.indexes.get(&name, least.min_version).await?;
     let search = move || {
         let after = after.as_ref().map(|(id, start)| (id.as_str(), *start));
         let (total, found) = version.snapshot.search(&word, case.ignore_case, after, limit + 1);
@@ -221,16 +227,16 @@ struct NextSymbol {
 /// Count the symbols that follow a text
 #[utoipa::path(
     get, path = "/v1/indexes/{index}/next", tag = "indexes",
-    params(("index" = Name, Path), Wanted, BackoffOption),
+    params(("index" = Name, Path), Wanted, BackoffOption, MinVersion),
     responses((status = OK, description = "The symbols", body = NextSymbols))
 )]
 async fn next_in_index(
     State(app): State<Arc<App>>,
     Path(Name(name)): Path<Name>,
-    Query((wanted, BackoffOption { backoff })): Query<(Wanted, BackoffOption)>,
+    Query((wanted, BackoffOption { backoff }, least)): Query<(Wanted, BackoffOption, MinVersion)>,
 ) -> Result<Response, Problem> {
     let word = wanted.bytes()?;
-    let version = app.indexes.get(&name).await?;
+    let version = app.indexes.get(&name, least.min_version).await?;
     let count = move || {
         let suffix = backoff.then(|| version.snapshot.longest_suffix(&word));
         let found = version.snapshot.next(suffix.unwrap_or(&word));

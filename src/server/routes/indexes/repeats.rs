@@ -14,7 +14,7 @@ use crate::index::{MAX_REPEATS_BYTES, Occurrence, RepeatOptions};
 use crate::server::App;
 use crate::server::extract::{Json, Name, Path, Query};
 use crate::server::problem::Problem;
-use crate::server::wire::{Text, Unit};
+use crate::server::wire::{MinVersion, Text, Unit};
 
 /// Indexes larger than this take turns, since each byte takes twelve while they are sorted.
 const LARGE_BYTES: usize = 16 << 20;
@@ -77,13 +77,13 @@ struct RepeatPlace<'a> {
 /// whole index.
 #[utoipa::path(
     get, path = "/v1/indexes/{index}/repeats", tag = "indexes",
-    params(("index" = Name, Path), RepeatQuery),
+    params(("index" = Name, Path), RepeatQuery, MinVersion),
     responses((status = OK, description = "The repeats", body = IndexRepeats))
 )]
 async fn repeats_in_index(
     State(app): State<Arc<App>>,
     Path(Name(name)): Path<Name>,
-    Query(query): Query<RepeatQuery>,
+    Query((query, least)): Query<(RepeatQuery, MinVersion)>,
 ) -> Result<Response, Problem> {
     let options = RepeatOptions {
         min_length: bounded("min_length", query.min_length, 1, 1..=usize::MAX)?,
@@ -91,7 +91,7 @@ async fn repeats_in_index(
         limit: bounded("limit", query.limit, 100, 1..=100_000)?,
         max_occurrences: MAX_OCCURRENCES,
     };
-    let version = app.indexes.get(&name).await?;
+    let version = app.indexes.get(&name, least.min_version).await?;
     let size = version.summary.bytes + version.summary.documents;
     let most = app.limits.max_repeats_bytes.min(MAX_REPEATS_BYTES);
     if size > most {

@@ -15,7 +15,7 @@ use crate::server::extract::{CharsetOption, Name, Path, Query};
 use crate::server::problem::{Code, Problem};
 use crate::server::stream::messages::{StreamDone, StreamMessage};
 use crate::server::stream::{Field, Matcher, Object, Output, Scan, ScanOptions, Upgrade};
-use crate::server::wire::Unit;
+use crate::server::wire::{MinVersion, Unit};
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(stream_against_index)).routes(routes!(scan_against_index))
@@ -60,22 +60,22 @@ struct PassageMatcher {
 /// A WebSocket. It sees the index as it was on connecting.
 #[utoipa::path(
     get, path = "/v1/indexes/{index}/stream", tag = "indexes",
-    params(("index" = Name, Path), PassageOptions),
+    params(("index" = Name, Path), PassageOptions, MinVersion),
     responses((status = SWITCHING_PROTOCOLS, description = "The stream's messages", body = StreamMessage))
 )]
 async fn stream_against_index(
     State(app): State<Arc<App>>,
     Path(Name(name)): Path<Name>,
-    Query(options): Query<PassageOptions>,
+    Query((options, least)): Query<(PassageOptions, MinVersion)>,
     upgrade: Upgrade,
 ) -> Result<Response, Problem> {
-    upgrade.run(&app, PassageMatcher::new(&app, &name, options).await?)
+    upgrade.run(&app, PassageMatcher::new(&app, &name, options, least).await?)
 }
 
 /// Find copied passages in a text
 #[utoipa::path(
     post, path = "/v1/indexes/{index}/scan", tag = "indexes",
-    params(("index" = Name, Path), PassageOptions, ScanOptions, CharsetOption),
+    params(("index" = Name, Path), PassageOptions, MinVersion, ScanOptions, CharsetOption),
     request_body(description = "The text, of any size", content((String = "text/plain"), (String = "application/octet-stream"))),
     responses((
         status = OK,
@@ -86,15 +86,25 @@ async fn stream_against_index(
 async fn scan_against_index(
     State(app): State<Arc<App>>,
     Path(Name(name)): Path<Name>,
-    Query((options, scan_options, charset)): Query<(PassageOptions, ScanOptions, CharsetOption)>,
+    Query((options, least, scan_options, charset)): Query<(
+        PassageOptions,
+        MinVersion,
+        ScanOptions,
+        CharsetOption,
+    )>,
     scan: Scan,
 ) -> Result<Response, Problem> {
-    let matcher = PassageMatcher::new(&app, &name, options).await?;
+    let matcher = PassageMatcher::new(&app, &name, options, least).await?;
     scan.run(&app, matcher, scan_options, charset).await
 }
 
 impl PassageMatcher {
-    async fn new(app: &App, name: &str, options: PassageOptions) -> Result<Self, Problem> {
+    async fn new(
+        app: &App,
+        name: &str,
+        options: PassageOptions,
+        least: MinVersion,
+    ) -> Result<Self, Problem> {
         let PassageOptions { mode, min_length, unit, checkpoints } = options;
         if checkpoints {
             return Err(Code::InvalidOption.because(
@@ -102,7 +112,7 @@ impl PassageMatcher {
             ));
         }
         let min_length = bounded("min_length", min_length, 50, 1..=usize::MAX)?;
-        let version = app.indexes.get(name).await?;
+        let version = app.indexes.get(name, least.min_version).await?;
         let reports = match mode {
             PassageMode::Matches => Mode::Passages,
             PassageMode::Symbols => Mode::Lengths,
