@@ -751,6 +751,14 @@ paths:
         required: true
         schema:
           $ref: '#/components/schemas/Name'
+      - name: min_version
+        in: query
+        description: The least `version` to answer from. A server that is behind catches up with the store first.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          minimum: 0
       responses:
         '200':
           description: The index
@@ -778,6 +786,13 @@ paths:
       responses:
         '204':
           description: It is deleted
+          headers:
+            Fyke-Version:
+              schema:
+                type: integer
+                format: int64
+                minimum: 0
+              description: For `min_version`
         default:
           description: The request failed
           content:
@@ -814,6 +829,14 @@ paths:
         required: false
         schema:
           type: boolean
+      - name: min_version
+        in: query
+        description: The least `version` to answer from. A server that is behind catches up with the store first.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          minimum: 0
       responses:
         '200':
           description: The count
@@ -844,6 +867,14 @@ paths:
         required: false
         schema:
           type: boolean
+      - name: min_version
+        in: query
+        description: The least `version` to answer from. A server that is behind catches up with the store first.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          minimum: 0
       requestBody:
         content:
           application/json:
@@ -890,6 +921,14 @@ paths:
         required: false
         schema:
           type: string
+      - name: min_version
+        in: query
+        description: The least `version` to answer from. A server that is behind catches up with the store first.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          minimum: 0
       responses:
         '200':
           description: A page of documents
@@ -980,6 +1019,14 @@ paths:
           type: string
           maxLength: 512
           minLength: 1
+      - name: min_version
+        in: query
+        description: The least `version` to answer from. A server that is behind catches up with the store first.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          minimum: 0
       responses:
         '200':
           description: The stored bytes
@@ -1035,13 +1082,13 @@ paths:
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/DocumentDescription'
+                $ref: '#/components/schemas/DocumentPut'
         '201':
           description: It is new
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/DocumentDescription'
+                $ref: '#/components/schemas/DocumentPut'
         default:
           description: The request failed
           content:
@@ -1069,6 +1116,13 @@ paths:
       responses:
         '204':
           description: It is deleted
+          headers:
+            Fyke-Version:
+              schema:
+                type: integer
+                format: int64
+                minimum: 0
+              description: For `min_version`
         default:
           description: The request failed
           content:
@@ -1105,6 +1159,14 @@ paths:
         required: false
         schema:
           type: boolean
+      - name: min_version
+        in: query
+        description: The least `version` to answer from. A server that is behind catches up with the store first.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          minimum: 0
       responses:
         '200':
           description: The symbols
@@ -1163,6 +1225,14 @@ paths:
         required: false
         schema:
           $ref: '#/components/schemas/Unit'
+      - name: min_version
+        in: query
+        description: The least `version` to answer from. A server that is behind catches up with the store first.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          minimum: 0
       responses:
         '200':
           description: The repeats
@@ -1213,6 +1283,14 @@ paths:
         required: false
         schema:
           $ref: '#/components/schemas/Unit'
+      - name: min_version
+        in: query
+        description: The least `version` to answer from. A server that is behind catches up with the store first.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          minimum: 0
       - name: limit
         in: query
         description: 'The most matches to list: by default 10,000 in one reply, and all in NDJSON.'
@@ -1316,6 +1394,14 @@ paths:
         required: false
         schema:
           type: string
+      - name: min_version
+        in: query
+        description: The least `version` to answer from. A server that is behind catches up with the store first.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          minimum: 0
       responses:
         '200':
           description: A page of hits
@@ -1367,6 +1453,14 @@ paths:
         required: false
         schema:
           $ref: '#/components/schemas/Unit'
+      - name: min_version
+        in: query
+        description: The least `version` to answer from. A server that is behind catches up with the store first.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          minimum: 0
       responses:
         '101':
           description: The stream's messages
@@ -2421,11 +2515,6 @@ components:
         metadata:
           type: object
           description: The other fields that it had in its bulk.
-        warnings:
-          type: array
-          items:
-            type: string
-          description: 'After a put: why the body may have been misread. Absent if there is no reason.'
     DocumentPage:
       type: object
       required:
@@ -2441,14 +2530,43 @@ components:
           - string
           - 'null'
           description: The `cursor` of the next page; null on the last.
+    DocumentPut:
+      type: object
+      required:
+      - id
+      - bytes
+      - version
+      properties:
+        id:
+          type: string
+        bytes:
+          type: integer
+          description: The length of its text, once decoded.
+          minimum: 0
+        version:
+          type: integer
+          format: int64
+          description: The index's, for `min_version`.
+          minimum: 0
+        warnings:
+          type: array
+          items:
+            type: string
+          description: Why the body may have been misread. Absent if there is no reason.
     DocumentsAdded:
       type: object
       required:
       - added
+      - version
       properties:
         added:
           type: integer
           description: How many documents were added or replaced.
+          minimum: 0
+        version:
+          type: integer
+          format: int64
+          description: The index's, for `min_version`.
           minimum: 0
         warnings:
           type: array
