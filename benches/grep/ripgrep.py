@@ -24,6 +24,9 @@ WORKLOADS = [
     ("tokens-100000", "log", []),
 ]
 
+# With its default cache, ripgrep is many times slower on long lists under -i and -w.
+RIPGREP = ["rg", "--no-config", "--fixed-strings", "--dfa-size-limit=1G"]
+
 # The flags of fyke and of ripgrep for each task.
 TASKS = {
     "count": (["--count", "--select=longest"], ["--count-matches"]),
@@ -79,7 +82,7 @@ def main() -> None:
             shared = [*flags, "-f", listed.name, str(arguments.folder / f"{text}.txt")]
             for task, (ours, theirs) in TASKS.items():
                 fyke = [str(arguments.binary), "scan", *ours, *shared]
-                ripgrep = ["rg", "--no-config", "--fixed-strings", *theirs, *shared]
+                ripgrep = [*RIPGREP, *theirs, *shared]
                 (own, peer), output = race([fyke, ripgrep])
                 found = int(output) if task == "count" else output.count(b"\n")
                 label = " ".join([name, *flags, "/", text])
