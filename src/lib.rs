@@ -21,6 +21,7 @@
 //! The `fyke` server runs this very code. With `default-features = false` the crate has only these
 //! algorithms, and no tokio or axum.
 
+mod cache;
 pub mod matching;
 mod stream;
 pub mod suffix;

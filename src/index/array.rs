@@ -50,18 +50,6 @@ impl<T: Pod> Deref for Array<T> {
     }
 }
 
-/// Starts to fetch `array[at]` into the cache, where the processor allows. `at` may be anything.
-#[inline]
-pub(super) fn prefetch<T>(array: &[T], at: usize) {
-    let _address = array.as_ptr().wrapping_add(at);
-    // SAFETY: a prefetch never faults and changes no memory, and every x86-64 processor has it.
-    #[cfg(target_arch = "x86_64")]
-    unsafe {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(_address.cast());
-    }
-}
-
 /// The pieces of a file that holds `arrays`: their lengths in bytes, and then each of them.
 pub(super) fn pack<const N: usize>(arrays: [Bytes; N]) -> Vec<Bytes> {
     let lengths = arrays.iter().flat_map(|array| (array.len() as u64).to_le_bytes()).collect();

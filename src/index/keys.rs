@@ -8,8 +8,9 @@ use std::ops::Range;
 use bytes::Bytes;
 
 use super::Malformed;
-use super::array::{Array, prefetch};
+use super::array::Array;
 use super::table::Table;
+use crate::cache::prefetch;
 
 pub(super) const KEY_BYTES: usize = size_of::<u128>();
 const RANKS_PER_KEY: usize = 32;

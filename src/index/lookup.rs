@@ -3,9 +3,9 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use super::array::prefetch;
 use super::keys::{KEY_BYTES, Leaf, key};
 use super::segment::Segment;
+use crate::cache::prefetch;
 use crate::work;
 
 /// A word to look for at the ends of prefixes.

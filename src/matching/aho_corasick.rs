@@ -14,9 +14,9 @@ use std::array;
 use std::hint::select_unpredictable;
 use std::iter::successors;
 
-use super::filter::prefetch;
 use super::patterns::{Case, Hit, Patterns, TooLarge};
 use super::trie::{self, NOBODY, ROOT};
+use crate::cache::prefetch;
 use crate::work;
 
 /// The trie of a list of patterns, with its failure links.
@@ -139,7 +139,7 @@ impl Automaton {
     pub(super) fn probe(&self, state: State, byte: u8) -> Probe {
         let node = &self.nodes[state.0 as usize];
         let slot = node.base + u32::from(self.labels[usize::from(byte)]);
-        prefetch(self.nodes.as_ptr().wrapping_add(slot as usize));
+        prefetch(&self.nodes, slot as usize);
         Probe { state, fail: node.fail, slot }
     }
 
@@ -159,7 +159,7 @@ impl Automaton {
     /// Starts to fetch the first of `endings`.
     #[inline(always)]
     pub(super) fn prepare(&self, endings: Endings) {
-        prefetch(self.cells.as_ptr().wrapping_add(endings.0 as usize));
+        prefetch(&self.cells, endings.0 as usize);
     }
 
     /// Reads `text[from..]`, and reports the hits that end there.

@@ -3,9 +3,10 @@
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use super::backend::{READ_AHEAD, prefetch};
+use super::READ_AHEAD;
 use super::grams::{Grams, MULTIPLIERS, Samples, Stretch};
 use super::nibbles::{Nibbles, PLACES};
+use crate::cache::prefetch;
 
 /// Proof that the processor has AVX2.
 #[derive(Clone, Copy, Debug)]
@@ -41,7 +42,7 @@ fn sift_nibbles(nibbles: &Nibbles, text: &[u8], marks: &mut [u64]) {
         let mut empty = 0;
         for first in [0, 32] {
             let text = &text[index * 64 + first..][..31 + PLACES];
-            prefetch(text.as_ptr().wrapping_add(READ_AHEAD));
+            prefetch(text, READ_AHEAD);
             let mut buckets = _mm256_set1_epi8(-1);
             for place in 0..PLACES {
                 let bytes = join(&text[place..], &text[place + 16..]);

@@ -3,9 +3,10 @@
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use super::backend::{READ_AHEAD, prefetch};
+use super::READ_AHEAD;
 use super::grams::{Grams, MULTIPLIERS, Samples, Stretch};
 use super::nibbles::{Nibbles, PLACES};
+use crate::cache::prefetch;
 
 /// Proof that the processor has AVX-512 with byte instructions.
 #[derive(Clone, Copy, Debug)]
@@ -40,7 +41,7 @@ fn sift_nibbles(nibbles: &Nibbles, text: &[u8], marks: &mut [u64]) {
     let half = _mm512_set1_epi8(15);
     for (index, mark) in marks.iter_mut().enumerate() {
         let text = &text[index * 64..][..63 + PLACES];
-        prefetch(text.as_ptr().wrapping_add(READ_AHEAD));
+        prefetch(text, READ_AHEAD);
         let mut buckets = _mm512_set1_epi8(-1);
         for place in 0..PLACES {
             let bytes = load(&text[place..]);

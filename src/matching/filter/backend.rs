@@ -86,19 +86,3 @@ impl Backend {
         }
     }
 }
-
-/// How far ahead of a sieve the text is fetched, in bytes.
-pub(super) const READ_AHEAD: usize = 2048;
-
-/// Starts to bring `item` into the cache. Any address is allowed.
-#[inline(always)]
-pub(in crate::matching) fn prefetch<T>(item: *const T) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 processor has the instruction, and it never faults.
-    unsafe {
-        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(item.cast());
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = item;
-}

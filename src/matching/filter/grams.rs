@@ -11,8 +11,8 @@
 
 use std::array;
 
-use super::backend::{READ_AHEAD, prefetch};
-use super::{LONGEST_STRIDE, OVERREAD, load, significant};
+use super::{LONGEST_STRIDE, OVERREAD, READ_AHEAD, load, significant};
+use crate::cache::prefetch;
 use crate::matching::patterns::Case;
 
 /// A gram is read as up to four 32-bit numbers, its *quads*. Its hash is the sum of their products
@@ -143,7 +143,7 @@ impl Grams {
     fn stretch<'a>(&self, text: &'a [u8], index: usize) -> &'a Stretch {
         let rest = &text[(index * 64 + 1) * self.stride - 1..];
         for line in 0..LONGEST_STRIDE {
-            prefetch(rest.as_ptr().wrapping_add(READ_AHEAD + 64 * line));
+            prefetch(rest, READ_AHEAD + 64 * line);
         }
         rest.first_chunk().expect("the text goes on for OVERREAD bytes")
     }

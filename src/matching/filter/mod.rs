@@ -26,7 +26,7 @@ use std::sync::Arc;
 
 use memchr::memmem;
 
-pub(super) use self::backend::{Backend, prefetch};
+pub(super) use self::backend::Backend;
 use self::grams::Grams;
 use self::nibbles::Nibbles;
 pub(super) use self::plan::Plan;
@@ -44,6 +44,9 @@ const LONGEST_STRIDE: usize = 4;
 
 /// Sieves may read this far past the text that they mark.
 const OVERREAD: usize = 64 * LONGEST_STRIDE + WIDEST;
+
+/// How far ahead of a sieve the text is fetched, in bytes.
+const READ_AHEAD: usize = 2048;
 
 /// Window starts in a batch.
 const BATCH: usize = 4096;

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::backend::prefetch;
 use super::windows::Window;
 use super::{BATCH, Flood, WIDEST, first_bytes, load, significant};
+use crate::cache::prefetch;
 use crate::matching::patterns::{Case, Hit, Patterns};
 
 /// The patterns of one filter, filed by the hash of their windows.
@@ -192,9 +192,9 @@ impl<'a> Verifier<'a> {
         let (text, case_mask) = (self.text, significant(WIDEST, table.case));
         let entries_at = |at| table.entries_of(table.locate(load(text, batch + usize::from(at))).0);
         for &candidate in candidates {
-            let entries = table.entries[entries_at(candidate)].as_ptr_range();
-            prefetch(entries.start);
-            prefetch(entries.end.wrapping_byte_sub(1));
+            let entries = entries_at(candidate);
+            prefetch(&table.entries, entries.start);
+            prefetch(&table.entries, entries.end.wrapping_sub(1));
         }
         for &candidate in candidates {
             let entries = &table.entries[entries_at(candidate)];
