@@ -6,7 +6,7 @@
 //!
 //! A name keeps only the rows that begin with it. `--seed N` draws other pattern lists, `--alone`
 //! leaves out the peers in the first table, and `--export FOLDER` writes the inputs of the
-//! end-to-end checks instead of measuring.
+//! end-to-end checks and of the ripgrep benchmark instead of measuring.
 
 #[path = "../common/mod.rs"]
 mod common;
@@ -62,7 +62,8 @@ fn main() -> io::Result<()> {
     Ok(())
 }
 
-/// Writes two texts, a word list, and the aho-corasick crate's matches as `start end index`.
+/// Writes texts and lists, and the aho-corasick crate's matches of the 10,000 words in the English
+/// text as `start end index`.
 fn export(folder: &Path) -> io::Result<()> {
     let (english, words) = (common::english(), common::words(10_000, 1));
     let peer = aho_corasick::AhoCorasick::new(&words).map_err(io::Error::other)?;
@@ -73,9 +74,14 @@ fn export(folder: &Path) -> io::Result<()> {
     for (end, start, index) in matches {
         writeln!(listing, "{start} {end} {index}").map_err(io::Error::other)?;
     }
+    let tokens = common::tokens(100_000, 1);
     fs::create_dir_all(folder)?;
     fs::write(folder.join("english.txt"), english)?;
     fs::write(folder.join("dna.txt"), common::dna())?;
-    fs::write(folder.join("words-10000.txt"), words.join(&b'\n'))?;
+    fs::write(folder.join("log.txt"), common::log(&tokens, 1))?;
+    fs::write(folder.join("tokens-100000.txt"), tokens.join(&b'\n'))?;
+    for count in tables::WORD_COUNTS {
+        fs::write(folder.join(format!("words-{count}.txt")), common::words(count, 1).join(&b'\n'))?;
+    }
     fs::write(folder.join("matches.txt"), listing)
 }

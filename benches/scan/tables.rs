@@ -9,7 +9,7 @@ use crate::common::{self, List};
 use crate::timing::{race, race_equals, scanner, stream, timed};
 use crate::{Settings, peers};
 
-const WORD_COUNTS: [usize; 5] = [10, 100, 1000, 10_000, 100_000];
+pub const WORD_COUNTS: [usize; 5] = [10, 100, 1000, 10_000, 100_000];
 
 /// Prints its heading before its first row.
 struct Table(String, Once);

@@ -181,7 +181,13 @@ impl Workload {
         let mut command = Command::new(env!("CARGO_BIN_EXE_fyke"));
         let server = Server::start(
             command
-                .args(["serve", "--listen=127.0.0.1:0", "--ping-interval=1h", "--store"])
+                .args([
+                    "serve",
+                    "--listen=127.0.0.1:0",
+                    "--ping-interval=1h",
+                    "--log=warn",
+                    "--store",
+                ])
                 .arg(store.path()),
         );
         server.put("/v1/patterns/words", &self.words.join(&b'\n'));

@@ -1,12 +1,14 @@
 """Runs the commands of manual pages as they are written, but for the server's address.
 
 Each page gets a new server and an empty folder that has `examples`. Its `sh` blocks run in order,
-and one that is followed directly by a `text` block must print exactly that.
+and one that is followed directly by a `text` block must print exactly that. Its `python` blocks run
+after them.
 """
 
 import argparse
 import os
 import re
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -16,11 +18,15 @@ from harness import serve
 
 ROOT = Path(__file__).resolve().parents[2]
 BLOCKS = re.compile(r"^```sh\n(.*?)^```\n(?:\s*^```text\n(.*?)^```$)?", re.DOTALL | re.MULTILINE)
+PROGRAMS = re.compile(r"^```python\n(.*?)^```$", re.DOTALL | re.MULTILINE)
 
 
 def run_page(binary: Path, page: Path) -> None:
     blocks = BLOCKS.findall(page.read_text())
     assert blocks, f"{page} has no commands"
+    blocks += [
+        (f"python3 -c {shlex.quote(code)}", "") for code in PROGRAMS.findall(page.read_text())
+    ]
     # The blocks' `fyke` is the binary, and their `python3` is this one, which has `websockets`.
     folders = [str(binary.resolve().parent), str(Path(sys.executable).parent), os.environ["PATH"]]
     with serve(binary) as server, tempfile.TemporaryDirectory() as folder:
