@@ -40,6 +40,15 @@ def check(source: list[str | Path], root: Path) -> None:
     print(f"{root.name}: the installed binary serves the console and a stream")
 
 
+def commit_checkout(repository: Path) -> str:
+    """A repository of the tracked files, and its URL. Cargo cannot fetch from a shallow clone."""
+    subprocess.run(["git", "checkout-index", "-a", f"--prefix={repository}/"], cwd=ROOT, check=True)
+    author = ["-c", "user.name=fyke", "-c", "user.email=fyke@localhost"]
+    for command in [["init", "-q"], ["add", "-A"], [*author, "commit", "-qm", "Add all files"]]:
+        subprocess.run(["git", *command], cwd=repository, check=True)
+    return repository.as_uri()
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
@@ -48,7 +57,7 @@ def main() -> None:
         with tarfile.open(package) as archive:
             archive.extractall(scratch / "source")
         check(["--path", scratch / "source" / package.stem], scratch / "from-package")
-        check(["--git", ROOT.as_uri()], scratch / "from-git")
+        check(["--git", commit_checkout(scratch / "repository")], scratch / "from-git")
 
 
 if __name__ == "__main__":

@@ -16,6 +16,7 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod backend;
+#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))] // Some of it serves the vector sieves.
 mod grams;
 mod nibbles;
 mod plan;
