@@ -120,6 +120,16 @@ def mistakes_are_explained_in_place(tab: Tab) -> None:
 
 
 @check()
+def takes_files_before_the_indexes_are_listed(tab: Tab) -> None:
+    page, held = tab.page, []
+    page.route(re.compile(r"/v1/indexes(\?|$)"), lambda route: held.append(route), times=1)
+    with page.expect_request(re.compile(r"/v1/indexes(\?|$)")):
+        visit(page, "Indexes")
+    page.set_input_files("#files", text_file("early.txt", b"net"))
+    expect(page.locator("#documents bdi")).to_have_text(["early.txt"])
+
+
+@check()
 def indexes_search_and_find_copies(tab: Tab) -> None:
     page = tab.page
     visit(page, "Indexes")

@@ -32,6 +32,7 @@ export const refreshIndexes = rendering(
   find("div", "documents"),
   async (signal) => {
     const indexes = await listIndexes(signal);
+    signal.throwIfAborted();
     const names = indexes.map(({ name }) => name);
     setOptions(chooser, [...names, NEW]);
     if (names.includes(wanted)) chooser.value = wanted;
@@ -81,8 +82,10 @@ async function listIndexes(signal) {
 
 /** @param {File[]} chosen */
 async function addFiles(chosen) {
-  if (!chosen.length || (chooser.value === NEW && !newName.reportValidity())) return;
-  const name = chooser.value === NEW ? newName.value.trim() : chooser.value;
+  // The list is empty until it has been loaded.
+  const isNew = chooser.value === NEW || !chooser.value;
+  if (!chosen.length || (isNew && !newName.reportValidity())) return;
+  const name = isNew ? newName.value.trim() : chooser.value;
   await upload(name, chosen, find("input", "charset").value.trim(), find("div", "uploads"));
   wanted = name;
   refreshIndexes();
