@@ -8,6 +8,7 @@
 
 use std::collections::VecDeque;
 
+use super::window::shrink_queue;
 use crate::matching::{Exact, Hit};
 use crate::symbols::{Symbol, symbols};
 
@@ -138,7 +139,7 @@ impl Shifts {
         while let Some((_, lost)) = self.recent.pop_front_if(|(after, _)| *after <= folded) {
             self.earlier = lost;
         }
-        self.recent.shrink_to(4 * self.recent.len() + 16);
+        shrink_queue(&mut self.recent);
     }
 }
 

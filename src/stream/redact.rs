@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::window::Text;
+use super::window::{Text, shrink_queue};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Redactor {
@@ -42,7 +42,7 @@ impl Redactor {
             *cursor = run.end;
         }
         pass_on(text, floor, cursor, out);
-        self.runs.shrink_to(4 * self.runs.len() + 16);
+        shrink_queue(&mut self.runs);
     }
 }
 

@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use super::window::Text;
+use super::window::{Text, shrink_queue};
 use crate::symbols::Unit;
 
 const SPACING: u64 = 64;
@@ -54,7 +54,7 @@ impl Ruler {
         if offset > self.origin.0 {
             self.origin = (offset, self.at(text, offset));
             self.marks.drain(..self.marks.partition_point(|mark| mark.0 <= offset));
-            self.marks.shrink_to(4 * self.marks.len() + 16);
+            shrink_queue(&mut self.marks);
         }
     }
 

@@ -8,6 +8,7 @@ use std::collections::VecDeque;
 
 use super::Match;
 use super::matcher::Undecided;
+use super::window::shrink_queue;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Longest {
@@ -39,7 +40,7 @@ impl Longest {
             *cursor = first.end;
             released.push(first);
         }
-        self.chosen.shrink_to(4 * self.chosen.len() + 16);
+        shrink_queue(&mut self.chosen);
     }
 
     pub(super) fn oldest_generation(&self) -> Option<u32> {

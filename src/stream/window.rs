@@ -1,5 +1,6 @@
 //! The recent text of a stream, addressed by stream offsets.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 
 use crate::symbols::{self, Symbol};
@@ -79,6 +80,11 @@ pub(super) fn release_spare<T>(buffer: &mut Vec<T>) {
     if buffer.capacity() > 4 * buffer.len() + 1024 / size_of::<T>() {
         buffer.shrink_to_fit();
     }
+}
+
+/// As [`release_spare`], for a queue. It keeps room to grow, since most pieces add to it again.
+pub(super) fn shrink_queue<T>(queue: &mut VecDeque<T>) {
+    queue.shrink_to(4 * queue.len() + 16);
 }
 
 impl<'a> Text<'a> {
