@@ -129,7 +129,9 @@ fn structures(bench: &mut Bench) {
             SuffixTree::build(text, algorithm)
         });
     }
-    bench.run("suffix tree and its array", LINEAR, |text| SuffixTree::new(text).suffix_array());
+    bench.run("suffix tree and its array", LINEAR, |text| {
+        SuffixTree::new(text).map(|tree| tree.suffix_array())
+    });
     for algorithm in [GraphAlgorithm::Online, GraphAlgorithm::Skeleton] {
         bench.run(&format!("subword graph, {algorithm:?}"), LINEAR, |text| {
             SubwordGraph::build(text, algorithm)

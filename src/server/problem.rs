@@ -9,7 +9,7 @@ use utoipa::ToSchema;
 
 use crate::input::InputError;
 use crate::pool::Busy;
-use crate::{BuildError, StreamError, store, words};
+use crate::{BuildError, StreamError, store, suffix, words};
 
 pub(crate) const MEDIA_TYPE: &str = "application/problem+json";
 
@@ -198,6 +198,12 @@ impl From<StreamError> for Problem {
             StreamError::Damaged => Code::InvalidToken.because(error),
             StreamError::Mismatch => Code::TokenMismatch.because(error),
         }
+    }
+}
+
+impl From<suffix::TooLarge> for Problem {
+    fn from(error: suffix::TooLarge) -> Problem {
+        Code::TooLarge.because(error)
     }
 }
 

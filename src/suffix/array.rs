@@ -3,7 +3,7 @@
 use libsais::SuffixArrayConstruction;
 
 use super::ranks::{Ranked, inverse};
-use super::{doubling, skew};
+use super::{TooLarge, check_length, doubling, skew};
 use crate::work;
 
 /// How suffixes are sorted.
@@ -24,11 +24,12 @@ pub enum ArrayAlgorithm {
 /// ```
 /// use fyke::suffix::{ArrayAlgorithm, SuffixArray};
 ///
-/// let array = SuffixArray::build(b"abab", ArrayAlgorithm::Skew);
+/// let array = SuffixArray::build(b"abab", ArrayAlgorithm::Skew)?;
 /// assert_eq!(array.order(), [2, 0, 3, 1]); // ab, abab, b, bab
 /// assert_eq!(array.rank(), [1, 3, 0, 2]);
 /// assert_eq!(array.lcp(), [0, 2, 0, 1]);
 /// assert_eq!(array.distinct_substrings(), 7);
+/// # Ok::<(), fyke::suffix::TooLarge>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SuffixArray {
@@ -40,14 +41,18 @@ pub struct SuffixArray {
 
 impl SuffixArray {
     /// Sorts the suffixes of `text` in the fastest way.
-    pub fn new<T: Ord + Copy>(text: &[T]) -> SuffixArray {
+    pub fn new<T: Ord + Copy>(text: &[T]) -> Result<SuffixArray, TooLarge> {
         SuffixArray::build(text, ArrayAlgorithm::Auto)
     }
 
     /// Sorts the suffixes of `text` by `algorithm`.
-    pub fn build<T: Ord + Copy>(text: &[T], algorithm: ArrayAlgorithm) -> SuffixArray {
+    pub fn build<T: Ord + Copy>(
+        text: &[T],
+        algorithm: ArrayAlgorithm,
+    ) -> Result<SuffixArray, TooLarge> {
+        check_length([text.len()])?;
         let ranked = Ranked::new(text.iter().copied());
-        SuffixArray::of_ranks(&ranked.text, ranked.alphabet.len(), algorithm)
+        Ok(SuffixArray::of_ranks(&ranked.text, ranked.alphabet.len(), algorithm))
     }
 
     /// Sorts the rotations of `text` in place of its suffixes, equal ones by position.
@@ -58,11 +63,16 @@ impl SuffixArray {
     /// ```
     /// use fyke::suffix::{ArrayAlgorithm, SuffixArray};
     ///
-    /// let rotations = SuffixArray::of_rotations(b"baba", ArrayAlgorithm::Auto);
+    /// let rotations = SuffixArray::of_rotations(b"baba", ArrayAlgorithm::Auto)?;
     /// assert_eq!(rotations.order(), [1, 3, 0, 2]);
     /// assert_eq!(rotations.lcp(), [0, 4, 0, 4]);
+    /// # Ok::<(), fyke::suffix::TooLarge>(())
     /// ```
-    pub fn of_rotations<T: Ord + Copy>(text: &[T], algorithm: ArrayAlgorithm) -> SuffixArray {
+    pub fn of_rotations<T: Ord + Copy>(
+        text: &[T],
+        algorithm: ArrayAlgorithm,
+    ) -> Result<SuffixArray, TooLarge> {
+        check_length([text.len()])?;
         // In the text written twice, the suffixes of the first half begin with the rotations, and
         // those of the second half are the text's own.
         let Ranked { alphabet, text: once } = Ranked::new(text.iter().copied());
@@ -82,7 +92,7 @@ impl SuffixArray {
         for shared in &mut lcp {
             *shared = length.min(*shared);
         }
-        SuffixArray { distinct_substrings, ..SuffixArray::from_parts(order, lcp) }
+        Ok(SuffixArray { distinct_substrings, ..SuffixArray::from_parts(order, lcp) })
     }
 
     /// Where each suffix starts, from the least suffix to the greatest.

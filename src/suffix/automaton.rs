@@ -8,7 +8,7 @@
 use super::edges::Rows;
 use super::ranks::counting_sort;
 use super::trie::{Trie, failure_links};
-use super::{NONE, ROOT};
+use super::{NONE, ROOT, TooLarge, check_length};
 use crate::work;
 
 /// How a pattern automaton is built. Each takes O(n log σ) for n symbols in all patterns, plus the
@@ -34,9 +34,9 @@ pub enum AutomatonAlgorithm {
 ///
 /// let automaton = PatternAutomaton::build(&["ab", "b"], AutomatonAlgorithm::Direct, 1000)?;
 /// assert!(automaton.edges(1).eq([(b'a', 1), (b'b', 3)]));
-/// assert_eq!(automaton.state(3).fail, 2);
-/// assert_eq!(automaton.state(3).matches, [0, 1]);
-/// # Ok::<(), fyke::suffix::AutomatonTooLarge>(())
+/// let after_ab = automaton.state(3).unwrap();
+/// assert_eq!((after_ab.fail, after_ab.matches), (2, &[0, 1][..]));
+/// # Ok::<(), fyke::suffix::TooLarge>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct PatternAutomaton<T> {
@@ -56,13 +56,6 @@ pub struct AutomatonState<'a> {
     pub matches: &'a [u32],
 }
 
-/// The automaton would be larger than was allowed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("the automaton has more than the limit of {limit} edges and matches: give fewer patterns")]
-pub struct AutomatonTooLarge {
-    limit: usize,
-}
-
 impl<T: Ord + Copy> PatternAutomaton<T> {
     /// Builds the automaton of `patterns` by `algorithm`.
     ///
@@ -74,12 +67,13 @@ impl<T: Ord + Copy> PatternAutomaton<T> {
         patterns: &[impl AsRef<[T]>],
         algorithm: AutomatonAlgorithm,
         max_size: usize,
-    ) -> Result<PatternAutomaton<T>, AutomatonTooLarge> {
+    ) -> Result<PatternAutomaton<T>, TooLarge> {
+        check_length(patterns.iter().map(|pattern| pattern.as_ref().len()))?;
         let Trie { alphabet, edges: trie, ends } = Trie::new(patterns);
         let limit = max_size.min(NONE as usize);
         let at_most = trie.len().saturating_mul(alphabet.len() + patterns.len());
         if at_most > limit && size(&trie, &ends) > limit as u64 {
-            return Err(AutomatonTooLarge { limit });
+            return Err(TooLarge { what: "the automaton's number of edges and matches", limit });
         }
 
         let by_state = counting_sort(0..ends.len() as u32, trie.len(), |pattern| ends[pattern]);
@@ -124,26 +118,22 @@ impl<T: Ord + Copy> PatternAutomaton<T> {
     pub fn states(
         &self,
     ) -> impl ExactSizeIterator<Item = AutomatonState<'_>> + DoubleEndedIterator {
-        (0..self.failures.len()).map(|number| self.state(number))
+        (0..self.failures.len()).map(|number| self.describe(number))
     }
 
-    /// The state with this number.
-    ///
-    /// # Panics
-    ///
-    /// If there is no such state.
-    pub fn state(&self, number: usize) -> AutomatonState<'_> {
-        AutomatonState { fail: self.failures[number] as usize, matches: self.matches.row(number) }
+    /// The state with this number, if there is one.
+    pub fn state(&self, number: usize) -> Option<AutomatonState<'_>> {
+        (number < self.failures.len()).then(|| self.describe(number))
     }
 
-    /// The symbol and target of each edge from `state` that does not lead to state 0, in symbol
-    /// order.
-    ///
-    /// # Panics
-    ///
-    /// If there is no such state.
+    /// The symbol and target of each edge that leaves the state with this number and does not lead
+    /// to state 0, in symbol order.
     pub fn edges(&self, state: usize) -> impl ExactSizeIterator<Item = (T, usize)> {
         self.edges.spelled(state, &self.alphabet)
+    }
+
+    fn describe(&self, number: usize) -> AutomatonState<'_> {
+        AutomatonState { fail: self.failures[number] as usize, matches: self.matches.row(number) }
     }
 }
 

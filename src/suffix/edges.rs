@@ -142,13 +142,13 @@ impl Rows<(u32, u32)> {
         Some(row[found].1)
     }
 
-    /// The edges of `node` as the public types give them.
+    /// The edges of `node` as the public types give them. A node that does not exist has none.
     pub(super) fn spelled<'a, T: Copy>(
         &'a self,
         node: usize,
         alphabet: &'a [T],
     ) -> impl ExactSizeIterator<Item = (T, usize)> + use<'a, T> {
         let spell = |&(symbol, target): &(u32, u32)| (alphabet[symbol as usize], target as usize);
-        self.row(node).iter().map(spell)
+        if node < self.len() { self.row(node) } else { &[] }.iter().map(spell)
     }
 }

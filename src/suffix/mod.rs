@@ -10,15 +10,16 @@
 //! ```
 //! use fyke::suffix::{SubwordGraph, SuffixArray, SuffixTree};
 //!
-//! let array = SuffixArray::new(b"banana");
+//! let array = SuffixArray::new(b"banana")?;
 //! assert_eq!(array.order(), [5, 3, 1, 0, 4, 2]);
-//! assert_eq!(SuffixTree::new(b"banana").suffix_array(), array);
-//! assert_eq!(SubwordGraph::new(b"banana").states().len(), 10);
+//! assert_eq!(SuffixTree::new(b"banana")?.suffix_array(), array);
+//! assert_eq!(SubwordGraph::new(b"banana")?.states().len(), 10);
+//! # Ok::<(), fyke::suffix::TooLarge>(())
 //! ```
 //!
-//! # Panics
+//! # Errors
 //!
-//! Every function here panics if its input has more than [`MAX_LEN`] symbols.
+//! Every builder refuses an input of more than [`MAX_LEN`] symbols.
 
 mod array;
 mod automaton;
@@ -34,7 +35,7 @@ mod tree;
 mod trie;
 
 pub use array::{ArrayAlgorithm, SuffixArray};
-pub use automaton::{AutomatonAlgorithm, AutomatonState, AutomatonTooLarge, PatternAutomaton};
+pub use automaton::{AutomatonAlgorithm, AutomatonState, PatternAutomaton};
 pub(crate) use edges::Rows;
 pub use graph::{GraphAlgorithm, GraphState, SubwordGraph};
 pub(crate) use ranks::{Ranked, counting_sort, name_by};
@@ -44,6 +45,25 @@ pub(crate) use trie::TrieLinks;
 
 /// The most symbols in an input. It lets every position, node and edge have a 32-bit number.
 pub const MAX_LEN: usize = (1 << 30) - 1;
+
+/// An input or a result is larger than it may be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{what} is over the limit of {limit}: give a smaller input")]
+#[non_exhaustive]
+pub struct TooLarge {
+    /// The size in question.
+    pub what: &'static str,
+    /// The most that it may be.
+    pub limit: usize,
+}
+
+/// Checks that an input whose parts have these lengths has at most [`MAX_LEN`] symbols.
+pub(crate) fn check_length(lengths: impl IntoIterator<Item = usize>) -> Result<(), TooLarge> {
+    match lengths.into_iter().fold(0, usize::saturating_add) {
+        ..=MAX_LEN => Ok(()),
+        _ => Err(TooLarge { what: "the length", limit: MAX_LEN }),
+    }
+}
 
 /// Stands for a missing position, node or edge.
 const NONE: u32 = u32::MAX;

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use super::MAX_LEN;
 use crate::work;
 
 /// A text whose symbols are replaced by their places in its alphabet.
@@ -13,6 +12,7 @@ pub(crate) struct Ranked<T> {
 }
 
 impl<T: Ord + Copy> Ranked<T> {
+    /// The caller has [checked](super::check_length) how many the symbols are.
     pub(crate) fn new(symbols: impl IntoIterator<Item = T>) -> Ranked<T> {
         // Symbols are numbered as they first appear, and renumbered once all are known.
         let mut numbers = BTreeMap::new();
@@ -22,7 +22,6 @@ impl<T: Ord + Copy> Ranked<T> {
             *numbers.entry(symbol).or_insert(unused)
         };
         let mut text: Vec<u32> = symbols.into_iter().map(number).collect();
-        assert!(text.len() <= MAX_LEN, "more than {MAX_LEN} symbols");
         let (alphabet, sorted): (Vec<T>, Vec<u32>) = numbers.into_iter().unzip();
         let rank = inverse(&sorted);
         for symbol in &mut text {

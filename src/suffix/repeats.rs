@@ -7,7 +7,7 @@
 use std::cmp::Reverse;
 
 use super::ranks::Ranked;
-use super::{ArrayAlgorithm, NONE, SuffixArray};
+use super::{ArrayAlgorithm, NONE, SuffixArray, TooLarge, check_length};
 use crate::work;
 
 /// How often a repeat must occur. Occurrences may overlap.
@@ -49,46 +49,54 @@ pub struct CommonSubstring {
 /// ```
 /// use fyke::suffix::{Occurrences, longest_repeat};
 ///
-/// let repeat = longest_repeat(b"banana", Occurrences::AtLeast(2)).unwrap();
+/// let repeat = longest_repeat(b"banana", Occurrences::AtLeast(2))?.unwrap();
 /// assert_eq!((repeat.start, repeat.length, repeat.count), (1, 3, 2));
-/// assert_eq!(longest_repeat(b"banana", Occurrences::Exactly(4)), None);
+/// assert_eq!(longest_repeat(b"banana", Occurrences::Exactly(4))?, None);
+/// # Ok::<(), fyke::suffix::TooLarge>(())
 /// ```
-pub fn longest_repeat<T: Ord + Copy>(text: &[T], occurrences: Occurrences) -> Option<Repeat> {
+pub fn longest_repeat<T: Ord + Copy>(
+    text: &[T],
+    occurrences: Occurrences,
+) -> Result<Option<Repeat>, TooLarge> {
     let allowed = match occurrences {
         Occurrences::AtLeast(count) => count..=usize::MAX,
         Occurrences::Exactly(count) => count..=count,
     };
     if allowed.contains(&1) {
         let (start, length, count) = (0, text.len(), 1);
-        return (length > 0).then_some(Repeat { start, length, count });
+        return Ok((length > 0).then_some(Repeat { start, length, count }));
     }
     let wanted = |branch: &Branch| allowed.contains(&(branch.count as usize));
-    let best = longest_branch(&SuffixArray::new(text), NONE, wanted)?;
-    Some(Repeat {
+    Ok(longest_branch(&SuffixArray::new(text)?, NONE, wanted).map(|best| Repeat {
         start: best.leftmost[0] as usize,
         length: best.length as usize,
         count: best.count as usize,
-    })
+    }))
 }
 
 /// The longest non-empty substring of both texts; on a tie, the leftmost in `text`.
 ///
 /// ```
-/// let common = fyke::suffix::longest_common_substring(b"stream", b"dreams").unwrap();
+/// let common = fyke::suffix::longest_common_substring(b"stream", b"dreams")?.unwrap();
 /// assert_eq!((common.start, common.other_start, common.length), (2, 1, 4));
+/// # Ok::<(), fyke::suffix::TooLarge>(())
 /// ```
-pub fn longest_common_substring<T: Ord + Copy>(text: &[T], other: &[T]) -> Option<CommonSubstring> {
+pub fn longest_common_substring<T: Ord + Copy>(
+    text: &[T],
+    other: &[T],
+) -> Result<Option<CommonSubstring>, TooLarge> {
+    check_length([text.len(), 1, other.len()])?;
     // The separator occurs once, so no repeat crosses it.
     let joined = text.iter().map(Some).chain([None]).chain(other.iter().map(Some));
     let joined = Ranked::new(joined);
     let array = SuffixArray::of_ranks(&joined.text, joined.alphabet.len(), ArrayAlgorithm::Auto);
     let boundary = text.len() as u32 + 1;
-    let best = longest_branch(&array, boundary, |branch| !branch.leftmost.contains(&NONE))?;
-    Some(CommonSubstring {
+    let best = longest_branch(&array, boundary, |branch| !branch.leftmost.contains(&NONE));
+    Ok(best.map(|best| CommonSubstring {
         start: best.leftmost[0] as usize,
         other_start: (best.leftmost[1] - boundary) as usize,
         length: best.length as usize,
-    })
+    }))
 }
 
 /// Some suffixes with a common prefix.

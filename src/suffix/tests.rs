@@ -62,9 +62,9 @@ fn assert_sorts(array: &SuffixArray, words: &[&[u32]]) {
 #[test]
 fn worked_arrays() {
     for algorithm in ARRAYS {
-        let array = SuffixArray::build(b"01101001", algorithm);
+        let array = SuffixArray::build(b"01101001", algorithm).unwrap();
         assert_eq!(array.order(), [5, 6, 3, 0, 7, 4, 2, 1]);
-        let array = SuffixArray::build(b"babaabababba", algorithm);
+        let array = SuffixArray::build(b"babaabababba", algorithm).unwrap();
         assert_eq!(array.order(), [11, 3, 1, 4, 6, 8, 10, 2, 0, 5, 7, 9]);
         assert_eq!(array.distinct_substrings(), 55);
     }
@@ -79,8 +79,8 @@ fn arrays_sort_suffixes_and_rotations() {
         let distinct = substrings(&text).len() as u64 - 1;
         for algorithm in ARRAYS {
             for (array, words) in [
-                (SuffixArray::build(&text, algorithm), &suffixes),
-                (SuffixArray::of_rotations(&text, algorithm), &rotations),
+                (SuffixArray::build(&text, algorithm).unwrap(), &suffixes),
+                (SuffixArray::of_rotations(&text, algorithm).unwrap(), &rotations),
             ] {
                 assert_sorts(&array, words);
                 assert_eq!(array.distinct_substrings(), distinct, "{text:?}");
@@ -117,9 +117,9 @@ fn tree_nodes_are_the_branching_words_and_the_suffixes() {
         });
         let expected: Vec<_> = expected.collect();
         for algorithm in TREES {
-            let tree = SuffixTree::build(&text, algorithm);
+            let tree = SuffixTree::build(&text, algorithm).unwrap();
             assert_eq!(tree.nodes().collect::<Vec<_>>(), expected, "{algorithm:?} {text:?}");
-            assert_eq!(tree.suffix_array(), SuffixArray::new(&text));
+            assert_eq!(tree.suffix_array(), SuffixArray::new(&text).unwrap());
         }
     }
 }
@@ -139,8 +139,8 @@ fn graph_states_are_the_classes_of_end_positions() {
             classes[number].push(word);
         }
 
-        let graph = SubwordGraph::build(&text, GRAPHS[0]);
-        assert_eq!(graph, SubwordGraph::build(&text, GRAPHS[1]), "{text:?}");
+        let graph = SubwordGraph::build(&text, GRAPHS[0]).unwrap();
+        assert_eq!(graph, SubwordGraph::build(&text, GRAPHS[1]).unwrap(), "{text:?}");
         assert_eq!(graph.states().len(), classes.len(), "{text:?}");
         for (number, class) in classes.iter().enumerate() {
             let (shortest, longest) = (class[0], class[class.len() - 1]);
@@ -149,7 +149,7 @@ fn graph_states_are_the_classes_of_end_positions() {
                 link: shortest.get(1..).map(|suffix| numbers[&ends(suffix)]),
                 accepts: text.ends_with(longest),
             };
-            assert_eq!(graph.state(number), expected, "{text:?}");
+            assert_eq!(graph.state(number), Some(expected), "{text:?}");
             let longer = all[longest].iter().filter_map(|&at| text.get(at..=at + longest.len()));
             let edges = longer.map(|word| (word[longest.len()], numbers[&ends(word)]));
             assert!(graph.edges(number).eq(BTreeSet::from_iter(edges)), "{text:?}");
@@ -160,7 +160,7 @@ fn graph_states_are_the_classes_of_end_positions() {
 #[test]
 fn graphs_reach_their_size_bounds_and_never_pass_them() {
     fn size<T: Ord + Copy>(text: &[T]) -> (usize, usize) {
-        let graph = SubwordGraph::new(text);
+        let graph = SubwordGraph::new(text).unwrap();
         let states = graph.states().len();
         (states, (0..states).map(|state| graph.edges(state).len()).sum())
     }
@@ -194,7 +194,7 @@ fn automata_go_to_the_longest_suffix_that_is_a_prefix() {
             let automaton = PatternAutomaton::build(&patterns, algorithm, usize::MAX).unwrap();
             assert_eq!(automaton.states().len(), prefixes.len());
             let sizes = (0..prefixes.len())
-                .map(|s| automaton.edges(s).len() + automaton.state(s).matches.len());
+                .map(|s| automaton.edges(s).len() + automaton.state(s).unwrap().matches.len());
             let fits = |limit| PatternAutomaton::<u32>::build(&patterns, algorithm, limit).is_ok();
             let size: usize = sizes.sum();
             assert!(fits(size) && (size == 0 || !fits(size - 1)), "{patterns:?}");
@@ -204,7 +204,7 @@ fn automata_go_to_the_longest_suffix_that_is_a_prefix() {
                     fail: prefix.get(1..).map_or(0, state),
                     matches: &ending.map(|(index, _)| index).collect::<Vec<_>>(),
                 };
-                assert_eq!(automaton.state(number), expected, "{patterns:?}");
+                assert_eq!(automaton.state(number), Some(expected), "{patterns:?}");
                 let edges = (0..letters).map(|next| (next, state(&[prefix, &[next]].concat())));
                 assert!(automaton.edges(number).eq(edges.filter(|edge| edge.1 != 0)));
             }
@@ -224,6 +224,32 @@ fn a_quadratic_automaton_is_refused_before_it_is_built() {
 }
 
 #[test]
+fn a_text_past_the_limit_is_an_error() {
+    let huge = [(); MAX_LEN + 1];
+    let errors = [
+        SuffixArray::new(&huge).err(),
+        SuffixArray::of_rotations(&huge, ArrayAlgorithm::Auto).err(),
+        SuffixTree::new(&huge).err(),
+        SubwordGraph::new(&huge).err(),
+        PatternAutomaton::build(&[&huge[1..], &huge[..1]], AutomatonAlgorithm::Auto, 9).err(),
+        longest_repeat(&huge, Occurrences::AtLeast(2)).err(),
+        longest_common_substring(&huge[1..], &[]).err(),
+    ];
+    assert_eq!(errors.map(|error| error.map(|error| error.limit)), [Some(MAX_LEN); 7]);
+}
+
+#[test]
+fn a_number_past_the_end_names_nothing() {
+    let graph = SubwordGraph::new(b"a").unwrap();
+    let automaton = PatternAutomaton::build(&["a"], AutomatonAlgorithm::Auto, 9).unwrap();
+    for number in [3, usize::MAX] {
+        assert_eq!(SuffixTree::new(b"a").unwrap().node(number), None);
+        assert_eq!((graph.state(number), graph.edges(number).len()), (None, 0));
+        assert_eq!((automaton.state(number), automaton.edges(number).len()), (None, 0));
+    }
+}
+
+#[test]
 fn repeats_are_the_longest_and_then_the_leftmost() {
     let texts = texts();
     let rng = &mut fastrand::Rng::with_seed(3);
@@ -235,8 +261,8 @@ fn repeats_are_the_longest_and_then_the_leftmost() {
             Some(Repeat { start: starts[0], length: word.len(), count: starts.len() })
         };
         for k in 0..5 {
-            assert_eq!(longest_repeat(text, Occurrences::AtLeast(k)), first(&|n| n >= k));
-            assert_eq!(longest_repeat(text, Occurrences::Exactly(k)), first(&|n| n == k));
+            assert_eq!(longest_repeat(text, Occurrences::AtLeast(k)), Ok(first(&|n| n >= k)));
+            assert_eq!(longest_repeat(text, Occurrences::Exactly(k)), Ok(first(&|n| n == k)));
         }
 
         let other = rng.choice(&texts).unwrap();
@@ -245,7 +271,7 @@ fn repeats_are_the_longest_and_then_the_leftmost() {
             let other_start = in_other.get(word)?[0];
             Some(CommonSubstring { start: starts[0], other_start, length: word.len() })
         });
-        assert_eq!(longest_common_substring(text, other), expected, "{text:?} {other:?}");
+        assert_eq!(longest_common_substring(text, other), Ok(expected), "{text:?} {other:?}");
     }
 }
 

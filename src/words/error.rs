@@ -1,6 +1,6 @@
 //! Why an algorithm on words refuses its input.
 
-use crate::suffix::MAX_LEN;
+use crate::suffix::TooLarge;
 
 /// An input that has no answer, or one too large to compute.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -28,14 +28,15 @@ pub enum Error {
     NeverGrows(usize),
 }
 
+impl From<TooLarge> for Error {
+    fn from(TooLarge { what, limit }: TooLarge) -> Error {
+        Error::TooLarge { what, limit }
+    }
+}
+
 pub(super) fn check(what: &'static str, size: usize, limit: usize) -> Result<(), Error> {
     if size > limit {
         return Err(Error::TooLarge { what, limit });
     }
     Ok(())
-}
-
-/// Checks that positions in a word of this length fit 32 bits, with room to spare.
-pub(super) fn check_length(length: usize) -> Result<(), Error> {
-    check("the length", length, MAX_LEN)
 }

@@ -12,7 +12,7 @@
 //! passes the leftmost occurrence of every prefix of the factor, so it misses nothing. Each link
 //! that still overlaps lengthens the factor, so all chains together have O(n) links.
 
-use super::error::{Error, check_length};
+use super::error::Error;
 use crate::suffix::SuffixArray;
 use crate::work;
 
@@ -42,8 +42,7 @@ pub struct Factor {
 ///
 /// The word may have at most [`MAX_LEN`](crate::suffix::MAX_LEN) symbols.
 pub fn lz_factors<T: Ord + Copy>(word: &[T]) -> Result<Vec<Factor>, Error> {
-    check_length(word.len())?;
-    let earlier = longest_earlier(&SuffixArray::new(word));
+    let earlier = longest_earlier(&SuffixArray::new(word)?);
     let mut factors = Vec::new();
     let mut start = 0;
     while start < word.len() {

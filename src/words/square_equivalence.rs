@@ -9,8 +9,8 @@
 //! are only 2n windows for each number. So their classes are named for k = 1, 2, ... in turn, each
 //! time by radix sorting the triples (p, a, q) that the round before has named.
 
-use super::error::{Error, check_length};
-use crate::suffix::{Ranked, counting_sort, name_by};
+use super::error::Error;
+use crate::suffix::{Ranked, check_length, counting_sort, name_by};
 use crate::work;
 
 /// Whether steps of the form zz → z and z → zz turn `word` into `other`. O(nσ) for σ distinct
@@ -27,7 +27,7 @@ use crate::work;
 ///
 /// The words together must be shorter than [`MAX_LEN`](crate::suffix::MAX_LEN).
 pub fn square_equivalent<T: Ord + Copy>(word: &[T], other: &[T]) -> Result<bool, Error> {
-    check_length(word.len().saturating_add(other.len()).saturating_add(1))?;
+    check_length([word.len(), 1, other.len()])?;
     let joined = (word.iter().map(Some).chain([None])).chain(other.iter().map(Some));
     let Ranked { alphabet, text } = Ranked::new(joined);
     let (length, symbols) = (text.len(), alphabet.len());

@@ -13,9 +13,9 @@
 
 use std::iter;
 
-use super::error::{Error, check_length};
+use super::error::Error;
 use super::euler;
-use crate::suffix::{Ranked, TrieLinks};
+use crate::suffix::{Ranked, TrieLinks, check_length};
 use crate::work;
 
 /// A word that contains each of `words`, by greedy merging, in O(n) for n symbols in all. If no
@@ -32,7 +32,7 @@ use crate::work;
 /// The words and their symbols together may number at most [`MAX_LEN`](crate::suffix::MAX_LEN).
 pub fn superstring<T: Ord + Copy>(words: &[impl AsRef<[T]>]) -> Result<Vec<T>, Error> {
     let lengths = words.iter().map(|word| word.as_ref().len());
-    check_length(lengths.fold(words.len(), usize::saturating_add))?;
+    check_length(lengths.chain([words.len()]))?;
     let trie = TrieLinks::new(words);
 
     // A word inside another is a prefix or a suffix of some longer node. A copy finds its node taken.

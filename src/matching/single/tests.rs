@@ -16,6 +16,10 @@ fn naive_starts(pattern: &[u8], text: &[u8]) -> Vec<usize> {
     (0..text.len()).filter(|&start| text[start..].starts_with(pattern)).collect()
 }
 
+fn trace(engine: Engine, pattern: &[u8], text: &[u8]) -> Trace {
+    super::trace(engine, pattern, text).unwrap()
+}
+
 /// Checks the matches, and the bounds on every prefix of the text.
 fn check_trace(engine: Engine, pattern: &[u8], text: &[u8]) {
     let trace = trace(engine, pattern, text);

@@ -3,6 +3,7 @@
 use super::Single;
 use crate::matching::aho_corasick::{Automaton, State};
 use crate::matching::{Engine, Patterns};
+use crate::words::Error;
 use crate::work;
 
 /// What an engine found in a text, and what that cost. Compiling the pattern is not counted.
@@ -30,32 +31,33 @@ pub struct Trace {
 /// use fyke::Engine;
 /// use fyke::matching::trace;
 ///
-/// assert_eq!(trace(Engine::Mp, b"aaaa", b"aaab").steps, [1, 1, 1, 4]);
-/// assert_eq!(trace(Engine::Kmp, b"aaaa", b"aaab").steps, [1, 1, 1, 1]);
+/// assert_eq!(trace(Engine::Mp, b"aaaa", b"aaab")?.steps, [1, 1, 1, 4]);
+/// assert_eq!(trace(Engine::Kmp, b"aaaa", b"aaab")?.steps, [1, 1, 1, 1]);
+/// # Ok::<(), fyke::words::Error>(())
 /// ```
 ///
-/// # Panics
+/// # Errors
 ///
-/// If an engine for many patterns is given one of more than 1 GiB, as no set may be.
-pub fn trace(engine: Engine, pattern: &[u8], text: &[u8]) -> Trace {
+/// As in a set, the pattern may have at most 1 GiB.
+pub fn trace(engine: Engine, pattern: &[u8], text: &[u8]) -> Result<Trace, Error> {
+    let too_large = |_| Error::TooLarge { what: "the pattern's size", limit: Patterns::MAX_BYTES };
+    let mut patterns = Patterns::default();
+    patterns.push(pattern).map_err(too_large)?;
     if pattern.is_empty() {
         let mut trace = Trace::record(text, 0, |_, _| true);
         trace.starts.insert(0, 0);
-        return trace;
+        return Ok(trace);
     }
     if let Some(mut single) = Single::new(engine, pattern) {
-        return Trace::record(text, pattern.len(), |byte, tally| {
-            single.0.read_counted(byte, tally)
-        });
+        let read = |byte, tally: &mut Tally| single.0.read_counted(byte, tally);
+        return Ok(Trace::record(text, pattern.len(), read));
     }
-    let mut patterns = Patterns::default();
-    let automaton = patterns.push(pattern).and_then(|()| Automaton::new(&patterns));
-    let automaton = automaton.expect("a pattern of at most 1 GiB");
+    let automaton = Automaton::new(&patterns).map_err(too_large)?;
     let mut state = State::START;
-    Trace::record(text, pattern.len(), |byte, tally| {
+    Ok(Trace::record(text, pattern.len(), |byte, tally| {
         state = automaton.next_counted(state, byte, &mut || tally.0 += 1);
         automaton.depth(state) == pattern.len()
-    })
+    }))
 }
 
 impl Trace {

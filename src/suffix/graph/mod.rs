@@ -5,7 +5,7 @@ mod skeleton;
 
 use super::edges::{Edges, Rows};
 use super::ranks::{Ranked, inverse};
-use super::{NONE, present};
+use super::{NONE, TooLarge, check_length, present};
 use crate::work;
 
 /// How a subword graph is built.
@@ -30,10 +30,11 @@ pub enum GraphAlgorithm {
 /// ```
 /// use fyke::suffix::SubwordGraph;
 ///
-/// let graph = SubwordGraph::new(b"abb");
+/// let graph = SubwordGraph::new(b"abb")?;
 /// assert!(graph.edges(0).eq([(b'a', 1), (b'b', 2)]));
 /// let accepts: Vec<_> = graph.states().map(|state| state.accepts).collect();
 /// assert_eq!(accepts, [true, false, true, false, true]); // "", a, b, ab, and abb with bb
+/// # Ok::<(), fyke::suffix::TooLarge>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SubwordGraph<T> {
@@ -57,16 +58,17 @@ pub struct GraphState {
 
 impl<T: Ord + Copy> SubwordGraph<T> {
     /// Builds the graph of `text` in the fastest way.
-    pub fn new(text: &[T]) -> SubwordGraph<T> {
+    pub fn new(text: &[T]) -> Result<SubwordGraph<T>, TooLarge> {
         SubwordGraph::build(text, GraphAlgorithm::Auto)
     }
 
     /// Builds the graph of `text` by `algorithm`.
-    pub fn build(text: &[T], algorithm: GraphAlgorithm) -> SubwordGraph<T> {
+    pub fn build(text: &[T], algorithm: GraphAlgorithm) -> Result<SubwordGraph<T>, TooLarge> {
+        check_length([text.len()])?;
         let Ranked { alphabet, text } = Ranked::new(text.iter().copied());
         let draft = match algorithm {
             GraphAlgorithm::Auto | GraphAlgorithm::Online => online::build(&text),
-            GraphAlgorithm::Skeleton => skeleton::build(&text),
+            GraphAlgorithm::Skeleton => skeleton::build(&text)?,
         };
 
         let (order, edges) = draft.edges.breadth_first();
@@ -85,34 +87,30 @@ impl<T: Ord + Copy> SubwordGraph<T> {
             accepts[state] = true;
             suffix = present(states[state].link);
         }
-        SubwordGraph { alphabet, states, accepts, edges }
+        Ok(SubwordGraph { alphabet, states, accepts, edges })
     }
 
     /// All states, breadth first.
     pub fn states(&self) -> impl ExactSizeIterator<Item = GraphState> + DoubleEndedIterator {
-        (0..self.states.len()).map(|number| self.state(number))
+        (0..self.states.len()).map(|number| self.describe(number))
     }
 
-    /// The state with this number.
-    ///
-    /// # Panics
-    ///
-    /// If there is no such state.
-    pub fn state(&self, number: usize) -> GraphState {
+    /// The state with this number, if there is one.
+    pub fn state(&self, number: usize) -> Option<GraphState> {
+        (number < self.states.len()).then(|| self.describe(number))
+    }
+
+    /// The symbol and target of each edge that leaves the state with this number, in symbol order.
+    pub fn edges(&self, state: usize) -> impl ExactSizeIterator<Item = (T, usize)> {
+        self.edges.spelled(state, &self.alphabet)
+    }
+
+    fn describe(&self, number: usize) -> GraphState {
         GraphState {
             length: self.states[number].length as usize,
             link: present(self.states[number].link),
             accepts: self.accepts[number],
         }
-    }
-
-    /// The symbol and target of each edge that leaves `state`, in symbol order.
-    ///
-    /// # Panics
-    ///
-    /// If there is no such state.
-    pub fn edges(&self, state: usize) -> impl ExactSizeIterator<Item = (T, usize)> {
-        self.edges.spelled(state, &self.alphabet)
     }
 }
 

@@ -8,29 +8,27 @@
 //! Each step makes a state or an edge, so there are O(n), each with one search among edges.
 
 use super::Draft;
-use crate::suffix::{NONE, SuffixTree};
+use crate::suffix::{NONE, SuffixTree, TooLarge};
 use crate::work;
 
-pub(super) fn build(text: &[u32]) -> Draft {
-    let (mut graph, skeleton) = skeleton(text);
+pub(super) fn build(text: &[u32]) -> Result<Draft, TooLarge> {
+    let reversed: Vec<u32> = text.iter().rev().copied().collect();
+    let (mut graph, skeleton) = skeleton(&reversed, SuffixTree::new(&reversed)?);
     for &(source, symbol, target) in &skeleton {
         graph.edges.set(source, symbol, target);
     }
     for (source, symbol, target) in skeleton {
         graph.add_missing_edges(graph.state(source).link, symbol, target);
     }
-    graph
+    Ok(graph)
 }
 
 /// The states with their links, and the source, symbol and target of each skeleton edge.
-fn skeleton(text: &[u32]) -> (Draft, Vec<(u32, u32, u32)>) {
-    let reversed: Vec<u32> = text.iter().rev().copied().collect();
-    let tree = SuffixTree::new(&reversed);
-
+fn skeleton(reversed: &[u32], tree: SuffixTree) -> (Draft, Vec<(u32, u32, u32)>) {
     // The end marker is dropped, so a leaf with nothing else on its edge is one with its parent.
     let mut graph = Draft::default();
     let mut state_of_node = Vec::with_capacity(tree.nodes().len());
-    let mut state_of_prefix = vec![NONE; text.len() + 1];
+    let mut state_of_prefix = vec![NONE; reversed.len() + 1];
     for node in tree.nodes() {
         work::step();
         let link = node.parent.map_or(NONE, |parent| state_of_node[parent]);

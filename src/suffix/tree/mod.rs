@@ -8,7 +8,7 @@ mod ukkonen;
 use std::ops::Range;
 
 use super::ranks::{Ranked, counting_sort, inverse};
-use super::{NONE, ROOT, SuffixArray, present};
+use super::{NONE, ROOT, SuffixArray, TooLarge, check_length, present};
 use crate::work;
 
 /// How a suffix tree is built.
@@ -34,10 +34,11 @@ pub enum TreeAlgorithm {
 /// ```
 /// use fyke::suffix::{SuffixTree, TreeAlgorithm};
 ///
-/// let tree = SuffixTree::build(b"aa", TreeAlgorithm::Ukkonen);
+/// let tree = SuffixTree::build(b"aa", TreeAlgorithm::Ukkonen)?;
 /// let labels: Vec<_> = tree.nodes().map(|node| node.label).collect();
 /// assert_eq!(labels, [0..0, 2..3, 0..1, 2..3, 1..3]); // the root, $, a, and below it $ and a$
-/// assert_eq!(tree.node(4).suffix, Some(0));
+/// assert_eq!(tree.node(4).and_then(|leaf| leaf.suffix), Some(0));
+/// # Ok::<(), fyke::suffix::TooLarge>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SuffixTree {
@@ -62,12 +63,16 @@ pub struct TreeNode {
 
 impl SuffixTree {
     /// Builds the tree of `text` in the fastest way.
-    pub fn new<T: Ord + Copy>(text: &[T]) -> SuffixTree {
+    pub fn new<T: Ord + Copy>(text: &[T]) -> Result<SuffixTree, TooLarge> {
         SuffixTree::build(text, TreeAlgorithm::Auto)
     }
 
     /// Builds the tree of `text` by `algorithm`.
-    pub fn build<T: Ord + Copy>(text: &[T], algorithm: TreeAlgorithm) -> SuffixTree {
+    pub fn build<T: Ord + Copy>(
+        text: &[T],
+        algorithm: TreeAlgorithm,
+    ) -> Result<SuffixTree, TooLarge> {
+        check_length([text.len()])?;
         let Ranked { alphabet, mut text } = Ranked::new(text.iter().copied());
         for symbol in &mut text {
             *symbol += 1;
@@ -79,31 +84,17 @@ impl SuffixTree {
             TreeAlgorithm::McCreight => canonical(mccreight::build(&text), &text, symbols),
             TreeAlgorithm::Auto | TreeAlgorithm::SuffixArray => from_array::build(&text, symbols),
         };
-        SuffixTree { nodes }
+        Ok(SuffixTree { nodes })
     }
 
     /// All nodes, in preorder.
     pub fn nodes(&self) -> impl ExactSizeIterator<Item = TreeNode> + DoubleEndedIterator {
-        (0..self.nodes.len()).map(|number| self.node(number))
+        self.nodes.iter().map(|node| self.describe(node))
     }
 
-    /// The node with this number.
-    ///
-    /// # Panics
-    ///
-    /// If there is no such node.
-    pub fn node(&self, number: usize) -> TreeNode {
-        let node = self.nodes[number];
-        let parent = present(node.parent);
-        let above = parent.map_or(0, |parent| self.nodes[parent].depth);
-        let link = present(node.link);
-        TreeNode {
-            parent,
-            label: (node.start + above) as usize..(node.start + node.depth) as usize,
-            depth: node.depth as usize,
-            link,
-            suffix: link.is_none().then_some(node.start as usize),
-        }
+    /// The node with this number, if there is one.
+    pub fn node(&self, number: usize) -> Option<TreeNode> {
+        self.nodes.get(number).map(|node| self.describe(node))
     }
 
     /// The suffix array of the text, in O(n).
@@ -123,6 +114,19 @@ impl SuffixTree {
             }
         }
         SuffixArray::from_parts(order, lcp)
+    }
+
+    fn describe(&self, node: &Node) -> TreeNode {
+        let parent = present(node.parent);
+        let above = parent.map_or(0, |parent| self.nodes[parent].depth);
+        let link = present(node.link);
+        TreeNode {
+            parent,
+            label: (node.start + above) as usize..(node.start + node.depth) as usize,
+            depth: node.depth as usize,
+            link,
+            suffix: link.is_none().then_some(node.start as usize),
+        }
     }
 }
 

@@ -11,7 +11,8 @@ use std::{iter, mem};
 
 use super::lyndon::{MAX_ORDER, for_each_lyndon_word};
 use super::spell;
-use crate::words::error::{Error, check, check_length};
+use crate::suffix::check_length;
+use crate::words::error::{Error, check};
 use crate::words::euler;
 use crate::work;
 
@@ -54,11 +55,12 @@ pub fn de_bruijn_by_euler(order: usize) -> Result<String, Error> {
 /// and at its end go on along that ring for as long as is needed.
 ///
 /// ```
-/// let word = fyke::words::families::richest(14).unwrap();
-/// assert_eq!(fyke::suffix::SuffixArray::new(word.as_bytes()).distinct_substrings(), 80);
+/// let word = fyke::words::families::richest(14)?;
+/// assert_eq!(fyke::suffix::SuffixArray::new(word.as_bytes())?.distinct_substrings(), 80);
+/// # Ok::<(), fyke::words::Error>(())
 /// ```
 pub fn richest(length: usize) -> Result<String, Error> {
-    check_length(length)?;
+    check_length([length])?;
     let Some(order) = (0..=MAX_ORDER).rfind(|&order| (1 << order) + order <= length) else {
         return Ok(String::new());
     };
@@ -140,7 +142,7 @@ mod tests {
             let (word, steps) = work::count(|| richest(length).unwrap());
             assert_eq!(word.len(), length);
             let most = (1..=length).map(|k| (length - k + 1).min(1 << k.min(20)) as u64);
-            let factors = SuffixArray::new(word.as_bytes()).distinct_substrings();
+            let factors = SuffixArray::new(word.as_bytes()).unwrap().distinct_substrings();
             assert_eq!(factors, most.sum::<u64>(), "{length}");
             assert!(steps <= 8 * length as u64 + 4);
         }

@@ -7,7 +7,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::words::error::{Error, check_length};
+use crate::suffix::check_length;
+use crate::words::error::Error;
 use crate::work;
 
 /// The first `length` symbols of the fixed point of `rules` that begins with `start`.
@@ -23,7 +24,7 @@ use crate::work;
 /// Each symbol needs exactly one rule. The rule for `start` must begin with `start` and go on, and
 /// rules that erase symbols must not end the word before `length`.
 pub fn morphic(rules: &[(char, &str)], start: char, length: usize) -> Result<String, Error> {
-    check_length(length)?;
+    check_length([length])?;
     let mut images = BTreeMap::new();
     for &(symbol, image) in rules {
         if images.insert(symbol, image).is_some() {

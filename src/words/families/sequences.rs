@@ -1,13 +1,14 @@
 //! Words with a direct rule for each next symbol.
 
 use super::spell;
-use crate::words::error::{Error, check_length};
+use crate::suffix::check_length;
+use crate::words::error::Error;
 use crate::work;
 
 /// A prefix of the square-free word `abacbcab`... Symbol i is the first of `a`, `b` and `c` that
 /// differs from both symbol i - 1 and symbol i / 2.
 pub fn square_free_midpoint(length: usize) -> Result<String, Error> {
-    check_length(length)?;
+    check_length([length])?;
     let mut word: Vec<u8> = Vec::with_capacity(length);
     for at in 0..length {
         work::step();
@@ -20,7 +21,7 @@ pub fn square_free_midpoint(length: usize) -> Result<String, Error> {
 
 /// A prefix of the Kolakoski word `221121221`..., which lists the lengths of its own runs.
 pub fn kolakoski(length: usize) -> Result<String, Error> {
-    check_length(length)?;
+    check_length([length])?;
     let mut word = b"22".to_vec();
     let mut run = 1;
     while word.len() < length {
@@ -35,7 +36,7 @@ pub fn kolakoski(length: usize) -> Result<String, Error> {
 
 /// A prefix of the Champernowne word `0123456789101112`...: all numbers from 0, in decimal.
 pub fn champernowne(length: usize) -> Result<String, Error> {
-    check_length(length)?;
+    check_length([length])?;
     let digits = (0u32..).flat_map(|number| number.to_string().into_bytes());
     Ok(spell(digits.take(length)))
 }
@@ -49,7 +50,7 @@ pub fn champernowne(length: usize) -> Result<String, Error> {
 /// assert_eq!(fyke::words::families::pascal(5).unwrap(), "110011");
 /// ```
 pub fn pascal(order: usize) -> Result<String, Error> {
-    check_length(order.saturating_add(1))?;
+    check_length([order, 1])?;
     Ok(spell((0..=order).map(|at| b'0' + u8::from(at & order == at))))
 }
 

@@ -21,7 +21,7 @@ struct CommonSubstringReply {
 async fn run(app: &App, mut request: PairRequest) -> Result<Response, Problem> {
     let [text, other] = batch::load(app, [request.input(), request.other], Share::LINEAR).await?;
     let job = move || {
-        let common = suffix::longest_common_substring(&text.symbols(), &other.symbols());
+        let common = suffix::longest_common_substring(&text.symbols(), &other.symbols())?;
         let wire = |CommonSubstring { length, start, other_start }| CommonSubstringReply {
             length,
             start,

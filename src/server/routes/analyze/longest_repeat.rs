@@ -1,8 +1,9 @@
 //! `POST /v1/analyze/longest-repeat`
 
+use std::num::NonZeroUsize;
+
 use super::prelude::*;
 use crate::suffix::{self, Occurrences, Repeat};
-use std::num::NonZeroUsize;
 
 operation! {
     /// Find the longest substring that occurs several times
@@ -38,7 +39,7 @@ async fn run(app: &App, mut request: LongestRepeatRequest) -> Result<Response, P
     };
     let job = move || {
         let wire = |Repeat { start, length, count }| LongestRepeatReply { start, length, count };
-        Ok(suffix::longest_repeat(&text.symbols(), occurrences).map(wire).unwrap_or_default())
+        Ok(suffix::longest_repeat(&text.symbols(), occurrences)?.map(wire).unwrap_or_default())
     };
     batch::json(app, job).await
 }

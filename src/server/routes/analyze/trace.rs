@@ -44,7 +44,7 @@ async fn run(app: &App, mut request: TraceRequest) -> Result<Response, Problem> 
         return Err(Problem::too_large("the pattern's size", limit, "--max-pattern-bytes"));
     }
     let job = move || {
-        let trace = matching::trace(engine, &pattern.bytes, &text.bytes);
+        let trace = matching::trace(engine, &pattern.bytes, &text.bytes)?;
         Ok(TraceReply {
             starts: in_symbols(trace.starts, &text),
             comparisons: trace.comparisons,

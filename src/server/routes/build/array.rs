@@ -67,8 +67,8 @@ pub(super) async fn build_suffix_array(
     };
     let [text] = batch::load(&app, [request.input()], share).await?;
     let build = move || match request.rotations {
-        Some(true) => Ok(SuffixArray::of_rotations(&text.symbols(), algorithm)),
-        _ => Ok(SuffixArray::build(&text.symbols(), algorithm)),
+        Some(true) => Ok(SuffixArray::of_rotations(&text.symbols(), algorithm)?),
+        _ => Ok(SuffixArray::build(&text.symbols(), algorithm)?),
     };
     let format = negotiate(&headers, &[JSON, BINARY]);
     let reply = batch::stream(&app, format, build, move |array, output| match format {

@@ -93,9 +93,8 @@ fn build(request: &AutomatonRequest, limits: &Limits) -> Result<PatternAutomaton
         );
     }
     let max_size = SIZE_PER_SYMBOL * Share::LINEAR.limit(limits);
-    PatternAutomaton::build(&patterns, algorithm, max_size).map_err(|_| {
-        Problem::too_large("the automaton's number of edges and matches", max_size, Share::FLAG)
-    })
+    PatternAutomaton::build(&patterns, algorithm, max_size)
+        .map_err(|error| Problem::too_large(error.what, error.limit, Share::FLAG))
 }
 
 fn list(
@@ -104,15 +103,14 @@ fn list(
     output: &mut Output,
 ) -> io::Result<()> {
     let describe = |number| {
-        let state = automaton.state(number);
-        AutomatonState {
+        let state = automaton.state(number)?;
+        Some(AutomatonState {
             fail: state.fail,
             matches: state.matches,
             edges: lazy::Edges(alphabet, automaton.edges(number).collect()),
-        }
+        })
     };
-    let states = lazy::Array(automaton.states().len(), &describe);
-    output.json(&AutomatonReply { states })
+    output.json(&AutomatonReply { states: lazy::Array(&describe) })
 }
 
 fn draw(

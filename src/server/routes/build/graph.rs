@@ -74,7 +74,7 @@ pub(super) async fn build_subword_graph(
     };
     let [text] = batch::load(&app, [request.input()], Share::LINEAR).await?;
     let alphabet = text.alphabet;
-    let build = move || Ok(SubwordGraph::build(&text.symbols(), algorithm));
+    let build = move || Ok(SubwordGraph::build(&text.symbols(), algorithm)?);
     let format = negotiate(&headers, &[JSON, DOT]);
     let reply = batch::stream(&app, format, build, move |graph, output| match format {
         DOT => Drawing::write(output, "subword_graph", |drawing| draw(&graph, alphabet, drawing)),
@@ -85,16 +85,15 @@ pub(super) async fn build_subword_graph(
 
 fn list(graph: &SubwordGraph<u32>, alphabet: Alphabet, output: &mut Output) -> io::Result<()> {
     let describe = |number| {
-        let state = graph.state(number);
-        SubwordGraphState {
+        let state = graph.state(number)?;
+        Some(SubwordGraphState {
             length: state.length,
             link: state.link,
             accepts: state.accepts,
             edges: lazy::Edges(alphabet, graph.edges(number).collect()),
-        }
+        })
     };
-    let states = lazy::Array(graph.states().len(), &describe);
-    output.json(&SubwordGraphReply { states })
+    output.json(&SubwordGraphReply { states: lazy::Array(&describe) })
 }
 
 fn draw(graph: &SubwordGraph<u32>, alphabet: Alphabet, drawing: &mut Drawing) -> io::Result<()> {

@@ -5,12 +5,12 @@ use serde::{Serialize, Serializer};
 use crate::server::routes::batch::Alphabet;
 use crate::symbols::Symbol;
 
-/// An array of this length, with the item that the function gives for each index.
-pub(super) struct Array<'a, T>(pub usize, pub &'a dyn Fn(usize) -> T);
+/// An array with the item that the function gives for each index, until it gives none.
+pub(super) struct Array<'a, T>(pub &'a dyn Fn(usize) -> Option<T>);
 
 impl<T: Serialize> Serialize for Array<'_, T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq((0..self.0).map(self.1))
+        serializer.collect_seq((0..).map_while(self.0))
     }
 }
 

@@ -80,7 +80,7 @@ pub(super) async fn build_suffix_tree(
         Some(Algorithm::SuffixArray) => TreeAlgorithm::SuffixArray,
     };
     let [text] = batch::load(&app, [request.input()], Share::LINEAR).await?;
-    let build = move || Ok((SuffixTree::build(&text.symbols(), algorithm), text));
+    let build = move || Ok((SuffixTree::build(&text.symbols(), algorithm)?, text));
     let format = negotiate(&headers, &[JSON, DOT]);
     let reply = batch::stream(&app, format, build, move |(tree, text), output| match format {
         DOT => Drawing::write(output, "suffix_tree", |drawing| draw(&tree, &text, drawing)),
@@ -91,17 +91,16 @@ pub(super) async fn build_suffix_tree(
 
 fn list(tree: &SuffixTree, output: &mut Output) -> io::Result<()> {
     let describe = |number| {
-        let node = tree.node(number);
-        SuffixTreeNode {
+        let node = tree.node(number)?;
+        Some(SuffixTreeNode {
             parent: node.parent,
             start: node.label.start,
             end: node.label.end,
             link: node.link,
             suffix: node.suffix,
-        }
+        })
     };
-    let nodes = lazy::Array(tree.nodes().len(), &describe);
-    output.json(&SuffixTreeReply { nodes })
+    output.json(&SuffixTreeReply { nodes: lazy::Array(&describe) })
 }
 
 fn draw(tree: &SuffixTree, text: &Text, drawing: &mut Drawing) -> io::Result<()> {
