@@ -98,6 +98,14 @@ pub fn russian_words(text: &[u8], count: usize, seed: u64) -> List {
     sample(vocabulary.into_iter().map(Into::into).collect(), count, seed)
 }
 
+/// A figure from Linux's status of a process: `VmRSS` is its resident memory, `VmHWM` the most that
+/// this has been, and `RssAnon` the part of it that is no mapped file.
+pub fn memory_bytes(process: u32, figure: &str) -> Option<f64> {
+    let status = fs::read_to_string(format!("/proc/{process}/status")).ok()?;
+    let rest = status.split_once(&format!("{figure}:"))?.1;
+    Some(rest.split_whitespace().next()?.parse::<f64>().ok()? * 1024.0)
+}
+
 fn sample(mut list: List, count: usize, seed: u64) -> List {
     Rng::with_seed(seed.wrapping_add(count as u64)).shuffle(&mut list);
     list.truncate(count);

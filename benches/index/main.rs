@@ -84,11 +84,11 @@ fn upload(text: &str, bulk: &str, with_peers: bool) -> Server {
         }
         None => println!(),
     }
-    let per_byte = |bytes: u64| bytes as f64 / text.len() as f64;
+    let per_byte = |bytes: f64| bytes / text.len() as f64;
     let segments = &server.get("/v1/indexes/all").ok()["segments"];
-    let stored = per_byte(folder_bytes(server.store()));
+    let stored = per_byte(folder_bytes(server.store()) as f64);
     println!("  stored       {stored:.2} bytes a byte in {segments} segments (target: at most 6)");
-    if let Some(peak) = peak_memory(&server).map(per_byte) {
+    if let Some(peak) = common::memory_bytes(server.process_id(), "VmHWM").map(per_byte) {
         println!("  peak memory  {peak:.2} bytes a byte (target: at most 8)");
     }
     server
@@ -211,11 +211,4 @@ fn folder_bytes(folder: &Path) -> u64 {
         file => file.len(),
     };
     fs::read_dir(folder).unwrap().flatten().map(size).sum()
-}
-
-/// The most resident memory that the server has had, mapped files included. Only Linux tells.
-fn peak_memory(server: &Server) -> Option<u64> {
-    let status = fs::read_to_string(format!("/proc/{}/status", server.process_id())).ok()?;
-    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
-    Some(line.trim_end_matches("kB").trim().parse::<u64>().ok()? << 10)
 }

@@ -1,7 +1,7 @@
 //! The workloads, one function for each table of the report.
 
-use std::fs;
 use std::sync::Once;
+use std::{fs, process};
 
 use fyke::{Engine, Mode, PatternSet, StreamOptions};
 
@@ -186,13 +186,9 @@ pub fn compiling(settings: &Settings) {
         // This resets the peak. Where Linux does not offer it, the earlier rows count as well.
         fs::write("/proc/self/clear_refs", "5").ok();
         let (bytes, time) = timed(|| compile(&tokens).memory_bytes());
-        let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
-        let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap_or("unknown");
+        let peak = common::memory_bytes(process::id(), "VmHWM").unwrap_or(f64::NAN) / 1_048_576.0;
         let (seconds, megabytes) = (time.as_secs_f64(), bytes / 1_000_000);
-        println!(
-            "\nA million tokens: {seconds:.1} s, {megabytes} MB; the process peaked at {}",
-            peak.trim()
-        );
+        println!("\nA million tokens: {seconds:.1} s, {megabytes} MB; a peak of {peak:.0} MiB");
     }
 }
 

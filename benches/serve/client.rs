@@ -39,9 +39,7 @@ impl Server {
 
     /// Linux only.
     pub fn resident_kib(&self) -> f64 {
-        let status =
-            std::fs::read_to_string(format!("/proc/{}/status", self.process.id())).unwrap();
-        status.split_once("VmRSS:").unwrap().1.split_whitespace().next().unwrap().parse().unwrap()
+        crate::common::memory_bytes(self.process.id(), "VmRSS").unwrap() / 1024.0
     }
 
     pub async fn connect(&self, path: &str, count: usize) -> Vec<Client> {

@@ -6,8 +6,8 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::lock;
 use super::version::{Entry, Index, Version};
+use crate::catalog::lock;
 use crate::index::{Part, Segment, Stored, plan};
 use crate::store::{Blob, Error};
 

@@ -7,8 +7,7 @@ mod merge;
 mod version;
 mod write;
 
-use std::collections::HashMap;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 use std::time::Duration;
 
 use bytes::Bytes;
@@ -18,6 +17,7 @@ use self::version::Index;
 pub(crate) use self::version::{Summary, Version};
 use self::write::Write;
 pub(crate) use self::write::Written;
+use super::registry::Registry;
 use crate::index::Document;
 use crate::pool::{Busy, Pool};
 use crate::store::{self, Kind, Store};
@@ -28,7 +28,7 @@ pub(crate) struct Indexes {
     store: Store,
     pool: Pool,
     refresh_interval: Duration,
-    open: Arc<Mutex<HashMap<String, Arc<Index>>>>,
+    open: Registry<Index>,
     /// Heavy merges take turns, which bounds their memory and leaves the pool to requests.
     heavy_merges: Arc<Semaphore>,
 }
@@ -50,7 +50,8 @@ impl Indexes {
     /// Each looks for the writes of other servers once in `refresh_interval`.
     pub(crate) fn new(store: Store, pool: Pool, refresh_interval: Duration) -> Indexes {
         let heavy_merges = Arc::new(Semaphore::new(1));
-        let indexes = Indexes { store, pool, refresh_interval, open: Arc::default(), heavy_merges };
+        let indexes =
+            Indexes { store, pool, refresh_interval, open: Registry::new(), heavy_merges };
         tokio::spawn(indexes.clone().load_all());
         indexes
     }
@@ -118,8 +119,8 @@ impl Indexes {
 
     /// Like [`Indexes::index`], but a name that was never written takes no memory.
     async fn existing(&self, name: &str) -> Result<Arc<Index>, Error> {
-        if let Some(index) = lock(&self.open).get(name) {
-            return Ok(index.clone());
+        if let Some(index) = self.open.get(name) {
+            return Ok(index);
         }
         match self.store.log(Kind::Index, name).head().await? {
             Some(_) => Ok(self.index(name)),
@@ -131,25 +132,28 @@ impl Indexes {
         let new = || {
             let log = self.store.log(Kind::Index, name);
             let index = Arc::new(Index::new(log, self.pool.clone(), self.heavy_merges.clone()));
-            tokio::spawn(keep_fresh(index.clone(), name.to_owned(), self.refresh_interval));
+            tokio::spawn(self.clone().keep_fresh(index.clone(), name.to_owned()));
             index
         };
-        lock(&self.open).entry(name.to_owned()).or_insert_with(new).clone()
+        self.open.get_or_insert(name, new)
     }
-}
 
-/// Follows the writes of other servers. While the store is away, the index keeps what it has.
-async fn keep_fresh(index: Arc<Index>, name: String, interval: Duration) {
-    let mut was_failing = false;
-    loop {
-        tokio::time::sleep(interval).await;
-        // Any other index is looked up in the store by each request.
-        if index.current().is_some_and(|version| version.exists()) {
-            let failure = index.refresh().await.err();
-            if let Some(error) = failure.as_ref().filter(|_| !was_failing) {
-                tracing::warn!(index = name, %error, "cannot refresh an index");
+    /// Follows the writes of other servers. While the store is away, the index keeps what it has.
+    /// One that is deleted or not loaded is forgotten: each request looks it up in the store.
+    async fn keep_fresh(self, index: Arc<Index>, name: String) {
+        let is_loaded = |index: &Index| index.current().is_some_and(|version| version.exists());
+        let mut was_failing = false;
+        loop {
+            tokio::time::sleep(self.refresh_interval).await;
+            if is_loaded(&index) {
+                let failure = index.refresh().await.err();
+                if let Some(error) = failure.as_ref().filter(|_| !was_failing) {
+                    tracing::warn!(index = name, %error, "cannot refresh an index");
+                }
+                was_failing = failure.is_some();
+            } else if self.open.forget(&name, &index, |index| !is_loaded(index)) {
+                return;
             }
-            was_failing = failure.is_some();
         }
     }
 }
@@ -159,9 +163,4 @@ async fn detach<T: Send + 'static>(
     work: impl Future<Output = Result<T, store::Error>> + Send + 'static,
 ) -> Result<T, Error> {
     Ok(tokio::spawn(work).await.map_err(store::Error::from)??)
-}
-
-/// No lock here guards more than single assignments, so a panic leaves nothing half done.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

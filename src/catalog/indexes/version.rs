@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 use tokio::sync::Semaphore;
 use tokio::task::spawn_blocking;
 
-use super::lock;
 use super::write::Waiting;
+use crate::catalog::lock;
 use crate::index::{Part, Segment, Snapshot};
 use crate::pool::Pool;
 use crate::store::{Blob, Error, Log, Manifest};

@@ -11,7 +11,8 @@ use bytes::Bytes;
 use tokio::sync::oneshot;
 
 use super::version::{Entry, Index, Turn, Version};
-use super::{Error, detach, lock};
+use super::{Error, detach};
+use crate::catalog::lock;
 use crate::index::{Document, plan};
 use crate::store;
 

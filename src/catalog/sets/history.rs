@@ -6,12 +6,14 @@
 
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::sync::{Arc, Mutex, MutexGuard, Weak};
 use std::time::Duration;
 
 use tokio::sync::{OwnedMutexGuard, watch};
 
 use super::{Error, PatternList, Set, Summary};
+use crate::catalog::lock;
+use crate::catalog::registry::Registry;
 use crate::pool::Pool;
 use crate::store::{self, Blob, Log, Manifest};
 
@@ -68,10 +70,18 @@ impl History {
     }
 
     /// Keeps a loaded set up with the writes of other servers. While the store cannot be read, the
-    /// set stays as it is.
-    pub(super) async fn keep_fresh(self: Arc<Self>, name: String, interval: Duration) {
+    /// set stays as it is. One that is deleted or not loaded is taken out of `all`.
+    pub(super) async fn keep_fresh(
+        self: Arc<Self>,
+        all: Registry<History>,
+        name: String,
+        interval: Duration,
+    ) {
         loop {
             tokio::time::sleep(interval).await;
+            if all.forget(&name, &self, |history| history.current().is_none()) {
+                return;
+            }
             let failure =
                 self.poll_store().await.err().filter(|error| !matches!(error, Error::NotFound));
             match (self.is_stale.swap(failure.is_some(), Relaxed), failure) {
@@ -184,6 +194,6 @@ impl History {
     }
 
     fn life(&self) -> MutexGuard<'_, Option<Life>> {
-        self.life.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.life)
     }
 }

@@ -4,8 +4,7 @@ mod history;
 mod list;
 mod set;
 
-use std::collections::HashMap;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::Arc;
 use std::time::Duration;
 
 use history::History;
@@ -13,6 +12,7 @@ pub(crate) use history::Versions;
 pub(crate) use list::{ListBuilder, PatternList, Refusal, SetLimits};
 pub(crate) use set::{Patch, Set, SetOptions, Summary};
 
+use super::registry::Registry;
 use crate::BuildError;
 use crate::pool::{Busy, Pool};
 use crate::store::{self, Kind, Manifest, Store};
@@ -23,7 +23,7 @@ pub(crate) struct Sets {
     pool: Pool,
     limits: SetLimits,
     refresh_interval: Duration,
-    histories: Mutex<HashMap<String, Arc<History>>>,
+    histories: Registry<History>,
 }
 
 /// Whether a write may go ahead, given the set's version, or nothing if there is no such set.
@@ -59,7 +59,7 @@ impl Sets {
         limits: SetLimits,
         refresh_interval: Duration,
     ) -> Sets {
-        Sets { store, pool, limits, refresh_interval, histories: Mutex::default() }
+        Sets { store, pool, limits, refresh_interval, histories: Registry::new() }
     }
 
     /// Compiles a set that is not to be stored.
@@ -211,20 +211,21 @@ impl Sets {
 
     /// The memory that the current versions of the loaded sets take.
     pub(crate) fn memory_bytes(&self) -> usize {
-        self.histories()
-            .values()
+        self.histories
+            .all()
+            .iter()
             .filter_map(|history| Some(history.current()?.summary().memory_bytes))
             .sum()
     }
 
     /// How many loaded sets may be out of date, since the store could not be read.
     pub(crate) fn stale(&self) -> usize {
-        self.histories().values().filter(|history| history.is_stale()).count()
+        self.histories.all().iter().filter(|history| history.is_stale()).count()
     }
 
     /// The history of `name` if it was ever written, so that asking for others takes no memory.
     async fn existing(&self, name: &str) -> Result<Arc<History>, Error> {
-        if !self.histories().contains_key(name) {
+        if self.histories.get(name).is_none() {
             self.store.log(Kind::Set, name).head().await?.ok_or(Error::NotFound)?;
         }
         Ok(self.history(name))
@@ -234,14 +235,11 @@ impl Sets {
         let new = || {
             let history =
                 Arc::new(History::new(self.store.log(Kind::Set, name), self.pool.clone()));
-            tokio::spawn(Arc::clone(&history).keep_fresh(name.to_owned(), self.refresh_interval));
+            let (all, name) = (self.histories.clone(), name.to_owned());
+            tokio::spawn(Arc::clone(&history).keep_fresh(all, name, self.refresh_interval));
             history
         };
-        Arc::clone(self.histories().entry(name.to_owned()).or_insert_with(new))
-    }
-
-    fn histories(&self) -> MutexGuard<'_, HashMap<String, Arc<History>>> {
-        self.histories.lock().unwrap_or_else(PoisonError::into_inner)
+        self.histories.get_or_insert(name, new)
     }
 }
 
