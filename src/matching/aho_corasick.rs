@@ -27,8 +27,9 @@ pub(crate) struct Automaton {
     depths: Vec<u32>,
     /// The cells of all lists of patterns. Lists share their tails. Cell 0 stands for no cell.
     cells: Vec<Cell>,
-    /// The label of the edges that each byte of the text follows.
-    labels: [u8; 256],
+    /// The label of the edges that each byte of the text follows, and whether there are any.
+    labels: [(u8, bool); 256],
+    shortest: usize,
     most_hits: usize,
 }
 
@@ -67,9 +68,12 @@ struct Node {
 }
 
 #[derive(Clone, Copy, Debug)]
+#[repr(align(16))]
 struct Cell {
     key: u32,
     length: u32,
+    /// The length of the list from here on.
+    count: u32,
     rest: Endings,
 }
 
@@ -79,7 +83,7 @@ impl Automaton {
         let vacant = Node { base: 0, parent: NOBODY, fail: ROOT, endings: Endings::NONE };
         let (mut nodes, mut depths) = (Vec::new(), Vec::new());
         let mut cells = Vec::with_capacity(patterns.len() + 1);
-        cells.push(Cell { key: 0, length: 0, rest: Endings::NONE });
+        cells.push(Cell { key: 0, length: 0, count: 0, rest: Endings::NONE });
         trie::lay_out(patterns, |trie::Node { slot, parent, base, depth, keys }| {
             let reach = base as usize + 256;
             if nodes.len() < reach {
@@ -87,7 +91,7 @@ impl Automaton {
                 depths.resize(reach + 16, 0);
             }
             let endings = keys.iter().rfold(Endings::NONE, |rest, &key| {
-                cells.push(Cell { key, length: depth, rest });
+                cells.push(Cell { key, length: depth, count: 0, rest });
                 Endings(cells.len() as u32 - 1)
             });
             nodes[slot as usize] = Node { base, parent, fail: ROOT, endings };
@@ -95,19 +99,27 @@ impl Automaton {
         })?;
         nodes.shrink_to_fit();
         depths.shrink_to_fit();
-        let mut automaton = Automaton {
-            nodes,
-            depths,
-            cells,
-            labels: array::from_fn(|byte| byte as u8),
-            most_hits: 0,
-        };
+        let mut labels = array::from_fn(|byte| (byte as u8, false));
+        patterns.iter().flatten().for_each(|&byte| labels[usize::from(byte)].1 = true);
+        let shortest = patterns.iter().map(<[u8]>::len).min().unwrap_or(1);
+        let mut automaton = Automaton { nodes, depths, cells, labels, shortest, most_hits: 0 };
         automaton.link_failures();
         Ok(automaton)
     }
 
     pub(super) fn with_case(self, case: Case) -> Automaton {
-        Automaton { labels: self.labels.map(|label| case.fold(label)), ..self }
+        Automaton { labels: self.labels.map(|(label, _)| self.label(case.fold(label))), ..self }
+    }
+
+    /// The label of the edges that `byte` follows, and whether there are any.
+    #[inline(always)]
+    pub(super) fn label(&self, byte: u8) -> (u8, bool) {
+        self.labels[usize::from(byte)]
+    }
+
+    /// The length of the shortest pattern.
+    pub(super) fn shortest(&self) -> usize {
+        self.shortest
     }
 
     /// The state after `byte`.
@@ -119,7 +131,7 @@ impl Automaton {
     /// The state after `byte`, with a call to `count` for each edge tried.
     #[inline]
     pub(crate) fn next_counted(&self, state: State, byte: u8, count: &mut impl FnMut()) -> State {
-        let (mut slot, label) = (state.0, self.labels[usize::from(byte)]);
+        let (mut slot, label) = (state.0, self.label(byte).0);
         loop {
             count();
             let node = self.nodes[slot as usize];
@@ -134,11 +146,11 @@ impl Automaton {
         }
     }
 
-    /// Starts to fetch the slot where the edge from `state` by `byte` would be.
+    /// Starts to fetch the slot where the edge from `state` by `label` would be.
     #[inline(always)]
-    pub(super) fn probe(&self, state: State, byte: u8) -> Probe {
+    pub(super) fn probe(&self, state: State, label: u8) -> Probe {
         let node = &self.nodes[state.0 as usize];
-        let slot = node.base + u32::from(self.labels[usize::from(byte)]);
+        let slot = node.base + u32::from(label);
         prefetch(&self.nodes, slot as usize);
         Probe { state, fail: node.fail, slot }
     }
@@ -187,6 +199,35 @@ impl Automaton {
         }
     }
 
+    /// Does what [`report`](Self::report) does for each of `lists`, with no branch that depends on
+    /// their lengths: it writes the first hit of each in its place, then the second, and so on.
+    pub(super) fn report_all(
+        &self,
+        lists: impl ExactSizeIterator<Item = (Endings, usize)>,
+        hits: &mut Vec<Hit>,
+    ) {
+        let mut unfinished = vec![(Endings::NONE, 0, 0); lists.len()];
+        let (mut count, mut total) = (0, 0);
+        for (endings, end) in lists {
+            unfinished[count] = (endings, end as u32, total);
+            count += usize::from(endings != Endings::NONE);
+            total += self.cells[endings.0 as usize].count;
+        }
+        let first = hits.len();
+        hits.resize(first + total as usize, Hit::exact(0, 0, 0));
+        let hits = &mut hits[first..];
+        while count > 0 {
+            for nth in 0..std::mem::take(&mut count) {
+                let (endings, end, place) = unfinished[nth];
+                let Cell { key, length, rest, .. } = self.cells[endings.0 as usize];
+                hits[place as usize] = Hit { end, length, key, edits: 0 };
+                self.prepare(rest);
+                unfinished[count] = (rest, end, place + 1);
+                count += usize::from(rest != Endings::NONE);
+            }
+        }
+    }
+
     /// How many of the last bytes read the state stands for.
     #[inline]
     pub(super) fn depth(&self, state: State) -> usize {
@@ -213,7 +254,6 @@ impl Automaton {
     /// A node fails to where its parent's failure leads by the same byte. That node is shallower,
     /// so in order of depth it is always finished first.
     fn link_failures(&mut self) {
-        let mut list_lengths = vec![0u32; self.cells.len()];
         for slot in self.slots_by_depth() {
             work::step();
             let Node { parent, endings: own, .. } = self.nodes[slot as usize];
@@ -229,14 +269,16 @@ impl Automaton {
                 node.endings = inherited;
                 continue;
             }
-            let (mut last, mut copies) = (own.0 as usize, 1);
+            // Its own cells lie side by side, the last of the list first.
+            let (first, mut last) = (own.0 as usize, own.0 as usize);
             while self.cells[last].rest != Endings::NONE {
-                (last, copies) = (self.cells[last].rest.0 as usize, copies + 1);
+                last -= 1;
             }
             self.cells[last].rest = inherited;
-            list_lengths[own.0 as usize] = copies + list_lengths[inherited.0 as usize];
+            let counts = self.cells[inherited.0 as usize].count + 1..;
+            self.cells[last..=first].iter_mut().zip(counts).for_each(|(cell, n)| cell.count = n);
         }
-        self.most_hits = list_lengths.into_iter().max().unwrap_or(0) as usize;
+        self.most_hits = self.cells.iter().map(|cell| cell.count as usize).max().unwrap_or(0);
     }
 
     /// All nodes but the root, shallow ones first, by a counting sort.
