@@ -6,8 +6,8 @@ use fastrand::Rng;
 
 use super::aho_corasick::{Automaton, State};
 use super::auto::Auto;
-use super::filter::{self, Backend, Filter, Plan};
-use super::{Case, Engine, Exact, Hit, Patterns};
+use super::filter::{self, Backend, Choice, Filter, Plan};
+use super::{Case, Engine, Exact, Hit, Patterns, lanes};
 
 /// End, length and key.
 type Found = (usize, usize, u32);
@@ -125,7 +125,10 @@ fn every_plan_on_every_back_end_agrees_with_the_naive_search() {
         let shortest = patterns.iter().map(<[u8]>::len).min().unwrap();
         for plan in Plan::all(keys.len(), shortest, case) {
             for backend in Backend::available() {
-                let filters = vec![Filter::new(&patterns, &keys, plan, case, backend)];
+                // The sieve of runs takes no text, some or all.
+                let most_marked = rng.choice([0.0, 0.0, 0.5, 1.0]).unwrap();
+                let choice = Choice { plan, keys: keys.clone(), most_marked };
+                let filters = vec![Filter::new(&patterns, &choice, case, backend)];
                 let auto = Auto::assemble(
                     Automaton::new(&patterns).unwrap().with_case(case),
                     filters,
@@ -170,6 +173,57 @@ fn a_flood_hands_over_to_the_automaton_and_back() {
     for seed in 0..4 {
         let auto = Exact::new(Engine::Auto, &patterns, Case::Sensitive).unwrap();
         check(auto, &sample, &mut Rng::with_seed(seed));
+    }
+}
+
+/// Words of `letters`, and a text in which gaps of other bytes part short runs and long ones.
+fn words_and_gaps(rng: &mut Rng, letters: &[u8], shortest: usize) -> Sample {
+    let word = |rng: &mut Rng, lengths| -> Vec<u8> {
+        (0..rng.usize(lengths)).map(|_| letters[rng.usize(..letters.len())]).collect()
+    };
+    let patterns: Vec<_> = (0..60).map(|_| word(rng, shortest..shortest + 6)).collect();
+    let mut text = Vec::new();
+    while text.len() < 20_000 {
+        match rng.u8(..8) {
+            0..3 => text.extend((0..rng.usize(1..4)).map(|_| rng.choice(*b" -\0`\xFF").unwrap())),
+            3..5 => text.extend(rng.choice(&patterns).unwrap()),
+            5 => text.extend(rng.choice(&patterns).unwrap().to_ascii_uppercase()),
+            _ => text.extend(word(rng, 1..5)),
+        }
+    }
+    Sample::new(list(&patterns), rng.choice([Case::Sensitive, Case::AsciiBlind]).unwrap(), text)
+}
+
+#[test]
+fn skipping_foreign_bytes_loses_nothing() {
+    let mut rng = Rng::with_seed(6);
+    let alphabets: [&[u8]; 3] = [b"abc", b"az09_\xD0\x80", b"ab "];
+    for (letters, shortest) in alphabets.into_iter().cycle().zip([1, 2, 3, 6, 8, 9, 13]) {
+        let Sample { patterns, case, text, expected, .. } =
+            words_and_gaps(&mut rng, letters, shortest);
+        let listed = |hits: Vec<Hit>| -> Vec<Found> {
+            hits.iter().map(|hit| (hit.end as usize, hit.length as usize, hit.key)).collect()
+        };
+
+        let automaton = Automaton::new(&patterns).unwrap().with_case(case);
+        let (mut state, mut hits, mut from) = (State::START, Vec::new(), 0);
+        while from < text.len() {
+            let to = text.len().min(from + rng.choice([511, 576, 700, 9000]).unwrap());
+            lanes::walk(&automaton, &mut state, &text[..to], from, &mut hits);
+            assert_eq!(state, text[..to].iter().fold(State::START, |s, &b| automaton.next(s, b)));
+            from = to;
+        }
+        assert_eq!(listed(hits), expected);
+
+        let plan = *Plan::all(patterns.len(), shortest, case).last().unwrap();
+        for (backend, most_marked) in Backend::available().flat_map(|b| [(b, 0.0), (b, 1.0)]) {
+            let choice = Choice { plan, keys: patterns.keys().collect(), most_marked };
+            let mut hits = Vec::new();
+            match Filter::new(&patterns, &choice, case, backend).search(&text, 0, &mut hits) {
+                Ok(_) => assert_eq!(listed(hits), expected),
+                Err(_) => assert!(shortest < 8, "only short words flood"),
+            }
+        }
     }
 }
 

@@ -4,17 +4,17 @@ use std::arch::x86_64::*;
 use std::mem::transmute;
 
 use super::READ_AHEAD;
-use super::grams::{Grams, MULTIPLIERS, Samples, Stretch};
+use super::grams::{BIT_FIELDS, Grams, MULTIPLIERS, Round, Stretch};
 use super::nibbles::{Nibbles, PLACES};
 use crate::cache::prefetch;
 
-/// Proof that the processor has AVX2.
+/// Proof that the processor has AVX2, and the bit instructions beside it.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::matching) struct Avx2(());
 
 impl Avx2 {
     pub(super) fn detect() -> Option<Avx2> {
-        is_x86_feature_detected!("avx2").then_some(Avx2(()))
+        (is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi2")).then_some(Avx2(()))
     }
 
     pub(super) fn sift_nibbles(self, nibbles: &Nibbles, text: &[u8], marks: &mut [u64]) {
@@ -27,9 +27,10 @@ impl Avx2 {
         grams: &Grams,
         text: &[u8],
         marks: &mut [u64],
+        round: &mut Round,
     ) {
         // SAFETY: `self` exists only if the processor has the instructions.
-        unsafe { sift_grams::<QUADS>(grams, text, marks) }
+        unsafe { sift_grams::<QUADS>(grams, text, marks, round) }
     }
 }
 
@@ -58,42 +59,65 @@ fn sift_nibbles(nibbles: &Nibbles, text: &[u8], marks: &mut [u64]) {
     }
 }
 
+/// Each step runs a few stretches ahead of the next, which so never waits for a store.
+#[target_feature(enable = "avx2,bmi2")]
+fn sift_grams<const QUADS: usize>(
+    grams: &Grams,
+    text: &[u8],
+    marks: &mut [u64],
+    round: &mut Round,
+) {
+    const AHEAD: usize = 4;
+    for (first, marks) in (0..).step_by(AHEAD).zip(marks.chunks_mut(AHEAD)) {
+        let hashes = &mut round.hashes.as_chunks_mut().0[..marks.len()];
+        for (index, hashes) in (first..).zip(&mut *hashes) {
+            hash::<QUADS>(grams, grams.stretch(text, index), hashes);
+        }
+        grams.look_up(hashes.as_flattened().as_chunks().0, round.words.as_chunks_mut().0);
+        for ((mark, hashes), words) in marks.iter_mut().zip(&*hashes).zip(round.words.as_chunks().0)
+        {
+            *mark = test(grams, hashes, words);
+        }
+    }
+}
+
+#[inline]
 #[target_feature(enable = "avx2")]
-fn sift_grams<const QUADS: usize>(grams: &Grams, text: &[u8], marks: &mut [u64]) {
-    let shuffle = join(&grams.shuffle(), &grams.shuffle());
-    let masks = grams.masks().map(|mask| _mm256_set1_epi32(mask as i32));
-    let multipliers = MULTIPLIERS.map(|multiplier| _mm256_set1_epi32(multiplier as i32));
-    let shifts = grams.shifts().map(|shift| _mm256_set1_epi32(shift as i32));
-    let (one, five_bits, stride) = (_mm256_set1_epi32(1), _mm256_set1_epi32(31), grams.stride());
-    let hash = |stretch: &Stretch, samples: &mut Samples| {
-        for group in 0..8 {
-            let mut hashes = _mm256_setzero_si256();
-            for quad in 0..QUADS {
-                let at = |sample: usize| &stretch[(group * 8 + sample) * stride + 4 * quad..];
-                let quads = _mm256_shuffle_epi8(join(at(0), at(4)), shuffle);
-                let quads = _mm256_and_si256(quads, masks[quad]);
-                hashes = _mm256_add_epi32(hashes, _mm256_mullo_epi32(quads, multipliers[quad]));
-            }
-            let position =
-                |nth: usize| _mm256_and_si256(_mm256_srlv_epi32(hashes, shifts[nth]), five_bits);
-            let bit = |nth| _mm256_sllv_epi32(one, position(nth));
-            let bits = _mm256_or_si256(_mm256_or_si256(bit(1), bit(2)), bit(3));
-            samples.words.as_chunks_mut().0[group] = numbers(_mm256_srlv_epi32(hashes, shifts[0]));
-            samples.bits.as_chunks_mut().0[group] = numbers(bits);
-        }
-    };
-    let test = |samples: &Samples| {
-        let mut marks = 0;
-        for group in 0..8 {
-            let bits = vector(samples.bits.as_chunks().0[group]);
-            let present = _mm256_and_si256(vector(samples.words.as_chunks().0[group]), bits);
-            let passed = _mm256_castsi256_ps(_mm256_cmpeq_epi32(present, bits));
-            marks |= (_mm256_movemask_ps(passed) as u64) << (8 * group);
-        }
-        marks
-    };
-    // SAFETY: `hash` shifts every index by the first of the shifts.
-    unsafe { grams.sift_with(text, marks, hash, test) }
+fn hash<const QUADS: usize>(grams: &Grams, stretch: &Stretch, hashes: &mut [u32; 64]) {
+    let shuffle = join(&grams.shuffle, &grams.shuffle);
+    for (group, hashes) in hashes.as_chunks_mut().0.iter_mut().enumerate() {
+        let product = |nth: usize| {
+            let at = |sample: usize| &stretch[(group * 8 + sample) * grams.stride() + 4 * nth..];
+            let quads = _mm256_shuffle_epi8(join(at(0), at(4)), shuffle);
+            let quads = _mm256_and_si256(quads, splat(grams.masks()[nth]));
+            _mm256_mullo_epi32(quads, splat(MULTIPLIERS[nth]))
+        };
+        *hashes =
+            numbers((1..QUADS).fold(product(0), |sum, nth| _mm256_add_epi32(sum, product(nth))));
+    }
+}
+
+/// Which of `words` have all the bits of their hash.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn test(grams: &Grams, hashes: &[u32; 64], words: &[u32; 64]) -> u64 {
+    let groups = hashes.as_chunks().0.iter().zip(words.as_chunks().0);
+    groups.rfold(0, |later, (&hashes, &words)| {
+        let fields = _mm256_sllv_epi32(vector(hashes), splat(grams.index_bits()));
+        let lowered = |nth: usize| {
+            let bit =
+                _mm256_and_si256(_mm256_srlv_epi32(fields, splat(BIT_FIELDS[nth])), splat(31));
+            _mm256_srlv_epi32(vector(words), bit)
+        };
+        let all = _mm256_and_si256(_mm256_and_si256(lowered(0), lowered(1)), lowered(2));
+        later << 8 | _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_slli_epi32::<31>(all))) as u64
+    })
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn splat(number: u32) -> __m256i {
+    _mm256_set1_epi32(number.cast_signed())
 }
 
 #[inline]

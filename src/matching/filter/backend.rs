@@ -1,11 +1,11 @@
 //! The choice of vector instructions, made at run time.
 
-use super::grams::Grams;
+use super::grams::{Grams, Round};
 use super::nibbles::Nibbles;
 #[cfg(target_arch = "x86_64")]
 use super::{avx2::Avx2, avx512::Avx512};
 
-/// A way to run the sieves that this processor supports. All set the same marks.
+/// A way to run the sieves that this processor supports.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::matching) enum Backend {
     Portable,
@@ -13,6 +13,14 @@ pub(in crate::matching) enum Backend {
     Avx2(Avx2),
     #[cfg(target_arch = "x86_64")]
     Avx512(Avx512),
+}
+
+/// About how many cycles the sieves take for one sample.
+pub(super) struct Speed {
+    pub(super) nibbles: f64,
+    /// For a gram, and more for each of its quads.
+    pub(super) gram: f64,
+    pub(super) quad: f64,
 }
 
 impl Backend {
@@ -38,14 +46,13 @@ impl Backend {
         Backend::available().find(named).or_else(fastest).unwrap_or(Backend::Portable)
     }
 
-    /// How many bytes one instruction handles.
-    pub(super) fn vector_bytes(self) -> usize {
+    pub(super) fn speed(self) -> Speed {
         match self {
-            Backend::Portable => 4,
+            Backend::Portable => Speed { nibbles: 3.0, gram: 9.0, quad: 1.2 },
             #[cfg(target_arch = "x86_64")]
-            Backend::Avx2(_) => 32,
+            Backend::Avx2(_) => Speed { nibbles: 0.45, gram: 2.2, quad: 0.5 },
             #[cfg(target_arch = "x86_64")]
-            Backend::Avx512(_) => 64,
+            Backend::Avx512(_) => Speed { nibbles: 0.35, gram: 1.4, quad: 0.35 },
         }
     }
 
@@ -59,30 +66,44 @@ impl Backend {
         }
     }
 
-    pub(super) fn sift_grams(self, grams: &Grams, text: &[u8], marks: &mut [u64]) {
+    pub(super) fn sift_grams(
+        self,
+        grams: &Grams,
+        text: &[u8],
+        marks: &mut [u64],
+        round: &mut Round,
+    ) {
         match grams.quads() {
-            1 => self.sift_grams_of::<1>(grams, text, marks),
-            2 => self.sift_grams_of::<2>(grams, text, marks),
-            3 => self.sift_grams_of::<3>(grams, text, marks),
-            _ => self.sift_grams_of::<4>(grams, text, marks),
+            1 => self.sift_grams_of::<1>(grams, text, marks, round),
+            2 => self.sift_grams_of::<2>(grams, text, marks, round),
+            3 => self.sift_grams_of::<3>(grams, text, marks, round),
+            _ => self.sift_grams_of::<4>(grams, text, marks, round),
         }
     }
 
-    fn sift_grams_of<const QUADS: usize>(self, grams: &Grams, text: &[u8], marks: &mut [u64]) {
+    fn sift_grams_of<const QUADS: usize>(
+        self,
+        grams: &Grams,
+        text: &[u8],
+        marks: &mut [u64],
+        round: &mut Round,
+    ) {
         match self {
             Backend::Portable => grams.sift::<QUADS>(text, marks),
             #[cfg(target_arch = "x86_64")]
-            Backend::Avx2(avx2) => avx2.sift_grams::<QUADS>(grams, text, marks),
+            Backend::Avx2(avx2) => avx2.sift_grams::<QUADS>(grams, text, marks, round),
             #[cfg(target_arch = "x86_64")]
-            Backend::Avx512(avx512) => avx512.sift_grams::<QUADS>(grams, text, marks),
+            Backend::Avx512(avx512) => avx512.sift_grams::<QUADS>(grams, text, marks, round),
         }
     }
 
     fn name(self) -> &'static str {
-        match self.vector_bytes() {
-            64 => "avx512",
-            32 => "avx2",
-            _ => "portable",
+        match self {
+            Backend::Portable => "portable",
+            #[cfg(target_arch = "x86_64")]
+            Backend::Avx2(_) => "avx2",
+            #[cfg(target_arch = "x86_64")]
+            Backend::Avx512(_) => "avx512",
         }
     }
 }

@@ -9,7 +9,7 @@
 //! 16 samples at once, but the loads between are scalar: on the many processors whose microcode
 //! guards against gather data sampling, a gather instruction takes twice as long as they do.
 
-use std::array;
+use std::{array, ptr};
 
 use super::{LONGEST_STRIDE, OVERREAD, READ_AHEAD, load, significant};
 use crate::cache::prefetch;
@@ -19,6 +19,10 @@ use crate::matching::patterns::Case;
 /// with these odd constants.
 pub(super) const MULTIPLIERS: [u32; 4] = [0x9E37_79B1, 0x85EB_CA6B, 0xC2B2_AE35, 0x27D4_EB2F];
 
+/// The top bits of a hash are the index of its word. Once they are shifted out, the five bits from
+/// each of these places name a bit in that word.
+pub(super) const BIT_FIELDS: [u32; 3] = [27, 22, 17];
+
 #[derive(Debug)]
 pub(super) struct Grams {
     /// Their number is a power of two.
@@ -27,25 +31,31 @@ pub(super) struct Grams {
     stride: usize,
     /// The bits of a [`load`] that belong to the gram.
     mask: u128,
-    /// Shifted right by the first of these, any hash is an index into `words`. Shifted by the
-    /// others, its low five bits name the bits in that word.
-    shifts: [u32; 4],
     /// Picks the first quad of four neighbouring samples from the 16 bytes that begin with them.
-    shuffle: [u8; 16],
-}
-
-/// The 64 samples behind one word of marks.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-pub(super) struct Samples {
-    /// The index of each sample's word, and then the word itself.
-    pub(super) words: [u32; 64],
-    /// The bits that the word must have.
-    pub(super) bits: [u32; 64],
+    pub(super) shuffle: [u8; 16],
+    /// Bit `high` of entry `low` is set if no first quad has the ASCII byte with those halves.
+    pub(super) foreign: [u8; 16],
 }
 
 /// The text from the first of 64 samples on. Its fixed size spares the sieves their bounds checks.
 pub(super) type Stretch = [u8; OVERREAD];
+
+/// Room for the samples that a vector sieve has in hand.
+#[repr(align(64))]
+pub(super) struct Round {
+    pub(super) hashes: [u32; 64 * Round::MARKS + 16],
+    /// The filter's word for each hash.
+    pub(super) words: [u32; 64 * Round::MARKS + 16],
+}
+
+impl Round {
+    /// How many words of marks it serves.
+    pub(super) const MARKS: usize = 16;
+
+    pub(super) const fn new() -> Round {
+        Round { hashes: [0; _], words: [0; _] }
+    }
+}
 
 impl Grams {
     pub(super) fn new<'a>(
@@ -54,60 +64,63 @@ impl Grams {
         stride: usize,
         case: Case,
     ) -> Grams {
-        let mask = significant(length, case);
-        let mut words = vec![0; words_for(windows.len() * stride)];
-        let word_shift = u32::BITS - words.len().ilog2();
-        let shifts = [0, 5, 10, 15].map(|lower| word_shift.saturating_sub(lower));
+        let mut grams = Grams {
+            words: vec![0; words_for(windows.len() * stride)],
+            length,
+            stride,
+            mask: significant(length, case),
+            shuffle: array::from_fn(|at| (at / 4 * stride + at % 4) as u8),
+            foreign: [u8::MAX; 16],
+        };
         for window in windows {
             for start in 0..stride {
-                let (word, bits) = place::<4>(load(window, start) & mask, shifts);
-                words[word] |= bits;
+                let gram = load(window, start) & grams.mask;
+                let (word, bits) = grams.place::<4>(gram);
+                grams.words[word] |= bits;
+                for byte in (gram as u32).to_le_bytes().into_iter().filter(u8::is_ascii) {
+                    grams.foreign[usize::from(byte & 15)] &= !(1 << (byte >> 4));
+                }
             }
         }
-        let shuffle = array::from_fn(|at| (at / 4 * stride + at % 4) as u8);
-        Grams { words, length, stride, mask, shifts, shuffle }
+        grams
     }
 
     /// The sieve without vector instructions.
+    #[inline(never)]
     pub(super) fn sift<const QUADS: usize>(&self, text: &[u8], marks: &mut [u64]) {
         for (index, mark) in marks.iter_mut().enumerate() {
             let stretch = self.stretch(text, index);
             *mark = (0..64).rfold(0, |later, sample| {
-                let gram = load(stretch, sample * self.stride()) & self.mask;
-                let (word, bits) = place::<QUADS>(gram, self.shifts);
+                // The remainder changes nothing, but spares a bounds check.
+                let gram = load(stretch, sample * self.stride() % 256) & self.mask;
+                let (word, bits) = self.place::<QUADS>(gram);
                 later << 1 | u64::from(self.words[word] & bits == bits)
             });
         }
     }
 
-    /// The sieve around two vector routines: `hash` fills in the samples of a stretch, and `test`
-    /// gives their marks. Each step runs a few stretches ahead of the next, which so never waits
-    /// for a store.
-    ///
-    /// # Safety
-    ///
-    /// Every index that `hash` gives is a number shifted right by the first of the shifts.
+    /// Fetches the word for each hash. It is compiled into the vector sieves, and must stay scalar.
     #[inline(always)]
-    pub(super) unsafe fn sift_with(
-        &self,
-        text: &[u8],
-        marks: &mut [u64],
-        hash: impl Fn(&Stretch, &mut Samples),
-        test: impl Fn(&Samples) -> u64,
-    ) {
-        const ROUND: usize = 4;
-        let mut round = [Samples { words: [0; 64], bits: [0; 64] }; ROUND];
-        for (first, marks) in (0..).step_by(ROUND).zip(marks.chunks_mut(ROUND)) {
-            let round = &mut round[..marks.len()];
-            for (index, samples) in (first..).zip(&mut *round) {
-                hash(self.stretch(text, index), samples);
-            }
-            // SAFETY: the caller vouches for the indices.
-            unsafe { self.look_up(round) };
-            for (mark, samples) in marks.iter_mut().zip(&*round) {
-                *mark = test(samples);
+    pub(super) fn look_up(&self, hashes: &[[u32; 16]], words: &mut [[u32; 16]]) {
+        let (all, shift) = (&self.words[..], u32::BITS - self.index_bits());
+        for (hashes, words) in hashes.iter().zip(words) {
+            for (hash, word) in hashes.iter().zip(words) {
+                // SAFETY: the shift leaves a number less than that of the words, and `word` is a
+                // reference. The write is volatile so that the loop is not compiled to gathers.
+                unsafe { ptr::write_volatile(word, *all.get_unchecked((hash >> shift) as usize)) };
             }
         }
+    }
+
+    /// The stretch for word `index` of the marks. A sample lies at the last window start that its
+    /// mark stands for.
+    #[inline(always)]
+    pub(super) fn stretch<'a>(&self, text: &'a [u8], index: usize) -> &'a Stretch {
+        let rest = &text[(index * 64 + 1) * self.stride - 1..];
+        for line in 0..LONGEST_STRIDE {
+            prefetch(rest, READ_AHEAD + 64 * line);
+        }
+        rest.first_chunk().expect("the text goes on for OVERREAD bytes")
     }
 
     pub(super) fn quads(&self) -> usize {
@@ -120,12 +133,10 @@ impl Grams {
         self.stride.min(LONGEST_STRIDE)
     }
 
-    pub(super) fn shifts(&self) -> [u32; 4] {
-        self.shifts
-    }
-
-    pub(super) fn shuffle(&self) -> [u8; 16] {
-        self.shuffle
+    /// How many bits of a hash are the index of its word.
+    #[inline(always)]
+    pub(super) fn index_bits(&self) -> u32 {
+        self.words.len().trailing_zeros()
     }
 
     /// The bits of each quad that belong to the gram.
@@ -137,41 +148,15 @@ impl Grams {
         size_of_val(&*self.words)
     }
 
-    /// The stretch for word `index` of the marks. A sample lies at the last window start that its
-    /// mark stands for.
+    /// The index of the word for `gram`, and its bits there.
     #[inline(always)]
-    fn stretch<'a>(&self, text: &'a [u8], index: usize) -> &'a Stretch {
-        let rest = &text[(index * 64 + 1) * self.stride - 1..];
-        for line in 0..LONGEST_STRIDE {
-            prefetch(rest, READ_AHEAD + 64 * line);
-        }
-        rest.first_chunk().expect("the text goes on for OVERREAD bytes")
+    fn place<const QUADS: usize>(&self, gram: u128) -> (usize, u32) {
+        let product = |quad: usize| ((gram >> (32 * quad)) as u32).wrapping_mul(MULTIPLIERS[quad]);
+        let hash = (0..QUADS).map(product).fold(0, u32::wrapping_add);
+        let shifted = u64::from(hash) * self.words.len() as u64;
+        let with_bit = |bits, field: &u32| bits | 1u32.wrapping_shl((shifted >> field) as u32);
+        ((shifted >> u32::BITS) as usize, BIT_FIELDS.iter().fold(0, with_bit))
     }
-
-    /// Replaces each index by its word.
-    ///
-    /// # Safety
-    ///
-    /// Each index is a number shifted right by the first of the shifts.
-    #[inline(never)] // Inlined into a vector sieve, the loop would be compiled to gathers.
-    unsafe fn look_up(&self, round: &mut [Samples]) {
-        let words = &self.words[..];
-        for samples in round {
-            for index in &mut samples.words {
-                // SAFETY: after that shift, any number is less than the number of words.
-                *index = unsafe { *words.get_unchecked(*index as usize) };
-            }
-        }
-    }
-}
-
-/// The index of the word for `gram`, and its bits there.
-#[inline(always)]
-fn place<const QUADS: usize>(gram: u128, shifts: [u32; 4]) -> (usize, u32) {
-    let product = |quad: usize| ((gram >> (32 * quad)) as u32).wrapping_mul(MULTIPLIERS[quad]);
-    let hash = (0..QUADS).map(product).fold(0, u32::wrapping_add);
-    let [word, bits @ ..] = shifts.map(|shift| hash >> shift);
-    (word as usize, bits.into_iter().fold(0, |all, bit| all | 1u32.rotate_left(bit)))
 }
 
 /// A roomy filter raises fewer false alarms, but is worth it only while it stays in a fast cache.

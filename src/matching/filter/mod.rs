@@ -4,7 +4,8 @@
 //! then passes three stages, each dearer and more exact than the one before:
 //!
 //! 1. A *sieve* marks the places where some window may begin: [`nibbles`] for a handful of
-//!    patterns, [`grams`] for many, and `memchr`'s substring search for one.
+//!    patterns, [`grams`] for many, and `memchr`'s substring search for one. Where those are slow,
+//!    [`runs`] gets a try first.
 //! 2. The bytes at each marked place are hashed and tested against a [`table`] of windows.
 //! 3. The patterns filed under that hash are compared with the text.
 //!
@@ -19,18 +20,23 @@ mod backend;
 #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))] // Some of it serves the vector sieves.
 mod grams;
 mod nibbles;
+mod places;
 mod plan;
+mod runs;
 mod table;
 mod windows;
 
+use std::cell::RefCell;
 use std::sync::Arc;
 
 use memchr::memmem;
 
 pub(super) use self::backend::Backend;
-use self::grams::Grams;
+use self::grams::{Grams, Round};
 use self::nibbles::Nibbles;
-pub(super) use self::plan::Plan;
+use self::places::Places;
+pub(super) use self::plan::{Choice, Plan};
+use self::runs::Runs;
 use self::table::{Table, Verifier};
 use super::patterns::{Case, Hit, Patterns};
 
@@ -52,15 +58,20 @@ const READ_AHEAD: usize = 2048;
 /// Window starts in a batch.
 const BATCH: usize = 4096;
 
+/// The text from the start of a batch on.
+type Batch = [u8; BATCH + OVERREAD];
+
 /// The filters that together cover `patterns` at the least cost; none if the automaton is faster.
 pub(super) fn choose(patterns: &Arc<Patterns>, case: Case, backend: Backend) -> Vec<Filter> {
-    let build = |(plan, keys): (Plan, Vec<u32>)| Filter::new(patterns, &keys, plan, case, backend);
-    plan::choose(patterns, case, backend).into_iter().map(build).collect()
+    let build = |choice| Filter::new(patterns, choice, case, backend);
+    plan::choose(patterns, case, backend).iter().map(build).collect()
 }
 
 /// A search for some of a list's patterns.
 #[derive(Debug)]
 pub(super) struct Filter {
+    /// Tried before `sieve`, unless that is as fast on any text.
+    runs: Option<Runs>,
     sieve: Sieve,
     stride: usize,
     table: Table,
@@ -78,15 +89,37 @@ enum Sieve {
     Grams(Grams),
 }
 
+/// What the stages hand to each other. Each thread keeps one, since clearing it for every piece of
+/// text would cost more than searching a short one.
+struct Scratch {
+    /// The last batch of a piece, and zeros after it.
+    padded: Batch,
+    round: Round,
+    marks: [u64; BATCH / 64 + 1],
+    places: Places,
+    candidates: Places,
+}
+
+thread_local! {
+    static SCRATCH: RefCell<Scratch> = const {
+        RefCell::new(Scratch {
+            padded: [0; _],
+            round: Round::new(),
+            marks: [0; _],
+            places: Places::new(),
+            candidates: Places::new(),
+        })
+    };
+}
+
 impl Filter {
-    /// A filter for the patterns at `keys`, none of which is shorter than the plan's window.
     pub(super) fn new(
         all: &Arc<Patterns>,
-        keys: &[u32],
-        plan: Plan,
+        choice: &Choice,
         case: Case,
         backend: Backend,
     ) -> Filter {
+        let &Choice { plan, ref keys, most_marked } = choice;
         let sifted = plan.sifted_width();
         let windows = windows::rarest(all, keys, sifted);
         let mut bytes = windows.iter().map(|window| window.bytes(all, sifted));
@@ -101,7 +134,11 @@ impl Filter {
             }
         };
         let table = Table::new(all, &windows, plan.width(), case);
-        Filter { sieve, stride: plan.stride(), table, backend }
+        let runs = (most_marked > 0.0).then(|| {
+            let windows = windows.iter().map(|window| window.bytes(all, plan.width()));
+            Runs::new(windows, plan.width(), case, most_marked)
+        });
+        Filter { runs, sieve, stride: plan.stride(), table, backend }
     }
 
     /// Adds, in order, the hits that lie inside `text` and end after `read`.
@@ -114,27 +151,8 @@ impl Filter {
         read: usize,
         hits: &mut Vec<Hit>,
     ) -> Result<usize, Flood> {
-        let span = 64 * self.stride;
         let mut verifier = Verifier::new(&self.table, text, read, hits);
-        let mut marks = [0; BATCH / 64];
-        let mut candidates = [0; BATCH];
-        let mut padded = [0; 2 * (64 * LONGEST_STRIDE + OVERREAD)];
-        let mut at = 0;
-        while at < text.len() {
-            let mut batch = &text[at..];
-            let mut words = batch.len().saturating_sub(OVERREAD).min(BATCH) / span;
-            if words == 0 {
-                words = batch.len().div_ceil(span);
-                padded[..batch.len()].copy_from_slice(batch);
-                batch = &padded;
-            }
-            let marks = &mut marks[..words];
-            self.sift(batch, marks);
-            let (tested, passed) = self.table.test(batch, marks, self.stride, &mut candidates);
-            verifier.account(words * span, tested)?;
-            verifier.verify(at, &candidates[..passed])?;
-            at += words * span;
-        }
+        SCRATCH.with_borrow_mut(|scratch| self.sift_all(text, &mut verifier, scratch))?;
         Ok(verifier.first_cut_short())
     }
 
@@ -147,9 +165,41 @@ impl Filter {
         sieve + self.table.memory_bytes()
     }
 
+    fn sift_all(
+        &self,
+        text: &[u8],
+        verifier: &mut Verifier,
+        scratch: &mut Scratch,
+    ) -> Result<(), Flood> {
+        let Scratch { padded, round, marks, places, candidates } = scratch;
+        let span = 64 * self.stride;
+        let mut runs = self.runs.as_ref();
+        for at in (0..text.len()).step_by(BATCH / span * span) {
+            let rest = &text[at..];
+            let words = rest.len().div_ceil(span).min(BATCH / span);
+            let batch = rest.first_chunk().unwrap_or_else(|| {
+                padded[..rest.len()].copy_from_slice(rest);
+                padded[rest.len()..rest.len().max(words * span + OVERREAD)].fill(0);
+                padded
+            });
+            // Once the runs decline, the rest of the piece is probably no different.
+            runs = runs.filter(|runs| runs.sift(batch, words * self.stride, marks));
+            if runs.is_some() {
+                places.of_dense(&marks[..words * self.stride]);
+            } else {
+                self.sift(batch, &mut marks[..words], round);
+                places.of_sparse(&marks[..words], self.stride);
+            }
+            verifier.account(words * span, places.get().len())?;
+            self.table.test(batch, places, candidates);
+            verifier.verify(at, candidates.get())?;
+        }
+        Ok(())
+    }
+
     /// Sets bit `i` of `marks` if a window may begin among the `stride` bytes from `i * stride`.
     /// `text` goes on for [`OVERREAD`] bytes after the last of those.
-    fn sift(&self, text: &[u8], marks: &mut [u64]) {
+    fn sift(&self, text: &[u8], marks: &mut [u64], round: &mut Round) {
         match &self.sieve {
             Sieve::One(finder) => {
                 marks.fill(0);
@@ -162,7 +212,7 @@ impl Filter {
                 }
             }
             Sieve::Nibbles(nibbles) => self.backend.sift_nibbles(nibbles, text, marks),
-            Sieve::Grams(grams) => self.backend.sift_grams(grams, text, marks),
+            Sieve::Grams(grams) => self.backend.sift_grams(grams, text, marks, round),
         }
     }
 }

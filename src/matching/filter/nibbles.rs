@@ -5,6 +5,8 @@
 //! the high half. A window may begin where some bucket survives all the look-ups. Tables of 16
 //! bytes fit a vector shuffle, which looks up 32 or 64 bytes of text in one instruction.
 
+use std::array;
+
 use crate::matching::patterns::Case;
 
 /// The most bytes in a window.
@@ -17,6 +19,8 @@ pub(super) struct Nibbles {
     /// For each place and half-byte, the buckets that allow it.
     pub(super) low: [[u8; 16]; PLACES],
     pub(super) high: [[u8; 16]; PLACES],
+    /// The same for whole bytes, with the buckets of each place in a byte of their own.
+    whole: [u32; 256],
 }
 
 impl Nibbles {
@@ -41,19 +45,21 @@ impl Nibbles {
                 }
             }
         }
-        Nibbles { low, high }
+        let allowing = |byte: usize| array::from_fn(|at| low[at][byte & 15] & high[at][byte >> 4]);
+        Nibbles { low, high, whole: array::from_fn(|byte| u32::from_le_bytes(allowing(byte))) }
     }
 
-    /// The sieve without vector instructions.
+    /// The sieve without vector instructions: Shift-And, from right to left, for all buckets at once.
+    #[inline(never)]
     pub(super) fn sift(&self, text: &[u8], marks: &mut [u64]) {
-        let allowed = |place: usize, byte: u8| {
-            self.low[place][usize::from(byte & 15)] & self.high[place][usize::from(byte >> 4)]
-        };
-        let passes =
-            |window: &[u8]| (0..PLACES).fold(u8::MAX, |b, p| b & allowed(p, window[p])) != 0;
+        let last_place = 0xFF << (BUCKETS * (PLACES - 1));
         for (word, mark) in marks.iter_mut().enumerate() {
-            let windows = text[word * 64..][..63 + PLACES].windows(PLACES);
-            *mark = windows.rfold(0, |later, window| later << 1 | u64::from(passes(window)));
+            let (mut alive, mut bits) = (0, 0);
+            for &byte in text[word * 64..][..63 + PLACES].iter().rev() {
+                alive = (alive >> BUCKETS | last_place) & self.whole[usize::from(byte)];
+                bits = bits << 1 | u64::from(alive as u8 != 0);
+            }
+            *mark = bits;
         }
     }
 }

@@ -4,6 +4,7 @@
 //! estimate costs time but never a match, and the budget in the filter bounds even that.
 
 use std::array;
+use std::ops::Range;
 
 use super::nibbles::{BUCKETS, PLACES};
 use super::{Backend, LONGEST_STRIDE, WIDEST, load};
@@ -54,40 +55,60 @@ impl Plan {
         }
     }
 
-    /// The expected cycles per byte for `counts[length]` patterns of each length.
-    fn cost(self, counts: &Counts, alike: &Likeness, backend: Backend) -> f64 {
-        const MARK: f64 = 15.0;
-        const TEST: f64 = 10.0;
-        const CANDIDATE: f64 = 100.0;
+    /// The expected cycles per byte for `counts[length]` patterns of each length: to find the places
+    /// where windows occur, and to verify those.
+    fn cost(self, counts: &Counts, alike: &Likeness, backend: Backend) -> (f64, f64) {
         /// A pattern's rarest window turns up about this often, compared with an average one.
         const RARITY: f64 = 0.12;
         let (count, stride) = (counts.iter().sum::<usize>() as f64, self.stride() as f64);
         let of_length =
             |length: usize| counts[length] as f64 * alike[length.min(self.sifted_width())];
         let windows: f64 = (1..=WIDEST).map(of_length).sum();
-        let per_vector = 64.0 / backend.vector_bytes() as f64;
+        let speed = backend.speed();
         // The cycles to sift one sample, and the chance that an average window would mark it.
         let (sifting, marked) = match self {
-            Plan::One { .. } => (0.4, windows),
+            Plan::One { .. } => (cycles::SUBSTRING, windows),
             Plan::Nibbles { .. } => {
                 let sharing = (count / BUCKETS as f64).max(1.0);
                 let mixtures = (sharing.powf(1.3) * alike[1]).min(1.0).powi(PLACES as i32);
-                (0.35 * per_vector, windows * sharing + mixtures * count.min(BUCKETS as f64))
+                (speed.nibbles, windows * sharing + mixtures * count.min(BUCKETS as f64))
             }
             Plan::Grams { length, .. } => {
-                let hashing = (0.5 + 0.3 * length.div_ceil(4) as f64) * per_vector.min(4.0);
-                (2.0 + hashing, count * stride * alike[length])
+                let hashing = speed.quad * length.div_ceil(4) as f64;
+                (speed.gram + hashing, count * stride * alike[length])
             }
         };
-        let testing = (marked * RARITY).min(1.0) * (MARK + TEST * stride);
-        (sifting + testing) / stride + windows * RARITY * CANDIDATE
+        let testing = (marked * RARITY).min(1.0) * (cycles::MARK + cycles::TEST * stride);
+        ((sifting + testing) / stride, windows * RARITY * cycles::CANDIDATE)
     }
 }
 
-/// The plans, each with the keys of its patterns, that cover `patterns` at the least cost.
+/// Rough costs, in processor cycles.
+mod cycles {
+    /// For each byte, in `memchr`'s search and in the sieve of runs.
+    pub(super) const SUBSTRING: f64 = 0.4;
+    pub(super) const RUNS: f64 = 1.0;
+    /// For each byte and filter, to read the text again and merge the hits.
+    pub(super) const PASS: f64 = 0.5;
+    /// For each place that a stage passes on to the next.
+    pub(super) const MARK: f64 = 15.0;
+    pub(super) const TEST: f64 = 10.0;
+    pub(super) const CANDIDATE: f64 = 100.0;
+}
+
+/// A filter to be built.
+pub(in crate::matching) struct Choice {
+    pub(in crate::matching) plan: Plan,
+    /// Its patterns, none of which is shorter than the plan's window.
+    pub(in crate::matching) keys: Vec<u32>,
+    /// The sieve of runs is faster than the plan's while it marks at most this share of the places.
+    pub(in crate::matching) most_marked: f64,
+}
+
+/// The filters that cover `patterns` at the least cost.
 ///
 /// One short pattern would force short windows on all, so short ones may get a filter of their own.
-pub(super) fn choose(patterns: &Patterns, case: Case, backend: Backend) -> Vec<(Plan, Vec<u32>)> {
+pub(super) fn choose(patterns: &Patterns, case: Case, backend: Backend) -> Vec<Choice> {
     /// Beyond this many cycles per byte, any text would flood.
     const HOPELESS: f64 = 60.0;
     let alike = likeness(patterns);
@@ -95,27 +116,40 @@ pub(super) fn choose(patterns: &Patterns, case: Case, backend: Backend) -> Vec<(
     let mut counts = [0; WIDEST + 1];
     patterns.keys().for_each(|key| counts[class(key)] += 1);
 
-    let cheapest = |classes: std::ops::Range<usize>| {
+    let cheapest = |classes: Range<usize>| {
         let shortest = classes.clone().find(|&class| counts[class] > 0)?;
         let own: Counts =
             array::from_fn(|class| if classes.contains(&class) { counts[class] } else { 0 });
-        let priced = |plan: Plan| (plan.cost(&own, &alike, backend), plan, classes.clone());
-        Plan::all(own.iter().sum(), shortest, case)
-            .into_iter()
-            .map(priced)
-            .min_by(|a, b| a.0.total_cmp(&b.0))
+        let priced = |plan: Plan| {
+            let (finding, verifying) = plan.cost(&own, &alike, backend);
+            Group { classes: classes.clone(), plan, finding, cost: finding + verifying }
+        };
+        let plans = Plan::all(own.iter().sum(), shortest, case).into_iter();
+        plans.map(priced).min_by(|a, b| a.cost.total_cmp(&b.cost))
     };
     let split_at = |class| -> Vec<_> {
         cheapest(0..class).into_iter().chain(cheapest(class..WIDEST + 1)).collect()
     };
-    let total = |groups: &[(f64, Plan, _)]| groups.iter().map(|group| group.0).sum::<f64>();
+    let total =
+        |groups: &[Group]| groups.iter().map(|group| group.cost + cycles::PASS).sum::<f64>();
     let splits = (1..=WIDEST).filter(|&class| counts[class] > 0).map(split_at);
     let best = splits.min_by(|a, b| total(a).total_cmp(&total(b)));
     let groups = best.filter(|groups| total(groups) < HOPELESS).unwrap_or_default();
-    let members = |(_, plan, classes): (f64, Plan, std::ops::Range<usize>)| {
-        (plan, patterns.keys().filter(|&key| classes.contains(&class(key))).collect())
+    let choice = |Group { classes, plan, finding, .. }| Choice {
+        plan,
+        keys: patterns.keys().filter(|&key| classes.contains(&class(key))).collect(),
+        most_marked: (finding - cycles::RUNS) / cycles::TEST,
     };
-    groups.into_iter().map(members).collect()
+    groups.into_iter().map(choice).collect()
+}
+
+/// The patterns of some lengths, with the cheapest plan for them.
+struct Group {
+    classes: Range<usize>,
+    plan: Plan,
+    /// The part of `cost` that goes to finding windows.
+    finding: f64,
+    cost: f64,
 }
 
 /// How many patterns have each length. Those longer than a window count as that long.

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use super::places::Places;
 use super::windows::Window;
-use super::{BATCH, Flood, WIDEST, first_bytes, load, significant};
+use super::{BATCH, Batch, Flood, WIDEST, first_bytes, load, significant};
 use crate::cache::prefetch;
 use crate::matching::patterns::{Case, Hit, Patterns};
 
@@ -11,19 +12,14 @@ use crate::matching::patterns::{Case, Hit, Patterns};
 #[derive(Debug)]
 pub(super) struct Table {
     patterns: Arc<Patterns>,
-    /// A power of two of them, and one more that marks where the entries end.
-    buckets: Vec<Bucket>,
+    /// For each bucket, a small Bloom filter of the windows filed there. Their number is a power
+    /// of two.
+    tags: Vec<u32>,
+    /// Where each bucket's entries begin, and last where they all end.
+    bounds: Vec<u32>,
     entries: Vec<Entry>,
     window_mask: u128,
-    shift: u32,
     case: Case,
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-struct Bucket {
-    /// A small Bloom filter of the windows filed here.
-    tags: u32,
-    first_entry: u32,
 }
 
 /// Enough of a pattern to confirm or reject most candidates without a visit to the list.
@@ -37,9 +33,6 @@ struct Entry {
     offset: u8,
 }
 
-/// A place in a batch whose bytes are probably a window.
-pub(super) type Candidate = u16;
-
 impl Table {
     pub(super) fn new(
         patterns: &Arc<Patterns>,
@@ -47,102 +40,83 @@ impl Table {
         width: usize,
         case: Case,
     ) -> Table {
-        let count = (windows.len() * 4).min(4096).max(windows.len() / 2).next_power_of_two();
+        let count = (windows.len() * 8).min(4096).max(windows.len() / 2).next_power_of_two();
         let mut table = Table {
             patterns: Arc::clone(patterns),
-            buckets: vec![Bucket::default(); count + 1],
+            tags: vec![0; count],
+            bounds: vec![0; count + 1],
             entries: vec![Entry::default(); windows.len()],
             window_mask: significant(width, case),
             case,
-            shift: u64::BITS - count.ilog2(),
         };
         // A counting sort: each bucket first notes where its entries end, then fills backwards.
         let locate = |window: &Window| table.locate(load(window.bytes(patterns, width), 0));
         let places: Vec<_> = windows.iter().map(locate).collect();
         for &(bucket, tags) in &places {
-            table.buckets[bucket as usize].tags |= tags;
-            table.buckets[bucket as usize].first_entry += 1;
+            table.tags[bucket] |= tags;
+            table.bounds[bucket] += 1;
         }
         for bucket in 1..=count {
-            table.buckets[bucket].first_entry += table.buckets[bucket - 1].first_entry;
+            table.bounds[bucket] += table.bounds[bucket - 1];
         }
         for (&Window { key, offset }, &(bucket, _)) in windows.iter().zip(&places).rev() {
             let pattern = patterns.get(key);
             let head = load(pattern, 0).to_le_bytes();
             let length = u8::try_from(pattern.len()).unwrap_or(u8::MAX);
-            let place = &mut table.buckets[bucket as usize].first_entry;
+            let place = &mut table.bounds[bucket];
             *place -= 1;
             table.entries[*place as usize] = Entry { head, key, length, offset };
         }
         table
     }
 
-    /// Hashes the window at every marked place of `batch`, and puts those that may be in the table
-    /// first in `candidates`. Returns how many places it tested, and how many passed.
-    pub(super) fn test(
-        &self,
-        batch: &[u8],
-        marks: &[u64],
-        stride: usize,
-        candidates: &mut [Candidate; BATCH],
-    ) -> (usize, usize) {
-        match stride {
-            1 => self.test_with::<1>(batch, marks, candidates),
-            2 => self.test_with::<2>(batch, marks, candidates),
-            3 => self.test_with::<3>(batch, marks, candidates),
-            _ => self.test_with::<4>(batch, marks, candidates),
+    /// Lists as `candidates` those of the `places` in `batch` whose bytes are probably a window.
+    pub(super) fn test(&self, batch: &Batch, places: &Places, candidates: &mut Places) {
+        match self.window_mask >> 64 {
+            0 => self.test_with::<8>(batch, places, candidates),
+            _ => self.test_with::<WIDEST>(batch, places, candidates),
         }
+    }
+
+    /// Windows have at most `WIDTH` bytes. Knowing that, the compiler drops work on the others.
+    #[inline(never)]
+    fn test_with<const WIDTH: usize>(&self, batch: &Batch, places: &Places, passed: &mut Places) {
+        passed.of_passing(places, |at| {
+            let (bucket, tags) = self.locate(load(batch, at % BATCH) & first_bytes(WIDTH));
+            self.tags[bucket] & tags == tags
+        });
     }
 
     pub(super) fn memory_bytes(&self) -> usize {
-        size_of_val(&*self.buckets) + size_of_val(&*self.entries)
+        size_of_val(&*self.tags) + size_of_val(&*self.bounds) + size_of_val(&*self.entries)
     }
 
-    #[inline(never)]
-    fn test_with<const STRIDE: usize>(
-        &self,
-        batch: &[u8],
-        marks: &[u64],
-        candidates: &mut [Candidate; BATCH],
-    ) -> (usize, usize) {
-        // One loop over all the marks has one end to mispredict. Nested loops have one a word.
-        let (mut words, mut count) = ([(0, 0); BATCH / 64], 0);
-        for (index, &bits) in marks.iter().enumerate() {
-            words[count % words.len()] = (index * 64, bits);
-            count += usize::from(bits != 0);
-        }
-        let (mut tested, mut passed, mut next) = (0, 0, 0);
-        while let Some((first_mark, bits)) = words[..count].get_mut(next) {
-            let first = (*first_mark + bits.trailing_zeros() as usize) * STRIDE;
-            *bits &= bits.wrapping_sub(1);
-            next += usize::from(*bits == 0);
-            let bytes = &batch[first..][..STRIDE + WIDEST - 1];
-            for step in 0..STRIDE {
-                let (bucket, tags) = self.locate(load(bytes, step));
-                candidates[passed % BATCH] = (first + step) as Candidate;
-                passed += usize::from(self.buckets[bucket as usize].tags & tags == tags);
-            }
-            tested += STRIDE;
-        }
-        (tested, passed)
-    }
-
-    /// The bucket and the two tags of the window that `bytes` begin with.
+    /// The bucket and the tags of the window that `bytes` begin with.
     #[inline(always)]
-    fn locate(&self, bytes: u128) -> (u32, u32) {
+    fn locate(&self, bytes: u128) -> (usize, u32) {
         let window = bytes & self.window_mask;
-        let low = (window as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        let hash = low.wrapping_add(((window >> 64) as u64).wrapping_mul(0xC2B2_AE3D_27D4_EB4F));
-        let tag = |shift: u32| 1u32.wrapping_shl((hash >> shift) as u32);
-        ((hash >> self.shift) as u32, tag(32) | tag(37))
+        let high = ((window >> 64) as u64).wrapping_mul(0xC2B2_AE3D_27D4_EB4F);
+        let product = u128::from(window as u64 ^ high) * 0x9E37_79B9_7F4A_7C15;
+        let hash = (product ^ product >> 64) as u64;
+        ((hash >> 32) as usize & (self.tags.len() - 1), TAGS[hash as usize % TAGS.len()])
     }
 
     #[inline(always)]
-    fn entries_of(&self, bucket: u32) -> std::ops::Range<usize> {
-        let bounds = &self.buckets[bucket as usize..][..2];
-        bounds[0].first_entry as usize..bounds[1].first_entry as usize
+    fn entries_of(&self, bucket: usize) -> std::ops::Range<usize> {
+        self.bounds[bucket] as usize..self.bounds[bucket + 1] as usize
     }
 }
+
+/// Words with up to four bits set. Looking one up is quicker than setting the bits.
+static TAGS: [u32; 1024] = {
+    let (mut tags, mut random, mut at) = ([0; 1024], 1u64, 0);
+    while at < 4 * tags.len() {
+        random = random.wrapping_mul(0xD134_2543_DE82_EF95).wrapping_add(1);
+        tags[at / 4] |= 1 << (random >> 59);
+        at += 1;
+    }
+    tags
+};
 
 /// Turns the candidates in one piece of text into hits, within a budget.
 pub(super) struct Verifier<'a> {
@@ -186,7 +160,7 @@ impl<'a> Verifier<'a> {
 
     /// Compares the patterns with the text at the candidates of the batch that begins at `batch`.
     #[inline(never)]
-    pub(super) fn verify(&mut self, batch: usize, candidates: &[Candidate]) -> Result<(), Flood> {
+    pub(super) fn verify(&mut self, batch: usize, candidates: &[u16]) -> Result<(), Flood> {
         let table = self.table;
         self.spend(candidates.len() * cost::CANDIDATE)?;
         let (text, case_mask) = (self.text, significant(WIDEST, table.case));

@@ -1,0 +1,93 @@
+//! From a sieve's marks to a list of places, without a branch that depends on the text.
+
+use std::array;
+
+use super::{BATCH, LONGEST_STRIDE};
+
+/// Some places in a batch, ascending.
+pub(super) struct Places {
+    /// Places are written several at a time, so there is room for a few too many.
+    list: [u16; BATCH + 8],
+    count: usize,
+}
+
+impl Places {
+    pub(super) const fn new() -> Places {
+        Places { list: [0; BATCH + 8], count: 0 }
+    }
+
+    pub(super) fn get(&self) -> &[u16] {
+        &self.list[..self.count]
+    }
+
+    /// Lists the `stride` places behind each of a few `marks`.
+    #[inline(never)]
+    pub(super) fn of_sparse(&mut self, marks: &[u64], stride: usize) {
+        self.count = 0;
+        if marks.iter().fold(0, |any, bits| any | bits) == 0 {
+            return;
+        }
+        // One loop over all the marks has one end to mispredict. Nested loops have one a word.
+        let (mut words, mut filled) = ([(0, 0); BATCH / 64], 0);
+        for (index, &bits) in marks.iter().enumerate() {
+            words[filled % words.len()] = (index * 64, bits);
+            filled += usize::from(bits != 0);
+        }
+        let (mut count, mut next) = (0, 0);
+        while let Some((first_mark, bits)) = words[..filled].get_mut(next) {
+            let first = (*first_mark + bits.trailing_zeros() as usize) * stride;
+            *bits &= bits.wrapping_sub(1);
+            next += usize::from(*bits == 0);
+            self.write(count, array::from_fn::<_, LONGEST_STRIDE, _>(|step| (first + step) as u16));
+            count += stride;
+        }
+        self.count = count;
+    }
+
+    /// Lists the place of each of many `marks`, by looking up eight marks at a time.
+    #[inline(never)]
+    pub(super) fn of_dense(&mut self, marks: &[u64]) {
+        let mut count = 0;
+        for (first, word) in (0..).step_by(64).zip(marks) {
+            let mut firsts = [first; 8];
+            for byte in word.to_le_bytes().map(usize::from) {
+                let offsets = SET_BITS.0[byte];
+                self.write(count, array::from_fn::<u16, 8, _>(|nth| firsts[nth] + offsets[nth]));
+                count += usize::from(SET_BITS.1[byte]);
+                firsts = firsts.map(|first| first + 8);
+            }
+        }
+        self.count = count;
+    }
+
+    /// Lists those of `others` that pass `test`. In one list, each load would wait for the test
+    /// before it, which says where the store between them goes.
+    #[inline(always)]
+    pub(super) fn of_passing(&mut self, others: &Places, test: impl Fn(usize) -> bool) {
+        let mut count = 0;
+        for &place in others.get() {
+            self.write(count, [place]);
+            count += usize::from(test(place.into()));
+        }
+        self.count = count;
+    }
+
+    #[inline(always)]
+    fn write<const COUNT: usize>(&mut self, at: usize, places: [u16; COUNT]) {
+        self.list[at % BATCH..][..COUNT].copy_from_slice(&places);
+    }
+}
+
+/// For each byte, the positions of its set bits, and how many they are.
+static SET_BITS: ([[u16; 8]; 256], [u8; 256]) = {
+    let (mut positions, mut counts, mut at) = ([[0; 8]; 256], [0; 256], 0);
+    while at < 256 * 8 {
+        let (byte, bit) = (at / 8, at % 8);
+        if byte >> bit & 1 == 1 {
+            positions[byte][counts[byte] as usize] = bit as u16;
+            counts[byte] += 1;
+        }
+        at += 1;
+    }
+    (positions, counts)
+};
