@@ -24,9 +24,13 @@ pub(super) struct Keys {
     ranks: usize,
 }
 
-/// `key` belongs among the 16 keys from `first` on.
-pub(super) struct Leaf {
+/// A search on its way down the levels.
+#[derive(Clone, Copy)]
+pub(super) struct Descent {
     key: u128,
+    /// How many levels are left above the keys themselves.
+    height: usize,
+    /// `key` belongs among the 16 from here on, in the level that is next.
     first: usize,
 }
 
@@ -69,25 +73,45 @@ impl Keys {
         self.keys.bytes()
     }
 
-    /// Finds where `key` belongs, and starts to fetch that for [`Keys::bracket`].
     #[inline]
-    pub(super) fn leaf(&self, key: u128) -> Leaf {
-        let first = self.descend(|other| other < key);
-        (0..=FAN_OUT).step_by(KEYS_PER_CACHE_LINE).for_each(|at| prefetch(&self.keys, first + at));
-        Leaf { key, first }
+    pub(super) fn start(&self, key: u128) -> Descent {
+        Descent { key, height: self.levels.len(), first: 0 }
+    }
+
+    /// Takes `descent` one level down if it is above `height`, and starts to fetch its next node.
+    #[inline]
+    pub(super) fn descend(&self, descent: &mut Descent, height: usize) {
+        let Descent { key, first, .. } = *descent;
+        if descent.height > height {
+            descent.first = child(self.level(descent.height), first, |other| other < key);
+            descent.height -= 1;
+            let below = self.level(descent.height);
+            (0..=FAN_OUT)
+                .step_by(KEYS_PER_CACHE_LINE)
+                .for_each(|at| prefetch(below, descent.first + at));
+        }
     }
 
     /// Ranks such that all prefixes before them have a lesser key, and all after them a greater.
+    /// The descent has reached the keys.
     #[inline]
-    pub(super) fn bracket(&self, &Leaf { key, first }: &Leaf) -> Range<usize> {
+    pub(super) fn bracket(&self, Descent { key, first, .. }: Descent) -> Range<usize> {
         let below = count(&self.keys, first, |other| other < key);
         let mut not_above = below;
         if self.keys.get(below) == Some(&key) {
             let is_early = |other| other <= key;
-            not_above = count(&self.keys, self.descend(is_early), is_early);
+            not_above = count(&self.keys, below, is_early);
+            if not_above == below + FAN_OUT {
+                let leaf = self.levels.iter().rfold(0, |node, level| child(level, node, is_early));
+                not_above = count(&self.keys, leaf, is_early);
+            }
         }
         let start = (below * RANKS_PER_KEY).saturating_sub(RANKS_PER_KEY - 1);
         start..self.ranks.min(not_above * RANKS_PER_KEY)
+    }
+
+    pub(super) fn height(&self) -> usize {
+        self.levels.len()
     }
 
     fn new(keys: Array<u128>, ranks: usize) -> Keys {
@@ -98,18 +122,25 @@ impl Keys {
         Keys { keys, levels, ranks }
     }
 
-    /// The first of the 16 keys among which they stop being `early`.
     #[inline]
-    fn descend(&self, early: impl Fn(u128) -> bool) -> usize {
-        let child =
-            |node, level: &Vec<u128>| count(level, node, &early).saturating_sub(1) * FAN_OUT;
-        self.levels.iter().rev().fold(0, child)
+    fn level(&self, height: usize) -> &[u128] {
+        height.checked_sub(1).map_or(&self.keys, |above| &self.levels[above])
     }
 }
 
-/// How many keys of `level` are `early`, given that they stop being so in the node from `first` on.
+/// The first of the 16 keys below the node at `first` among which they stop being `early`.
+#[inline]
+fn child(level: &[u128], first: usize, early: impl Fn(u128) -> bool) -> usize {
+    count(level, first, early).saturating_sub(1) * FAN_OUT
+}
+
+/// `first`, plus how many of the 16 keys of `level` from there on are `early`.
 #[inline]
 fn count(level: &[u128], first: usize, early: impl Fn(u128) -> bool) -> usize {
-    let node = &level[first..level.len().min(first + FAN_OUT)];
-    first + node.iter().filter(|&&key| early(key)).count()
+    let early_among = |keys: &[u128]| keys.iter().filter(|&&key| early(key)).count();
+    let Some(node) = level[first..].first_chunk::<FAN_OUT>() else {
+        return first + early_among(&level[first..]);
+    };
+    let quarter = early_among(&[node[3], node[7], node[11]]) * 4;
+    first + quarter + early_among(&node[quarter..][..4])
 }

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use super::keys::{KEY_BYTES, Leaf, key};
+use super::keys::{Descent, KEY_BYTES, key};
 use super::segment::Segment;
 use crate::cache::prefetch;
 use crate::work;
@@ -62,21 +62,27 @@ pub(super) fn ranges_of(needles: &[(&Segment, Needle<'_>)]) -> Vec<Range<usize>>
 }
 
 /// Runs `searches` to their ends. A search mostly waits for memory. So they take turns, and each
-/// asks ahead for what its next two steps may read: all the waits of a round overlap.
+/// asks ahead for what its next steps may read: all the waits of a round overlap.
 fn bisect<'a>(searches: impl Iterator<Item = Bisection<'a>>) -> Vec<usize> {
     let mut searches = Vec::from_iter(searches);
+    let tallest = searches.iter().map(|search| search.segment.keys.height()).max().unwrap_or(0);
+    for height in (0..tallest).rev() {
+        for search in &mut searches {
+            search.segment.keys.descend(&mut search.descent, height);
+        }
+    }
     for search in &mut searches {
-        search.ranks = search.segment.keys.bracket(&search.leaf);
-        search.ahead().for_each(|rank| prefetch(&search.segment.ends, rank));
+        search.ranks = search.segment.keys.bracket(search.descent);
+        search.ahead(|rank| prefetch(&search.segment.ends, rank));
     }
     while searches.iter().any(|search| !search.ranks.is_empty()) {
         for search in &searches {
             let Segment { table, ends, .. } = search.segment;
-            search.ahead().for_each(|rank| prefetch(&table.text, ends[rank] as usize - 1));
+            search.ahead(|rank| prefetch(&table.text, ends[rank] as usize - 1));
         }
         for search in &mut searches {
             (0..2).for_each(|_| search.step());
-            search.ahead().for_each(|rank| prefetch(&search.segment.ends, rank));
+            search.ahead(|rank| prefetch(&search.segment.ends, rank));
         }
     }
     searches.iter().map(|search| search.ranks.start).collect()
@@ -89,7 +95,7 @@ struct Bisection<'a> {
     needle: Needle<'a>,
     /// Whether it looks for the rank after the prefixes that end with the needle, or before them.
     is_past: bool,
-    leaf: Leaf,
+    descent: Descent,
     ranks: Range<usize>,
     shared_below: usize,
     shared_above: usize,
@@ -98,9 +104,10 @@ struct Bisection<'a> {
 impl<'a> Bisection<'a> {
     #[inline]
     fn new(segment: &'a Segment, needle: Needle<'a>, is_past: bool) -> Self {
-        let leaf = segment.keys.leaf(if is_past { key(needle.bytes, u8::MAX) } else { needle.key });
+        let descent =
+            segment.keys.start(if is_past { key(needle.bytes, u8::MAX) } else { needle.key });
         let ranks = 0..segment.ends.len();
-        Bisection { segment, needle, is_past, leaf, ranks, shared_below: 0, shared_above: 0 }
+        Bisection { segment, needle, is_past, descent, ranks, shared_below: 0, shared_above: 0 }
     }
 
     #[inline]
@@ -117,12 +124,15 @@ impl<'a> Bisection<'a> {
         }
     }
 
-    /// The ranks that the next two steps may probe.
+    /// Shows `visit` the ranks that the next two steps may probe.
     #[inline]
-    fn ahead(&self) -> impl Iterator<Item = usize> {
+    fn ahead(&self, visit: impl Fn(usize)) {
         let Range { start, end } = self.ranks;
-        let probes = move |at: usize| [at, start.midpoint(at), (at + 1).midpoint(end).min(end - 1)];
-        middle(&self.ranks).into_iter().flat_map(probes)
+        if let Some(at) = middle(&self.ranks) {
+            [at, start.midpoint(at), (at + 1).midpoint(end).min(end - 1)]
+                .into_iter()
+                .for_each(visit);
+        }
     }
 }
 

@@ -11,7 +11,8 @@ use crate::symbols::{self, Symbol, Unit};
 /// One push takes text in pieces of this size, until it has had enough bytes or searches.
 const PIECE_BYTES: usize = 1 << 10;
 const BYTES_PER_PUSH: usize = 256 << 10;
-const SEARCHES_PER_PUSH: usize = 1 << 10;
+/// Tests lower it, so that their short texts are interrupted too.
+const SEARCHES_PER_PUSH: usize = if cfg!(test) { 8 } else { 1 << 10 };
 
 /// What a scanner reports.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,7 +72,15 @@ impl PassageScanner {
         for piece in text.chunks(PIECE_BYTES).take(BYTES_PER_PUSH / PIECE_BYTES) {
             let reported = found.len();
             self.tracker.append(piece);
-            self.scan(found, released);
+            while self.can_step() {
+                // Only bytes of this piece can be left to the next push, and not all of them.
+                let left = self.tracker.untaken();
+                if self.tracker.effort >= enough && left < piece.len() {
+                    self.tracker.give_back();
+                    return taken + piece.len() - left;
+                }
+                self.step(found, released);
+            }
             self.tracker.effort += (found.len() - reported) / 8;
             taken += piece.len();
             if self.tracker.effort >= enough || self.stopped.is_some() {
@@ -84,7 +93,9 @@ impl PassageScanner {
     /// Reports what was waiting for the end of the text.
     pub(crate) fn finish(&mut self, found: &mut Vec<Found>, released: &mut Vec<u8>) {
         self.tracker.finish();
-        self.scan(found, released);
+        while self.can_step() {
+            self.step(found, released);
+        }
         let last = self.tracker.copy();
         if self.mode != Mode::Stop {
             self.conclude(last, found);
@@ -108,23 +119,25 @@ impl PassageScanner {
         self.stopped.as_ref()
     }
 
-    fn scan(&mut self, found: &mut Vec<Found>, released: &mut Vec<u8>) {
-        while !self.tracker.pending().is_empty() && self.stopped.is_none() {
-            let old = self.tracker.copy();
-            self.tracker.take(self.stride());
-            let new = self.tracker.copy();
-            if new.start != old.start {
-                self.conclude(old, found);
-            }
-            match self.mode {
-                Mode::Passages => {}
-                Mode::Lengths => found.push(Found::Length(new.symbols())),
-                Mode::Stop => {
-                    released.extend_from_slice(self.tracker.text(old.start, new.start));
-                    if new.symbols() >= self.min_length {
-                        self.count += 1;
-                        self.stopped = Some(self.passage(new));
-                    }
+    fn can_step(&self) -> bool {
+        !self.tracker.pending().is_empty() && self.stopped.is_none()
+    }
+
+    fn step(&mut self, found: &mut Vec<Found>, released: &mut Vec<u8>) {
+        let old = self.tracker.copy();
+        self.tracker.take(self.stride());
+        let new = self.tracker.copy();
+        if new.start != old.start {
+            self.conclude(old, found);
+        }
+        match self.mode {
+            Mode::Passages => {}
+            Mode::Lengths => found.push(Found::Length(new.symbols())),
+            Mode::Stop => {
+                released.extend_from_slice(self.tracker.text(old.start, new.start));
+                if new.symbols() >= self.min_length {
+                    self.count += 1;
+                    self.stopped = Some(self.passage(new));
                 }
             }
         }

@@ -358,6 +358,20 @@ fn stream_steps_are_near_linear_on_repetitive_text() {
 }
 
 #[test]
+fn a_push_ends_early_when_each_symbol_costs_a_search() {
+    let [abc, bca, cab] = [b"abc", b"bca", b"cab"].map(|period| period.repeat(50));
+    let mut scanner =
+        PassageScanner::new(snapshot_of(&[&abc, &bca, &cab]), Mode::Passages, 20, Unit::Byte);
+    let (mut text, mut found) = (&b"abc".repeat(200)[..], Vec::new());
+    while !text.is_empty() {
+        let before = found.len();
+        text = &text[scanner.push(text, &mut found, &mut Vec::new())..];
+        assert!(found.len() - before <= 2, "{}", found.len() - before);
+    }
+    assert_eq!(found.len(), 600 - 150);
+}
+
+#[test]
 fn a_page_of_a_frequent_word_does_not_visit_its_hits() {
     let snapshot = snapshot_of(&[&b"ab".repeat(20_000)]);
     let ((total, page), steps) =

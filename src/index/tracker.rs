@@ -11,7 +11,7 @@
 use std::sync::Arc;
 
 use super::lookup::{Hint, Needle, Overlap, ranges_of, ranks_of};
-use super::{Segment, Snapshot};
+use super::{Segment, Snapshot, cover};
 use crate::symbols::{self, Symbol, Unit};
 
 /// A position in the stream, counted three ways.
@@ -53,7 +53,7 @@ pub(super) struct Tracker {
     /// Periodic text asks the same again and again, so the last answers are kept.
     last_step: Option<((Word, Symbol), Word)>,
     last_source: Option<(Word, Source)>,
-    /// How many times a segment has been searched.
+    /// How many times a segment has been searched. A search for a long copy counts as several.
     pub(super) effort: usize,
 }
 
@@ -123,6 +123,17 @@ impl Tracker {
         self.unfinished = 0;
     }
 
+    /// How many bytes have been appended and not taken.
+    pub(super) fn untaken(&self) -> usize {
+        self.window.len() - self.index(self.copy.end.byte)
+    }
+
+    /// Forgets the [untaken](Self::untaken) bytes, which must then be appended again.
+    pub(super) fn give_back(&mut self) {
+        self.window.truncate(self.index(self.copy.end.byte));
+        self.unfinished = 0;
+    }
+
     /// The whole symbols that have been appended and not taken.
     pub(super) fn pending(&self) -> &[u8] {
         &self.window[self.index(self.copy.end.byte)..self.window.len() - self.unfinished]
@@ -186,7 +197,7 @@ impl Tracker {
         let place = self.snapshot.parts[part].segment.table.occurrence(end, copy.word().1);
         let (document, start) = (place.document.id().into(), place.offsets(self.unit).start);
         let source = Source { document, start, count };
-        self.effort += self.searches.len();
+        self.charge(copy);
         self.last_source = Some((copy.word(), source.clone()));
         source
     }
@@ -212,8 +223,15 @@ impl Tracker {
         for (searches, latest) in self.searches.iter_mut().zip(found) {
             *searches = [latest, searches[0]];
         }
-        self.effort += self.searches.len();
+        self.charge(self.copy);
         best
+    }
+
+    /// Adds the effort of looking for `copy` in each segment. The cover bounds each comparison.
+    fn charge(&mut self, copy: Copied) {
+        const BYTES_PER_SEARCH: usize = 256;
+        let compared = copy.word().1.min(cover::ROOT * cover::ROOT);
+        self.effort += self.searches.len() * (1 + compared / BYTES_PER_SEARCH);
     }
 
     /// The text of `copy`, to be looked for in each segment.
