@@ -2831,7 +2831,7 @@ components:
           description: The size of the segments, with deleted documents that have not been merged away yet.
           minimum: 0
         error:
-          type: string
+          $ref: '#/components/schemas/Problem'
           description: 'Only in a list: why the index cannot be read. Its numbers are then zero.'
     IndexPage:
       type: object

@@ -41,6 +41,8 @@ mod input;
 #[cfg(feature = "server")]
 mod pool;
 #[cfg(feature = "server")]
+mod quantity;
+#[cfg(feature = "server")]
 mod server;
 #[cfg(feature = "server")]
 mod store;

@@ -38,7 +38,7 @@ fn main() {
     if parts == ["acknowledge"] {
         return acknowledger::serve();
     }
-    fyke::cli::raise_open_file_limit();
+    rlimit::increase_nofile_limit(u64::MAX).unwrap();
     let text = Bytes::from(common::english());
     let (mut rest, mut rng) = (text.clone(), fastrand::Rng::with_seed(1));
     let tokens = (0..200_000).map(|_| rest.split_to(rng.usize(4..=16))).collect();

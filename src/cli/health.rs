@@ -6,8 +6,9 @@ use std::time::Duration;
 use reqwest::Method;
 use serde_json::json;
 
-use super::remote::{Address, Remote};
+use super::access::Address;
 use super::{Failure, terminal};
+use crate::quantity;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -15,8 +16,8 @@ pub(super) struct Arguments {
     address: Address,
 
     /// How long to wait for the answer
-    #[arg(long, default_value = "3", value_name = "SECONDS")]
-    timeout: u32,
+    #[arg(long, default_value = "3s", value_name = "TIME", value_parser = quantity::duration)]
+    timeout: Duration,
 }
 
 /// Every failure gives 1, since Docker reserves 2.
@@ -25,8 +26,8 @@ pub(super) fn run(arguments: &Arguments) -> ExitCode {
 }
 
 fn probe(arguments: &Arguments) -> Result<(), Failure> {
-    let remote = Remote::new(&arguments.address, None)?;
+    let remote = arguments.address.remote()?;
     let request = remote.request(Method::GET, &["readyz"], &json!({}))?;
-    remote.call(request.timeout(Duration::from_secs(arguments.timeout.into())))?;
+    remote.call(request.timeout(arguments.timeout))?;
     Ok(())
 }

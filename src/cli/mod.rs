@@ -1,14 +1,18 @@
 //! The command line, with one file for each command.
 //!
-//! The commands share `options` (flags), `source` (input), `terminal` (output) and `remote` (HTTP).
+//! All share `options` (flags), `source` (input) and `terminal` (output). Those without a server run
+//! through `local`; its clients use `access` (flags), `remote` (HTTP) and `reply` (JSON).
 
+mod access;
 mod completions;
 mod health;
 mod index;
+mod local;
 mod options;
 mod patterns;
 mod redact;
 mod remote;
+mod reply;
 mod scan;
 mod search;
 mod serve;
@@ -20,7 +24,6 @@ use std::io;
 use std::process::ExitCode;
 
 use clap::Parser;
-pub use serve::raise_open_file_limit;
 
 /// Why a command failed, in words for its user.
 type Failure = Box<dyn std::error::Error>;

@@ -8,8 +8,10 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::Failure;
+use super::access::Access;
 use super::options::{Lists, SetFlags};
-use super::remote::{Access, FULL_PAGE, bytes, entries, number, string};
+use super::remote::FULL_PAGE;
+use super::reply::{bytes, entries, number, string};
 use super::terminal::{self, Color, NAME, PLAIN, Printer, counted};
 use crate::catalog::sets::PatternList;
 use crate::server::{PatternOptions, wire};
@@ -43,7 +45,6 @@ enum Action {
     /// Remove every copy of some patterns from a set
     Remove(Change),
     /// Print a set's patterns, each with its id after a tab
-    #[command(alias = "get")]
     Show {
         /// The set
         name: String,
@@ -119,9 +120,10 @@ pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
 
 /// The patterns as a JSON array.
 fn array(list: &PatternList) -> serde_json::Result<String> {
-    let entries = list.entries().map(|(pattern, id)| {
-        let text = str::from_utf8(pattern).ok();
-        Entry { text, base64: text.is_none().then(|| wire::encode_base64(pattern)), id }
+    let entries = list.entries().map(|(pattern, id)| Entry {
+        text: str::from_utf8(pattern).ok(),
+        base64: wire::base64_if_needed(pattern),
+        id,
     });
     serde_json::to_string(&entries.collect::<Vec<_>>())
 }

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use super::options::{Lists, SetFlags};
 use super::source::{Decoding, STANDARD_INPUT};
 use super::terminal::{Color, Printer};
-use super::{Failure, scan};
+use super::{Failure, local};
 use crate::{Mode, Stream, StreamOptions};
 
 #[derive(clap::Args)]
@@ -38,8 +38,8 @@ pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
     let stream = Stream::new(&set.patterns, options)?;
     let mut printer = Printer::new(Color::Never);
     let redact = |_: &_, source: &mut _| {
-        scan::pass_on(stream.clone(), source, &mut printer)?;
+        local::pass_on(stream.clone(), source, &mut printer)?;
         Ok(true)
     };
-    Ok(scan::each_input(files.into_iter().map(Ok), decoding, redact)?.status())
+    Ok(local::each_input(files.into_iter().map(Ok), decoding, redact)?.status())
 }

@@ -1,10 +1,9 @@
-//! Talking to a server: where it is, the key, requests, and what went wrong.
+//! Talking to a server: requests, and what went wrong.
 
 use std::error::Error;
-use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
-use std::path::PathBuf;
+use std::net::IpAddr;
 use std::time::Duration;
-use std::{env, fs, io, thread};
+use std::{io, thread};
 
 use percent_encoding::{NON_ALPHANUMERIC, percent_encode};
 use reqwest::header::{AUTHORIZATION, HeaderMap, HeaderValue};
@@ -13,8 +12,7 @@ use serde_json::Value;
 use tokio::runtime::{self, Runtime};
 
 use super::Failure;
-use crate::input;
-use crate::server::wire;
+use super::reply::string;
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 
@@ -23,30 +21,6 @@ const BUSY_RETRIES: usize = 30;
 
 /// The most entries that a page of a list may have.
 pub(super) const FULL_PAGE: u64 = 10_000;
-
-#[derive(clap::Args)]
-pub(super) struct Address {
-    /// The server [default: where FYKE_LISTEN points, or http://127.0.0.1:7431]
-    #[arg(long, env = "FYKE_URL", global = true, help_heading = "Server")]
-    url: Option<String>,
-}
-
-/// A server, and the key to it.
-#[derive(clap::Args)]
-pub(super) struct Access {
-    #[command(flatten)]
-    address: Address,
-
-    /// The key to send; other users can see a flag, so prefer the variable or a file
-    #[arg(long, env = "FYKE_API_KEY", hide_env_values = true, value_name = "KEY")]
-    #[arg(alias = "key", global = true, help_heading = "Server")]
-    api_key: Option<String>,
-
-    /// A file whose first line is the key, if no key is given
-    #[arg(long, env = "FYKE_API_KEY_FILE", value_name = "FILE")]
-    #[arg(alias = "key-file", global = true, help_heading = "Server")]
-    api_key_file: Option<PathBuf>,
-}
 
 pub(super) struct Remote {
     pub(super) runtime: Runtime,
@@ -66,24 +40,8 @@ pub(super) struct Rebuff {
     pub(super) code: String,
 }
 
-impl Access {
-    pub(super) fn remote(&self) -> Result<Remote, Failure> {
-        let given = self.api_key.clone().filter(|key| !key.is_empty());
-        let keys = match (given, &self.api_key_file) {
-            (None, Some(path)) => {
-                let read =
-                    || Ok::<_, Failure>(input::read_text(fs::read(path)?.into(), None, 1 << 20)?);
-                read().map_err(|why| format!("the key file {}: {why}", path.display()))?
-            }
-            (given, _) => given.unwrap_or_default(),
-        };
-        Remote::new(&self.address, input::list_entries(&keys).next())
-    }
-}
-
 impl Remote {
-    pub(super) fn new(address: &Address, key: Option<&str>) -> Result<Remote, Failure> {
-        let url = address.resolve()?;
+    pub(super) fn new(url: &Url, key: Option<&str>) -> Result<Remote, Failure> {
         let mut headers = HeaderMap::new();
         if let Some(key) = key {
             let mut value = HeaderValue::try_from(format!("Bearer {key}"))
@@ -104,7 +62,7 @@ impl Remote {
             // The system may have no certificates to load.
             client = client.tls_certs_only([]);
         }
-        if is_local(&url) {
+        if is_local(url) {
             client = client.no_proxy();
         }
         Ok(Remote {
@@ -239,59 +197,6 @@ impl Remote {
             _ if status == StatusCode::NO_CONTENT => Ok(Value::Null),
             _ => Err(self.stranger(status)),
         }
-    }
-}
-
-/// The entries of the array in a reply's `field`.
-pub(super) fn entries<'a>(reply: &'a Value, field: &str) -> &'a [Value] {
-    reply[field].as_array().map_or(&[], Vec::as_slice)
-}
-
-/// The string in a reply's `field`.
-pub(super) fn string<'a>(reply: &'a Value, field: &str) -> &'a str {
-    reply[field].as_str().unwrap_or_default()
-}
-
-/// The exact bytes of a reply's `field`, which are in its `base64` twin if they are not UTF-8.
-pub(super) fn bytes(reply: &Value, field: &str, base64: &str) -> Vec<u8> {
-    let exact = reply[base64].as_str().and_then(|encoded| wire::decode_base64(encoded).ok());
-    exact.unwrap_or_else(|| string(reply, field).into())
-}
-
-/// The number in a reply's `field`.
-pub(super) fn number(reply: &Value, field: &str) -> u64 {
-    reply[field].as_u64().unwrap_or_default()
-}
-
-impl Address {
-    fn resolve(&self) -> Result<Url, Failure> {
-        let given = self.url.clone().filter(|url| !url.is_empty()).unwrap_or_else(local_address);
-        let (scheme, rest) = given.split_once("://").unwrap_or(("http", &given));
-        let scheme = scheme.to_ascii_lowercase().replace("ws", "http");
-        let is_plain = |url: &Url| {
-            matches!(url.scheme(), "http" | "https")
-                && (url.username(), url.password()) == ("", None)
-                && url.query().or(url.fragment()).is_none()
-        };
-        // It is not quoted, since it may hold a password.
-        let remedy = "the server's URL must be like http://HOST:PORT or https://HOST/PREFIX, with \
-                      no user or query: check --url, FYKE_URL and FYKE_LISTEN";
-        Ok(Url::parse(&format!("{scheme}://{rest}")).ok().filter(is_plain).ok_or(remedy)?)
-    }
-}
-
-/// Where a server that was started with our variables can be reached.
-fn local_address() -> String {
-    let listen = env::var("FYKE_LISTEN").ok().filter(|listen| !listen.is_empty());
-    let listen = listen.unwrap_or_else(|| "127.0.0.1:7431".into());
-    match listen.parse() {
-        Ok(SocketAddr::V4(all)) if all.ip().is_unspecified() => {
-            format!("{}:{}", Ipv4Addr::LOCALHOST, all.port())
-        }
-        Ok(SocketAddr::V6(all)) if all.ip().is_unspecified() => {
-            format!("[{}]:{}", Ipv6Addr::LOCALHOST, all.port())
-        }
-        _ => listen,
     }
 }
 

@@ -8,8 +8,9 @@ use reqwest::Method;
 use serde_json::{Value, json};
 
 use super::Failure;
+use super::access::Access;
 use super::options::UNITS;
-use super::remote::{Access, bytes, entries, number, string};
+use super::reply::{bytes, entries, number, string};
 use super::terminal::{self, Color, FOUND, NAME, PLAIN, Printer};
 use crate::server::wire;
 

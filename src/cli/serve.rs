@@ -41,7 +41,8 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
     let _log = Log::start(arguments.log)?;
-    raise_open_file_limit();
+    // Each stream is an open file, and the usual soft limit is only 1,024.
+    rlimit::increase_nofile_limit(u64::MAX).ok();
     #[cfg(unix)]
     // SAFETY: ignoring a signal installs no handler. A write past the file size limit then fails
     // like one to a full disk, and does not end the process.
@@ -116,17 +117,4 @@ fn stop_signals() -> io::Result<impl AsyncFnMut()> {
 fn stop_signals() -> io::Result<impl AsyncFnMut()> {
     let mut interrupt = tokio::signal::windows::ctrl_c()?;
     Ok(async move || _ = interrupt.recv().await)
-}
-
-/// Each stream is an open file, and the usual soft limit is only 1,024.
-pub fn raise_open_file_limit() {
-    #[cfg(unix)]
-    // SAFETY: both calls get a pointer to a live `rlimit`, and change nothing if they fail.
-    unsafe {
-        let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
-        if libc::getrlimit(libc::RLIMIT_NOFILE, &mut limit) == 0 {
-            limit.rlim_cur = limit.rlim_max;
-            libc::setrlimit(libc::RLIMIT_NOFILE, &limit);
-        }
-    }
 }

@@ -54,6 +54,8 @@ impl Document {
     /// The most bytes in a text, or in metadata. Positions in a segment have 31 bits.
     pub(crate) const MAX_BYTES: usize = 2_000_000_000;
 
+    pub(crate) const MAX_ID_BYTES: usize = 512;
+
     /// Its size, as far as the size of segments goes.
     pub(crate) fn weight(&self) -> usize {
         1 + self.id.len() + self.text.len() + self.metadata.len()

@@ -31,11 +31,7 @@ pub(crate) struct Text {
 
 impl Text {
     pub(crate) fn new(bytes: &[u8]) -> Text {
-        let text = lossy(bytes);
-        Text {
-            base64: matches!(text, Cow::Owned(_)).then(|| encode_base64(bytes)),
-            text: text.into_owned(),
-        }
+        Text { text: lossy(bytes).into_owned(), base64: base64_if_needed(bytes) }
     }
 }
 
@@ -50,6 +46,11 @@ pub(crate) fn lossy(bytes: &[u8]) -> Cow<'_, str> {
         text.extend(chunk.invalid().iter().map(|_| char::REPLACEMENT_CHARACTER));
     }
     Cow::Owned(text)
+}
+
+/// The exact bytes, if [`lossy`] loses any.
+pub(crate) fn base64_if_needed(bytes: &[u8]) -> Option<String> {
+    simdutf8::basic::from_utf8(bytes).is_err().then(|| encode_base64(bytes))
 }
 
 pub(crate) fn encode_base64(bytes: &[u8]) -> String {

@@ -16,6 +16,7 @@
 mod answers;
 mod build;
 mod checkpoint;
+mod compile;
 mod finder;
 mod folded;
 mod matcher;

@@ -10,10 +10,13 @@ use indicatif::{HumanBytes, ProgressBar, ProgressStyle};
 use reqwest::Method;
 use serde_json::json;
 
-use super::remote::{Access, FULL_PAGE, Remote, entries, number, string};
+use super::access::Access;
+use super::remote::{FULL_PAGE, Remote};
+use super::reply::{entries, number, string};
 use super::source::{self, Decoding, STANDARD_INPUT, Source, Unreadable};
 use super::terminal::{self, Color, NAME, PLAIN, Printer, counted};
 use super::{Failure, TROUBLE};
+use crate::quantity;
 use upload::Upload;
 
 #[derive(clap::Args)]
@@ -47,7 +50,7 @@ pub(super) struct Arguments {
     hidden: bool,
 
     /// About how many bytes go in one request
-    #[arg(long, default_value = "33554432", value_name = "BYTES")]
+    #[arg(long, default_value = "32MiB", value_name = "SIZE", value_parser = quantity::size)]
     batch_bytes: usize,
 
     /// Add nothing, but list the indexes, or the documents of the one that is named
@@ -179,7 +182,7 @@ fn list(remote: &Remote, index: Option<&str>) -> Result<(), Failure> {
     remote.pages(&path, json!({"limit": FULL_PAGE}), |page| {
         for entry in entries(page, field) {
             let size = HumanBytes(number(entry, "bytes"));
-            let facts = match (entry["error"].as_str(), entry["documents"].as_u64()) {
+            let facts = match (entry["error"]["detail"].as_str(), entry["documents"].as_u64()) {
                 (Some(error), _) => format!(": {error}"),
                 (None, Some(count)) => format!(": {}, {size}", counted(count, "document")),
                 (None, None) => format!(": {size}"),

@@ -9,13 +9,12 @@ use reqwest::{Method, header};
 use serde_json::{Value, json};
 
 use super::Arguments;
-use crate::cli::remote::{Rebuff, Remote, entries, number};
+use crate::cli::remote::{Rebuff, Remote};
+use crate::cli::reply::{entries, number};
 use crate::cli::source::{Source, Unreadable};
 use crate::cli::{Failure, terminal};
 use crate::index::Document;
 use crate::server::wire;
-
-const MAX_ID_BYTES: usize = 512;
 
 pub(super) struct Upload<'a> {
     remote: &'a Remote,
@@ -45,8 +44,9 @@ impl<'a> Upload<'a> {
         mut source: Source,
         id: &str,
     ) -> Result<(), Failure> {
-        if !(1..=MAX_ID_BYTES).contains(&id.len()) {
-            let cause = format_args!("an id has 1 to {MAX_ID_BYTES} bytes: give another with --id");
+        let most = Document::MAX_ID_BYTES;
+        if !(1..=most).contains(&id.len()) {
+            let cause = format_args!("an id has 1 to {most} bytes: give another with --id");
             return Err(Unreadable::new(path, cause).into());
         }
         let mut text = Vec::new();

@@ -3,15 +3,15 @@
 mod lines;
 
 use std::cell::Cell;
-use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
 
+use super::Failure;
+use super::local::{drive, each_input, pass_on};
 use super::options::{Lists, Mode, SetFlags, StreamFlags};
 use super::source::{self, Decoding, STANDARD_INPUT, Source, Unreadable};
-use super::terminal::{self, Color, PLAIN, Printer};
-use super::{Failure, TROUBLE};
+use super::terminal::{Color, PLAIN, Printer};
 use crate::catalog::sets::Set;
 use crate::server::{Format, Session, SetMatcher, Step, StreamQuery};
 use crate::{Output, Stream};
@@ -63,13 +63,6 @@ pub(super) struct Arguments {
     decoding: Decoding,
 }
 
-/// How a search of several inputs has gone.
-#[derive(Default)]
-pub(super) struct Outcome {
-    has_found: bool,
-    has_failed: bool,
-}
-
 /// What is the same for all inputs.
 struct Search<'a> {
     arguments: &'a Arguments,
@@ -103,52 +96,6 @@ pub(super) fn run(mut arguments: Arguments) -> Result<ExitCode, Failure> {
         Ok(has_found)
     })?;
     Ok(if has_answer.get() { ExitCode::SUCCESS } else { outcome.status() })
-}
-
-/// Runs `search`, which says whether it found anything, on each input that can be read.
-pub(super) fn each_input(
-    paths: impl Iterator<Item = Result<PathBuf, Unreadable>>,
-    decoding: Decoding,
-    mut search: impl FnMut(&Path, &mut Source) -> Result<bool, Failure>,
-) -> Result<Outcome, Failure> {
-    let mut outcome = Outcome::default();
-    for path in paths {
-        let searched = path.map_err(Failure::from).and_then(|path| {
-            source::check_apart_from_output(&path)?;
-            let mut source = Source::open(&path, decoding)?;
-            let has_found = search(&path, &mut source)?;
-            source.warning().inspect(|warning| terminal::complain(warning));
-            Ok(has_found)
-        });
-        match searched {
-            Ok(has_found) => outcome.has_found |= has_found,
-            Err(failure) if failure.is::<Unreadable>() => {
-                terminal::complain(failure);
-                outcome.has_failed = true;
-            }
-            Err(failure) => return Err(failure),
-        }
-    }
-    Ok(outcome)
-}
-
-/// Prints the text or symbols that `stream` gives for `source`, and returns its count.
-pub(super) fn pass_on(
-    stream: Stream,
-    source: &mut Source,
-    printer: &mut Printer,
-) -> Result<u64, Failure> {
-    drive(stream, source, false, |_, output| {
-        printer.text(PLAIN, &output.text)?;
-        printer.text(PLAIN, output.symbols.as_bytes())?;
-        printer.flush()
-    })
-}
-
-impl Outcome {
-    pub(super) fn status(&self) -> ExitCode {
-        if self.has_failed { ExitCode::from(TROUBLE) } else { super::status(self.has_found) }
-    }
 }
 
 impl Search<'_> {
@@ -246,37 +193,9 @@ impl Search<'_> {
                 .map_err(|problem| problem.detail)?,
                 Step::Finish(done) => {
                     print(&done)?;
-                    return Ok(super::remote::number(&serde_json::from_slice(&done)?, "count"));
+                    return Ok(super::reply::number(&serde_json::from_slice(&done)?, "count"));
                 }
             }
         }
     }
-}
-
-/// Pushes the text of `source` through `stream`, shows `take` each slice with its output, and
-/// returns the count. If the input breaks off, the text that the stream holds back is never shown.
-fn drive(
-    mut stream: Stream,
-    source: &mut Source,
-    is_one_enough: bool,
-    mut take: impl FnMut(&[u8], &mut Output) -> io::Result<()>,
-) -> Result<u64, Failure> {
-    let mut output = Output::default();
-    while let Some(piece) = source.next()? {
-        let mut rest = &piece[..];
-        while !rest.is_empty() {
-            let slice;
-            (slice, rest) = rest.split_at(stream.push(rest, &mut output));
-            take(slice, &mut output)?;
-            if stream.stopped().is_some() || (is_one_enough && stream.count() > 0) {
-                return Ok(stream.count());
-            }
-            output.matches.clear();
-            output.symbols.clear();
-            output.text.clear();
-        }
-    }
-    stream.finish(&mut output);
-    take(&[], &mut output)?;
-    Ok(stream.count())
 }

@@ -12,10 +12,13 @@ use reqwest::{Method, RequestBuilder};
 use serde_json::{Value, json};
 
 use super::Failure;
+use super::access::Access;
 use super::options::{Mode, SetFlags, StreamFlags};
-use super::remote::{Access, Remote, bytes, entries, number};
+use super::remote::Remote;
+use super::reply::{bytes, entries, number};
 use super::source::{self, Decoding, STANDARD_INPUT, Source};
 use super::terminal::{Color, FOUND, NAME, PLAIN, Printer};
+use crate::quantity::duration_or_zero;
 
 #[derive(clap::Args)]
 #[command(override_usage = "fyke stream [OPTIONS] <SET> [FILE]
@@ -39,8 +42,8 @@ pub(super) struct Arguments {
     follow: bool,
 
     /// How long to keep trying to resume after the connection has dropped
-    #[arg(long, default_value = "60", value_name = "SECONDS")]
-    retry_for: u32,
+    #[arg(long, default_value = "60s", value_name = "TIME", value_parser = duration_or_zero)]
+    retry_for: Duration,
 
     #[command(flatten)]
     stream: StreamFlags,
@@ -92,8 +95,8 @@ pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
     let flags = &arguments.stream;
     let printer = Printer::new(if flags.json { Color::Never } else { arguments.color });
     let report = Report { printer, mode: flags.mode(), is_json: flags.json };
-    let patience = Duration::from_secs(arguments.retry_for.into());
-    let count = remote.runtime.block_on(connection::run(&route, source, report, patience))?;
+    let streaming = connection::run(&route, source, report, arguments.retry_for);
+    let count = remote.runtime.block_on(streaming)?;
     // As a filter it has done its job even if there was nothing to mask.
     Ok(super::status(count > 0 || flags.mode() == Mode::Redact))
 }

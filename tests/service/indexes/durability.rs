@@ -218,7 +218,9 @@ fn damage_is_named_and_spreads_no_further() {
         server.get(&format!("{INDEX}/count?q=fox")).problem(500, "stored_damaged", name);
         server.put(&document("b"), "new").problem(500, "stored_damaged", name);
         assert_eq!(server.get("/v1/indexes/other/count?q=hen").ok()["count"], 1);
-        assert_eq!(all_pages(&server, "/v1/indexes?", "indexes").len(), 2);
+        let listed = all_pages(&server, "/v1/indexes?", "indexes");
+        assert_eq!(listed.len(), 2);
+        assert_eq!(listed[0]["error"]["code"] == "stored_damaged", folder == "log");
         assert_eq!(fs::read(&file).unwrap(), damaged);
 
         fs::write(&file, sound).unwrap();

@@ -203,9 +203,10 @@ impl TryFrom<String> for DocumentId {
     type Error = String;
 
     fn try_from(id: String) -> Result<DocumentId, String> {
+        const MOST: usize = Document::MAX_ID_BYTES;
         match id.len() {
-            1..=512 => Ok(DocumentId(id)),
-            bytes => Err(format!("the document's id has {bytes} bytes: use 1 to 512")),
+            1..=MOST => Ok(DocumentId(id)),
+            bytes => Err(format!("the document's id has {bytes} bytes: use 1 to {MOST}")),
         }
     }
 }

@@ -1,10 +1,13 @@
 //! Indexes and their documents.
 
 mod bulk;
+mod count;
 mod documents;
-mod queries;
+mod next;
 mod repeats;
+mod search;
 mod stream;
+mod wanted;
 
 use std::sync::Arc;
 
@@ -29,7 +32,9 @@ pub(super) fn routes() -> Routes {
         .routes(routes!(list_indexes))
         .routes(routes!(describe_index, delete_index))
         .merge(documents::routes())
-        .merge(queries::routes())
+        .merge(count::routes())
+        .merge(search::routes())
+        .merge(next::routes())
         .merge(repeats::routes())
         .merge(stream::routes())
 }
@@ -48,7 +53,7 @@ struct IndexDescription {
     /// Only in a list: why the index cannot be read. Its numbers are then zero.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
-    error: Option<String>,
+    error: Option<Problem>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -71,7 +76,7 @@ async fn list_indexes(
     let after: String = paging.position()?.unwrap_or_default();
     let listed = app.indexes.list(&after, paging.limit()? + 1).await?;
     let described = listed.into_iter().map(|(name, summary)| IndexDescription {
-        error: summary.as_ref().err().map(ToString::to_string),
+        error: summary.as_ref().err().cloned().map(Problem::from),
         ..IndexDescription::new(name, summary.unwrap_or_default())
     });
     let (indexes, next) = paging.page(described, |index| index.name.clone())?;

@@ -2,6 +2,8 @@
 
 mod conditions;
 mod options;
+mod problems;
+mod raw;
 mod upload;
 
 use std::sync::Arc;
@@ -14,13 +16,14 @@ use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
 use super::Routes;
-use crate::catalog::sets::{self, Refusal, Summary};
+use crate::catalog::sets::{self, Summary};
 use crate::server::App;
 use crate::server::extract::{Body, CharsetOption, Json, Name, NoQuery, Path, Query, SizeLimit};
 use crate::server::problem::{Code, Problem};
 use crate::server::wire::{MinVersion, Paging, Text};
 use conditions::{condition, entity_tag};
 pub(crate) use options::PatternOptions;
+pub(super) use problems::{about, refused};
 use upload::ListFormat;
 pub(crate) use upload::parse_set;
 
@@ -296,50 +299,4 @@ async fn list_sets(
 
 fn upload_limit(app: &App) -> SizeLimit {
     SizeLimit(app.limits.max_upload_bytes, "--max-upload-bytes")
-}
-
-/// Explains the failures of a request about the set `name`.
-pub(super) fn about(name: &str) -> impl Fn(sets::Error) -> Problem {
-    move |error| {
-        match error {
-        sets::Error::NotFound => {
-            Code::SetNotFound.because(format_args!("there is no set {name:?}: create it with PUT /v1/patterns/{name}"))
-        }
-        sets::Error::NoSuchVersion => Code::TokenMismatch.because(format_args!(
-            "the resume token is for a version of {name:?} that is not kept, or for another set: start a new stream"
-        )),
-        sets::Error::ConditionFailed(version) => Code::PreconditionFailed.because(match version {
-            Some(version) => format!("{name:?} is at version {version}, which If-Match or If-None-Match rules out: read it again"),
-            None => format!("there is no set {name:?} for If-Match to match: leave the header out to create it"),
-        }),
-        sets::Error::Behind { least, newest } => Problem::behind(name, least, newest),
-        sets::Error::Refused(index, why) => refused("patterns", index, why),
-        sets::Error::Build(error) => error.into(),
-        sets::Error::Busy(busy) => busy.into(),
-        sets::Error::Store(error) => error.into(),
-    }
-    }
-}
-
-/// Explains why pattern `index` of the list `field` was refused.
-pub(super) fn refused(field: &str, index: usize, why: Refusal) -> Problem {
-    let pattern = format!("in `{field}`, pattern {index}");
-    match why {
-        Refusal::Empty => {
-            Code::InvalidPattern.because(format_args!("{pattern} is empty: remove it"))
-        }
-        Refusal::LongId(limit) => Code::TooLarge
-            .because(format_args!("{pattern} has an id of over {limit} bytes: shorten it")),
-        Refusal::LongPattern(limit) => Problem::too_large(
-            format_args!("{pattern}: its size in bytes"),
-            limit,
-            "--max-pattern-bytes",
-        ),
-        Refusal::TooMany(limit) => {
-            Problem::too_large("the number of patterns", limit, "--max-set-patterns")
-        }
-        Refusal::TooManyBytes(limit) => {
-            Problem::too_large("the set's size in bytes", limit, "--max-set-bytes")
-        }
-    }
 }

@@ -1,18 +1,15 @@
 //! The patterns in a request's body: a JSON object, a JSON array, or one on each line.
-//!
-//! Serde's messages quote the values that they refuse, and a pattern may be a secret. So the JSON
-//! is only taken apart by serde, into raw values, and what is wrong with those is said here.
 
 use std::borrow::Cow;
-use std::fmt;
 
 use serde::Deserialize;
-use serde::de::{self, DeserializeOwned, Deserializer, MapAccess, SeqAccess, Visitor};
+use serde::de::DeserializeOwned;
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
 use super::options::PatternOptions;
-use super::refused;
+use super::problems::refused;
+use super::raw::{Fields, each_element};
 use crate::catalog::sets::{ListBuilder, Patch, PatternList, SetLimits, SetOptions};
 use crate::input;
 use crate::server::problem::{Code, Problem};
@@ -167,9 +164,9 @@ fn patterns(
         };
         failure.is_none()
     };
-    match serde_json::Deserializer::from_str(array.get()).deserialize_seq(EachElement(add)) {
-        Ok(()) => Ok(list.finish()),
-        Err(_) => Err(failure.unwrap_or_else(|| {
+    match each_element(array, add) {
+        true => Ok(list.finish()),
+        false => Err(failure.unwrap_or_else(|| {
             Code::InvalidInput
                 .because(format_args!("`{field}` is not an array: put the patterns in [...]"))
         })),
@@ -200,74 +197,4 @@ fn entry(raw: &RawValue, secret: bool) -> Result<(Vec<u8>, Cow<'_, str>), String
         Some(other) => string(other).map_err(|_| "give `id` as a string")?.into(),
     };
     Ok((pattern, id))
-}
-
-/// Calls a function with each element of an array, while it returns true.
-struct EachElement<F>(F);
-
-impl<'de, F: FnMut(&RawValue) -> bool> Visitor<'de> for EachElement<F> {
-    type Value = ();
-
-    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str("an array")
-    }
-
-    fn visit_seq<S: SeqAccess<'de>>(mut self, mut elements: S) -> Result<(), S::Error> {
-        while let Some(element) = elements.next_element()? {
-            if !(self.0)(element) {
-                return Err(de::Error::custom("refused"));
-            }
-        }
-        Ok(())
-    }
-}
-
-/// The fields of an object. A null counts as absent.
-struct Fields<'a, const N: usize> {
-    names: [&'static str; N],
-    values: [Option<&'a RawValue>; N],
-    /// The first field that is unknown or repeated.
-    stray: Option<String>,
-}
-
-impl<'a, const N: usize> Fields<'a, N> {
-    /// Nothing if `raw` is not an object.
-    fn of(raw: &'a RawValue, names: [&'static str; N]) -> Option<Self> {
-        let empty = Fields { names, values: [None; N], stray: None };
-        serde_json::Deserializer::from_str(raw.get()).deserialize_map(empty).ok()
-    }
-
-    /// Refuses a stray field, by name unless that may be `secret`.
-    fn check(&self, secret: bool) -> Result<(), String> {
-        let known = || self.names.join(", ");
-        match self.stray.as_deref() {
-            None => Ok(()),
-            Some(name) if self.names.contains(&name) => {
-                Err(format!("field `{name}` is repeated: give it once"))
-            }
-            Some(_) if secret => Err(format!(
-                "a field is unknown (not shown, as the set is secret): use {}",
-                known()
-            )),
-            Some(name) => Err(format!("unknown field `{name}`: use {}", known())),
-        }
-    }
-}
-
-impl<'de, const N: usize> Visitor<'de> for Fields<'de, N> {
-    type Value = Self;
-
-    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str("an object")
-    }
-
-    fn visit_map<M: MapAccess<'de>>(mut self, mut map: M) -> Result<Self, M::Error> {
-        while let Some((name, value)) = map.next_entry::<String, Option<&RawValue>>()? {
-            match self.names.iter().position(|known| *known == name) {
-                Some(at) if self.values[at].is_none() => self.values[at] = value,
-                _ => _ = self.stray.get_or_insert(name),
-            }
-        }
-        Ok(self)
-    }
 }
