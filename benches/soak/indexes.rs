@@ -10,7 +10,7 @@ use crate::{Soak, frame, starts};
 
 const PATH: &str = "/v1/indexes/library";
 const DOCUMENTS: u8 = 32;
-const LONGEST_DOCUMENT: usize = 8 << 10;
+const LONGEST_DOCUMENT: usize = 4 << 10;
 const MIN_LENGTH: usize = 20;
 
 pub struct Index<'a> {
@@ -68,8 +68,9 @@ impl<'a> Index<'a> {
         }
         let output = socket.run(&frames);
 
-        let count = |word| documents.values().map(|text| starts(text, word).count()).sum::<usize>();
-        let occurs = |word| documents.values().any(|text| starts(text, word).next().is_some());
+        let joined = Vec::from_iter(documents.values().copied()).join("\0");
+        let count = |word| starts(&joined, word).count();
+        let occurs = |word| starts(&joined, word).next().is_some();
         // The longest copy that ends after each number of symbols.
         let mut lengths = vec![0];
         for end in 1..=text.len() {

@@ -49,6 +49,23 @@ fn a_stream_resumes_after_any_answer_on_a_restarted_server() {
     }
 }
 
+/// The first release gave these tokens after `before`. They are never made anew.
+#[test]
+fn tokens_of_format_1_resume() {
+    let server = Server::start();
+    server.put(SET, "first").json(201);
+    let patterns = json!(["he", {"text": "she", "id": "pronoun"}, "hers"]);
+    server.put(&format!("{SET}?ignore_case=true"), patterns.to_string()).ok();
+    let (before, after) = ("🧭 the US", "HERS, she");
+    for path in include_str!("../fixtures/tokens-1.txt").lines() {
+        let mut unbroken = server.stream(path.split_once("&resume=").unwrap().0);
+        unbroken.ask(before);
+        let resumed = server.stream(path);
+        let from = resumed.ready["offset"].as_u64().unwrap() as usize;
+        assert_eq!(resumed.run([&before[from..], after]), unbroken.run([after]), "{path}");
+    }
+}
+
 #[test]
 fn another_server_resumes_a_version_that_it_has_not_seen() {
     let first = Server::start();

@@ -81,6 +81,7 @@ impl Backend {
         }
     }
 
+    #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
     fn sift_grams_of<const QUADS: usize>(
         self,
         grams: &Grams,
