@@ -12,13 +12,16 @@
 //! A stage may raise false alarms, and never misses. Each runs over a whole batch before the next
 //! starts, so that the first two need no unpredictable branch and their cache misses overlap.
 
+// Some tables serve only the vector sieves.
+#![cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
+
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod backend;
-#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))] // Some of it serves the vector sieves.
 mod grams;
+mod likeness;
 mod nibbles;
 mod places;
 mod plan;
@@ -27,6 +30,7 @@ mod table;
 mod windows;
 
 use std::cell::RefCell;
+use std::iter::successors;
 use std::sync::Arc;
 
 use memchr::memmem;
@@ -57,9 +61,6 @@ const READ_AHEAD: usize = 2048;
 
 /// Window starts in a batch.
 const BATCH: usize = 4096;
-
-/// The text from the start of a batch on.
-type Batch = [u8; BATCH + OVERREAD];
 
 /// The filters that together cover `patterns` at the least cost; none if the automaton is faster.
 pub(super) fn choose(patterns: &Arc<Patterns>, case: Case, backend: Backend) -> Vec<Filter> {
@@ -92,8 +93,8 @@ enum Sieve {
 /// What the stages hand to each other. Each thread keeps one, since clearing it for every piece of
 /// text would cost more than searching a short one.
 struct Scratch {
-    /// The last batch of a piece, and zeros after it.
-    padded: Batch,
+    /// The last bytes of a piece, and zeros after them.
+    padded: [u8; 2 * (64 * LONGEST_STRIDE + OVERREAD)],
     round: Round,
     marks: [u64; BATCH / 64 + 1],
     places: Places,
@@ -174,46 +175,45 @@ impl Filter {
         let Scratch { padded, round, marks, places, candidates } = scratch;
         let span = 64 * self.stride;
         let mut runs = self.runs.as_ref();
-        for at in (0..text.len()).step_by(BATCH / span * span) {
-            let rest = &text[at..];
-            let words = rest.len().div_ceil(span).min(BATCH / span);
-            let batch = rest.first_chunk().unwrap_or_else(|| {
-                padded[..rest.len()].copy_from_slice(rest);
-                padded[rest.len()..rest.len().max(words * span + OVERREAD)].fill(0);
-                padded
-            });
+        let mut at = 0;
+        while at < text.len() {
+            let mut batch = &text[at..];
+            let mut words = batch.len().saturating_sub(OVERREAD).min(BATCH) / span;
+            if words == 0 {
+                words = batch.len().div_ceil(span);
+                padded[..batch.len()].copy_from_slice(batch);
+                padded[batch.len()..].fill(0);
+                batch = padded;
+            }
             // Once the runs decline, the rest of the piece is probably no different.
-            runs = runs.filter(|runs| runs.sift(batch, words * self.stride, marks));
-            if runs.is_some() {
-                places.of_dense(&marks[..words * self.stride]);
-            } else {
-                self.sift(batch, &mut marks[..words], round);
-                places.of_sparse(&marks[..words], self.stride);
+            runs = runs.filter(|runs| runs.sift(batch, &mut marks[..=words * self.stride]));
+            match runs {
+                Some(_) => places.of_dense(&marks[..words * self.stride]),
+                None => self.sift(batch, &mut marks[..words], round, places),
             }
             verifier.account(words * span, places.get().len())?;
-            self.table.test(batch, places, candidates);
-            verifier.verify(at, candidates.get())?;
+            if !places.get().is_empty() {
+                self.table.test(batch, places, candidates);
+                verifier.verify(at, candidates.get())?;
+            }
+            at += words * span;
         }
         Ok(())
     }
 
-    /// Sets bit `i` of `marks` if a window may begin among the `stride` bytes from `i * stride`.
+    /// Lists the `places` where a window may begin, among `stride` for each bit of `marks`.
     /// `text` goes on for [`OVERREAD`] bytes after the last of those.
-    fn sift(&self, text: &[u8], marks: &mut [u64], round: &mut Round) {
+    fn sift(&self, text: &[u8], marks: &mut [u64], round: &mut Round, places: &mut Places) {
         match &self.sieve {
             Sieve::One(finder) => {
-                marks.fill(0);
                 let text = &text[..marks.len() * 64 + finder.needle().len() - 1];
-                let mut at = 0;
-                while let Some(skipped) = finder.find(&text[at..]) {
-                    at += skipped;
-                    marks[at / 64] |= 1 << (at % 64);
-                    at += 1;
-                }
+                let next = |&last: &usize| Some(last + 1 + finder.find(&text[last + 1..])?);
+                return places.of(successors(finder.find(text), next));
             }
             Sieve::Nibbles(nibbles) => self.backend.sift_nibbles(nibbles, text, marks),
             Sieve::Grams(grams) => self.backend.sift_grams(grams, text, marks, round),
         }
+        places.of_sparse(marks, self.stride);
     }
 }
 

@@ -20,6 +20,10 @@ impl Places {
         &self.list[..self.count]
     }
 
+    pub(super) fn of(&mut self, places: impl Iterator<Item = usize>) {
+        self.count = self.list.iter_mut().zip(places).map(|(slot, at)| *slot = at as u16).count();
+    }
+
     /// Lists the `stride` places behind each of a few `marks`.
     #[inline(never)]
     pub(super) fn of_sparse(&mut self, marks: &[u64], stride: usize) {

@@ -6,8 +6,9 @@
 use std::array;
 use std::ops::Range;
 
+use super::likeness::{Likeness, likeness};
 use super::nibbles::{BUCKETS, PLACES};
-use super::{Backend, LONGEST_STRIDE, WIDEST, load};
+use super::{Backend, LONGEST_STRIDE, WIDEST};
 use crate::matching::patterns::{Case, Patterns};
 
 /// A sieve, and the width of the windows that it looks for.
@@ -67,7 +68,8 @@ impl Plan {
         let speed = backend.speed();
         // The cycles to sift one sample, and the chance that an average window would mark it.
         let (sifting, marked) = match self {
-            Plan::One { .. } => (cycles::SUBSTRING, windows),
+            // It looks for two of the bytes, and compares the rest wherever those are.
+            Plan::One { .. } => (cycles::SUBSTRING + cycles::MARK * alike[1].powi(2), windows),
             Plan::Nibbles { .. } => {
                 let sharing = (count / BUCKETS as f64).max(1.0);
                 let mixtures = (sharing.powf(1.3) * alike[1]).min(1.0).powi(PLACES as i32);
@@ -86,7 +88,7 @@ impl Plan {
 /// Rough costs, in processor cycles.
 mod cycles {
     /// For each byte, in `memchr`'s search and in the sieve of runs.
-    pub(super) const SUBSTRING: f64 = 0.4;
+    pub(super) const SUBSTRING: f64 = 0.25;
     pub(super) const RUNS: f64 = 1.0;
     /// For each byte and filter, to read the text again and merge the hits.
     pub(super) const PASS: f64 = 0.5;
@@ -154,39 +156,3 @@ struct Group {
 
 /// How many patterns have each length. Those longer than a window count as that long.
 type Counts = [usize; WIDEST + 1];
-
-/// For each length, the chance that two grams of that length are equal.
-type Likeness = [f64; WIDEST + 1];
-
-/// Estimates the [`Likeness`] of the text from a sample of the patterns.
-fn likeness(patterns: &Patterns) -> Likeness {
-    const SAMPLE: usize = 1024;
-    const GRAMS_PER_PATTERN: usize = 8;
-    // Each gram as a big-endian number, so that equal prefixes sort together, with its length.
-    let mut grams = Vec::new();
-    for key in patterns.keys().step_by(patterns.len().div_ceil(SAMPLE).max(1)) {
-        let pattern = patterns.get(key);
-        let starts = (0..pattern.len()).step_by((pattern.len() / WIDEST) | 1);
-        let gram = |at| (load(pattern, at).swap_bytes(), pattern.len() - at);
-        grams.extend(starts.take(GRAMS_PER_PATTERN).map(gram));
-    }
-    grams.sort_unstable();
-
-    let observed: Likeness = array::from_fn(|length| {
-        let long_enough = grams.iter().filter(|gram| gram.1 >= length.max(1));
-        let prefixes: Vec<_> = long_enough.map(|g| g.0 >> (128 - 8 * length.max(1))).collect();
-        let pairs = |count: usize| (count * count.saturating_sub(1)) as f64;
-        let equal: f64 = prefixes.chunk_by(|a, b| a == b).map(|run| pairs(run.len())).sum();
-        // A few patterns are weak evidence, so ordinary text gets a say as well.
-        const PRIOR_PAIRS: f64 = 500.0;
-        let prior = 0.06f64.powi(length as i32);
-        (equal + PRIOR_PAIRS * prior) / (pairs(prefixes.len()) + PRIOR_PAIRS)
-    });
-    // Long grams are too rare to be seen twice in a sample. Real text repeats itself more than
-    // independent bytes would, so each further byte counts for less than the first.
-    let mut alike = observed;
-    for length in 2..=WIDEST {
-        alike[length] = observed[length].max(alike[length - 1] * observed[1].powf(0.8));
-    }
-    alike
-}

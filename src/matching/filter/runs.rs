@@ -8,7 +8,7 @@
 use std::array;
 use std::cmp::Reverse;
 
-use super::{BATCH, Batch, READ_AHEAD};
+use super::READ_AHEAD;
 use crate::cache::prefetch;
 use crate::matching::patterns::Case;
 
@@ -53,16 +53,11 @@ impl Runs {
         Runs { ranges: array::from_fn(range), width, most_marked }
     }
 
-    /// Marks each of the first `64 * words` places from which a run goes on for a whole window.
-    /// Says whether they are few enough.
+    /// Marks each place from which a run goes on for a whole window, and says whether they are few
+    /// enough. The last word of `marks` only serves the one before.
     #[inline(never)]
-    pub(super) fn sift(
-        &self,
-        batch: &Batch,
-        words: usize,
-        marks: &mut [u64; BATCH / 64 + 1],
-    ) -> bool {
-        let marks = &mut marks[..=words];
+    pub(super) fn sift(&self, batch: &[u8], marks: &mut [u64]) -> bool {
+        let words = marks.len() - 1;
         for (mark, bytes) in marks.iter_mut().zip(batch.as_chunks().0) {
             prefetch(bytes, READ_AHEAD);
             *mark = self.in_ranges(bytes);

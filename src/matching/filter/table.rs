@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::places::Places;
 use super::windows::Window;
-use super::{BATCH, Batch, Flood, WIDEST, first_bytes, load, significant};
+use super::{Flood, WIDEST, first_bytes, load, significant};
 use crate::cache::prefetch;
 use crate::matching::patterns::{Case, Hit, Patterns};
 
@@ -71,7 +71,7 @@ impl Table {
     }
 
     /// Lists as `candidates` those of the `places` in `batch` whose bytes are probably a window.
-    pub(super) fn test(&self, batch: &Batch, places: &Places, candidates: &mut Places) {
+    pub(super) fn test(&self, batch: &[u8], places: &Places, candidates: &mut Places) {
         match self.window_mask >> 64 {
             0 => self.test_with::<8>(batch, places, candidates),
             _ => self.test_with::<WIDEST>(batch, places, candidates),
@@ -80,9 +80,9 @@ impl Table {
 
     /// Windows have at most `WIDTH` bytes. Knowing that, the compiler drops work on the others.
     #[inline(never)]
-    fn test_with<const WIDTH: usize>(&self, batch: &Batch, places: &Places, passed: &mut Places) {
+    fn test_with<const WIDTH: usize>(&self, batch: &[u8], places: &Places, passed: &mut Places) {
         passed.of_passing(places, |at| {
-            let (bucket, tags) = self.locate(load(batch, at % BATCH) & first_bytes(WIDTH));
+            let (bucket, tags) = self.locate(load(batch, at) & first_bytes(WIDTH));
             self.tags[bucket] & tags == tags
         });
     }
