@@ -1658,13 +1658,13 @@ paths:
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/SetDescription'
+                $ref: '#/components/schemas/SetWritten'
         '201':
           description: The set is new
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/SetDescription'
+                $ref: '#/components/schemas/SetWritten'
         default:
           description: The request failed
           content:
@@ -1724,7 +1724,7 @@ paths:
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/SetDescription'
+                $ref: '#/components/schemas/SetWritten'
         default:
           description: The request failed
           content:
@@ -3452,6 +3452,17 @@ components:
         items:
           $ref: '#/components/schemas/PatternInput'
       description: Patterns with their options, or a bare array with the options in the query.
+    SetWritten:
+      allOf:
+      - $ref: '#/components/schemas/SetDescription'
+      - type: object
+        properties:
+          warnings:
+            type: array
+            items:
+              type: string
+            description: Why a pattern that was sent may not match what it looks like. Absent if there is no reason.
+      description: The version that a write has made.
     Square:
       type: object
       description: The `period` symbols from `start` are followed by the same again.

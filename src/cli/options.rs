@@ -132,6 +132,7 @@ impl Lists {
             return Err("standard input cannot be both a list and the text: name a file".into());
         }
         let (list, options) = self.load(flags, charset)?;
+        list.warnings(options.normalize).iter().for_each(terminal::warn);
         Ok(Set::compile(&list, options)?)
     }
 

@@ -85,7 +85,9 @@ pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
     };
     let send = |method, name: &str, body: String| -> Result<Value, Failure> {
         let request = remote.request(method, &["v1", "patterns", name], &json!({}))?;
-        Ok(remote.call(request.body(body))?)
+        let reply = remote.call(request.body(body))?;
+        entries(&reply, "warnings").iter().filter_map(Value::as_str).for_each(terminal::warn);
+        Ok(reply)
     };
     let patch = |field: &str, change: Change| {
         let (list, _) = change.lists.load(&SetFlags::default(), None)?;

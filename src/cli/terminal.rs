@@ -105,6 +105,11 @@ pub(super) fn complain(message: impl Display) {
     io::stderr().write_all(line.as_bytes()).ok();
 }
 
+/// Says that the result may not be what the user expects.
+pub(super) fn warn(warning: impl Display) {
+    complain(format_args!("warning: {warning}"));
+}
+
 /// As in "1 document" and "2 documents".
 pub(super) fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })

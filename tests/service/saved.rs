@@ -67,6 +67,19 @@ pub fn unmarked_forms(text: &str) -> [(Vec<u8>, &'static str); 3] {
 }
 
 #[test]
+fn a_pattern_that_only_looks_plain_gets_a_warning() {
+    let server = Server::start();
+    let warnings = |reply: Reply| reply.ok()["warnings"].to_string();
+    assert_eq!(server.put(SET, "café\nau lait").json(201).get("warnings"), None);
+    let both = warnings(server.put(SET, "cafe\u{301}\nau\u{A0}lait"));
+    assert!(both.contains("pattern 0 is not in NFC") && both.contains("pattern 1 has a no-break"));
+    let add = json!({"add": ["tea", "the\u{301}"]}).to_string();
+    assert!(warnings(server.patch(SET, &add)).contains("pattern 1 is not in NFC"));
+    assert_eq!(warnings(server.put(&format!("{SET}?normalize=true"), "cafe\u{301}")), "null");
+    assert_eq!(warnings(server.patch(SET, &add)), "null");
+}
+
+#[test]
 fn lists_and_json_give_the_same_set() {
     let server = Server::start();
     server.put(SET, "").json(201);

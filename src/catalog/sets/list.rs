@@ -4,6 +4,7 @@
 //! then the pattern and the id. An empty id is no id.
 
 use bytes::{Buf, BufMut, Bytes};
+use unicode_normalization::is_nfc;
 
 use crate::work;
 
@@ -82,6 +83,30 @@ impl PatternList {
     pub(crate) fn entries(&self) -> impl Iterator<Item = (&[u8], &str)> {
         let mut rest = &self.0[..];
         std::iter::from_fn(move || take_entry(&mut rest))
+    }
+
+    /// Names the first pattern with each trait that looks like ordinary text and does not match it.
+    /// No warning quotes a pattern.
+    pub(crate) fn warnings(&self, normalize: bool) -> Vec<String> {
+        let first = |has_trait: fn(&str) -> bool| {
+            self.entries().position(|(pattern, _)| {
+                work::steps(pattern.len());
+                !pattern.is_ascii() && str::from_utf8(pattern).is_ok_and(has_trait)
+            })
+        };
+        let decomposed = first(|text| !is_nfc(text)).filter(|_| !normalize).map(|index| {
+            format!(
+                "pattern {index} is not in NFC, as most text is: give the set `normalize` to match \
+                 either spelling"
+            )
+        });
+        let spaced = first(|text| text.contains(['\u{A0}', '\u{202F}'])).map(|index| {
+            format!(
+                "pattern {index} has a no-break space, which matches no plain space: replace it \
+                 unless it is meant"
+            )
+        });
+        decomposed.into_iter().chain(spaced).collect()
     }
 
     pub(super) fn encoded(&self) -> &Bytes {

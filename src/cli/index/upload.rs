@@ -138,7 +138,7 @@ impl<'a> Upload<'a> {
             self.remote.call(self.remote.request(Method::POST, &route, fields)?.body(records))?;
         self.added += number(&reply, "added");
         for warning in entries(&reply, "warnings").iter().filter_map(Value::as_str) {
-            self.bar.suspend(|| terminal::complain(format_args!("warning: {warning}")));
+            self.bar.suspend(|| terminal::warn(warning));
         }
         Ok(())
     }

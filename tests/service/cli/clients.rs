@@ -86,3 +86,13 @@ fn the_key_comes_from_a_flag_a_variable_or_a_file() {
     shell.run("patterns delete a").fails("cannot write");
     shell.run("patterns delete a --api-key writer").gives(0, "");
 }
+
+#[test]
+fn a_decomposed_pattern_gets_a_warning() {
+    let server = Server::start();
+    let shell = Shell::of(&server);
+    shell.pipe("café\n", "scan -e cafe\u{301}").says(1, "", "warning: pattern 0 is not in NFC");
+    shell.pipe("café\n", "scan --normalize -e cafe\u{301}").gives(0, "café\n");
+    let stored = shell.run("patterns put drinks -e cafe\u{301}");
+    stored.says(0, "drinks: version 1, 1 pattern\n", "warning: pattern 0 is not in NFC");
+}

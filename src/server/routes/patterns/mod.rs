@@ -16,7 +16,7 @@ use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
 use super::Routes;
-use crate::catalog::sets::{self, Summary};
+use crate::catalog::sets::{self, SetOptions, Summary};
 use crate::server::App;
 use crate::server::extract::{Body, CharsetOption, Json, Name, NoQuery, Path, Query, SizeLimit};
 use crate::server::problem::{Code, Problem};
@@ -52,10 +52,21 @@ impl SetDescription {
         let Summary { count, memory_bytes, options } = summary;
         SetDescription { name, version, count, memory_bytes, options: options.into() }
     }
+}
 
-    fn reply(name: String, set: &sets::Set) -> impl IntoResponse + use<> {
-        (entity_tag(set.version), Json(SetDescription::new(name, set.version, set.summary())))
-    }
+/// The version that a write has made.
+#[derive(Serialize, ToSchema)]
+struct SetWritten {
+    #[serde(flatten)]
+    description: SetDescription,
+    /// Why a pattern that was sent may not match what it looks like. Absent if there is no reason.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    warnings: Vec<String>,
+}
+
+fn written(name: String, set: &sets::Set, warnings: Vec<String>) -> impl IntoResponse + use<> {
+    let description = SetDescription::new(name, set.version, set.summary());
+    (entity_tag(set.version), Json(SetWritten { description, warnings }))
 }
 
 /// The bodies that `upload.rs` reads.
@@ -111,8 +122,8 @@ struct FormatOption {
     params(("name" = Name, Path), PatternOptions, FormatOption, CharsetOption),
     request_body(content((schemas::SetUpload = "application/json"), (String = "text/plain"))),
     responses(
-        (status = CREATED, description = "The set is new", body = SetDescription),
-        (status = OK, description = "The set was replaced", body = SetDescription),
+        (status = CREATED, description = "The set is new", body = SetWritten),
+        (status = OK, description = "The set was replaced", body = SetWritten),
     )
 )]
 async fn put_set(
@@ -128,14 +139,16 @@ async fn put_set(
 ) -> Result<impl IntoResponse, Problem> {
     let format = format.or(body.is_declared_json().then_some(ListFormat::Json));
     let limits = app.limits.sets();
-    let parse = move |text: String| parse_set(&text, format, options, limits);
-    let (list, options) = body.parse(&app.pool, &charset, upload_limit(&app), parse).await?;
+    let parse = move |text: String| {
+        let (list, options) = parse_set(&text, format, options, limits)?;
+        Ok((list.warnings(options.normalize), list, options))
+    };
+    let (warnings, list, options) =
+        body.parse(&app.pool, &charset, upload_limit(&app), parse).await?;
     let put = app.sets.put(&name, list, options, condition(&headers)).await;
     let (set, is_new) = put.map_err(about(&name))?;
-    Ok((
-        if is_new { StatusCode::CREATED } else { StatusCode::OK },
-        SetDescription::reply(name, &set),
-    ))
+    let status = if is_new { StatusCode::CREATED } else { StatusCode::OK };
+    Ok((status, written(name, &set, warnings)))
 }
 
 /// Add and remove patterns
@@ -147,7 +160,7 @@ async fn put_set(
     tag = "patterns",
     params(("name" = Name, Path), CharsetOption),
     request_body = schemas::SetPatch,
-    responses((status = OK, description = "The new version", body = SetDescription))
+    responses((status = OK, description = "The new version", body = SetWritten))
 )]
 async fn patch_set(
     State(app): State<Arc<App>>,
@@ -159,12 +172,15 @@ async fn patch_set(
     // The store is asked, since another server may have just made the set secret.
     let newest =
         app.sets.summary(&name).await?.ok_or(sets::Error::NotFound).map_err(about(&name))?;
-    let secret = newest.1.options.secret;
+    let SetOptions { secret, normalize, .. } = newest.1.options;
     let limits = app.limits.sets();
-    let parse = move |text: String| upload::parse_patch(&text, secret, limits);
-    let patch = body.parse(&app.pool, &charset, upload_limit(&app), parse).await?;
+    let parse = move |text: String| {
+        let patch = upload::parse_patch(&text, secret, limits)?;
+        Ok((patch.add.warnings(normalize), patch))
+    };
+    let (warnings, patch) = body.parse(&app.pool, &charset, upload_limit(&app), parse).await?;
     let set = app.sets.patch(&name, patch, condition(&headers)).await.map_err(about(&name))?;
-    Ok(SetDescription::reply(name, &set))
+    Ok(written(name, &set, warnings))
 }
 
 /// A set, with a page of its patterns.
