@@ -26,6 +26,10 @@ const LARGE_FRAME: usize = 64 << 10;
 const ROUNDS: usize = 7;
 const ROUND: Duration = Duration::from_millis(600);
 
+/// One hiccup delays a frame of every stream. A round must have over a hundred frames of
+/// each, or its p99 would only be its worst moment.
+const ROUND_FOR_EACH_STREAM: Duration = Duration::from_millis(5);
+
 struct Workload {
     text: Bytes,
     words: common::List,
@@ -146,13 +150,15 @@ impl Workload {
     async fn take_turns(&self, bare_path: &str, streams: usize, frames: &Rc<[Bytes]>) -> [Load; 2] {
         let (fyke, _store) = self.fyke();
         let bare = Server::start(Command::new(env::current_exe().unwrap()).arg("acknowledge"));
+        let round = ROUND.max(ROUND_FOR_EACH_STREAM * streams as u32);
         let mut loads = [Vec::new(), Vec::new()];
         for _ in 0..ROUNDS {
             for (loads, (server, path)) in
                 loads.iter_mut().zip([(&fyke, STREAM), (&bare, bare_path)])
             {
                 loads.push(
-                    drive(server.connect(path, streams).await, frames, |time| time < ROUND).await,
+                    drive(server.connect(path, streams).await, frames, move |time| time < round)
+                        .await,
                 );
             }
         }

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use tokio::net::{TcpListener, TcpSocket};
+use tokio::runtime;
 use tokio_util::sync::CancellationToken;
 
 use super::Failure;
@@ -14,6 +15,10 @@ use crate::store::{Location, Store};
 
 /// Enough for thousands of clients that all reconnect at once. The system may allow less.
 const BACKLOG: u32 = 4096;
+
+/// Fewer than a worker serves between two polls, so that ready streams wait in the system's queue,
+/// which keeps their order. A worker's own queue overflows, and then leaves some far behind.
+const SOCKETS_PER_POLL: usize = 32;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -50,7 +55,10 @@ pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
         libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
     }
 
-    let runtime = tokio::runtime::Runtime::new()?;
+    let runtime = runtime::Builder::new_multi_thread()
+        .max_io_events_per_tick(SOCKETS_PER_POLL)
+        .enable_all()
+        .build()?;
     let outcome = runtime.block_on(serve(arguments));
     runtime.shutdown_background();
     outcome
