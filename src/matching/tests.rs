@@ -45,6 +45,10 @@ fn naive(patterns: &Patterns, text: &[u8]) -> Vec<Found> {
     all
 }
 
+fn listed(hits: Vec<Hit>) -> Vec<Found> {
+    hits.iter().map(|hit| (hit.end as usize, hit.length as usize, hit.key)).collect()
+}
+
 fn naive_live_tails(patterns: &Patterns, text: &[u8]) -> Vec<usize> {
     let is_live = |&tail: &usize| {
         patterns.iter().any(|p| p.len() > tail && p.starts_with(&text[text.len() - tail..]))
@@ -156,9 +160,7 @@ fn filters_find_everything_in_ordinary_text_without_flooding() {
                 filter.search(&text, 0, &mut hits).unwrap();
             }
             hits.sort_by_key(Hit::order);
-            let found: Vec<_> =
-                hits.iter().map(|h| (h.end as usize, h.length as usize, h.key)).collect();
-            assert_eq!(found, expected);
+            assert_eq!(listed(hits), expected);
         }
     }
 }
@@ -201,10 +203,6 @@ fn skipping_foreign_bytes_loses_nothing() {
     for (letters, shortest) in alphabets.into_iter().cycle().zip([1, 2, 3, 6, 8, 9, 13]) {
         let Sample { patterns, case, text, expected, .. } =
             words_and_gaps(&mut rng, letters, shortest);
-        let listed = |hits: Vec<Hit>| -> Vec<Found> {
-            hits.iter().map(|hit| (hit.end as usize, hit.length as usize, hit.key)).collect()
-        };
-
         let automaton = Automaton::new(&patterns).unwrap().with_case(case);
         let (mut state, mut hits, mut from) = (State::START, Vec::new(), 0);
         while from < text.len() {

@@ -94,7 +94,8 @@ impl PatternList {
                 !pattern.is_ascii() && str::from_utf8(pattern).is_ok_and(has_trait)
             })
         };
-        let decomposed = first(|text| !is_nfc(text)).filter(|_| !normalize).map(|index| {
+        let decomposed = if normalize { None } else { first(|text| !is_nfc(text)) };
+        let decomposed = decomposed.map(|index| {
             format!(
                 "pattern {index} is not in NFC, as most text is: give the set `normalize` to match \
                  either spelling"
