@@ -2454,6 +2454,7 @@ components:
       - stalled
       - token_mismatch
       - conflict
+      - format_disabled
       - deleted
       - precondition_failed
       - too_large

@@ -2,7 +2,6 @@
 
 use std::io::{self, Write};
 use std::net::SocketAddr;
-use std::path::PathBuf;
 use std::process::ExitCode;
 
 use tokio::net::{TcpListener, TcpSocket};
@@ -11,7 +10,7 @@ use tokio_util::sync::CancellationToken;
 
 use super::Failure;
 use crate::server::{self, Access, AccessFlags, Limits, Log, LogFlags};
-use crate::store::{Location, Store};
+use crate::store::{Store, StoreFlags};
 
 /// Enough for thousands of clients that all reconnect at once. The system may allow less.
 const BACKLOG: u32 = 4096;
@@ -26,13 +25,8 @@ pub(super) struct Arguments {
     #[arg(long, env = "FYKE_LISTEN", default_value = "127.0.0.1:7431", value_name = "HOST:PORT")]
     listen: String,
 
-    /// What keeps sets and indexes: a folder, or s3://BUCKET/PREFIX with the usual AWS_* variables
-    #[arg(long, env = "FYKE_STORE", default_value = "./fyke-data", value_name = "PLACE")]
-    store: Location,
-
-    /// Where a bucket's segments are copied to [default: the system's temporary folder]
-    #[arg(long, env = "FYKE_CACHE", value_name = "FOLDER")]
-    cache: Option<PathBuf>,
+    #[command(flatten)]
+    store: StoreFlags,
 
     #[command(flatten)]
     access: AccessFlags,
@@ -73,7 +67,7 @@ async fn serve(arguments: Arguments) -> Result<ExitCode, Failure> {
     };
     let address = resolve(&arguments.listen).await.map_err(cannot_listen)?;
     let access = Access::new(arguments.access, address)?;
-    let store = Store::open(&arguments.store, arguments.cache.as_deref()).await?;
+    let store = Store::open(arguments.store).await?;
     let listener = listen(address).map_err(cannot_listen)?;
     let mut signal = stop_signals()?;
     // A supervisor that has closed our output still wants the server.

@@ -55,6 +55,7 @@ codes! {
     Stalled = REQUEST_TIMEOUT, "Client stalled";
     TokenMismatch = CONFLICT, "Resume token for another stream";
     Conflict = CONFLICT, "Concurrent change";
+    FormatDisabled = CONFLICT, "Stored format disabled";
     Deleted = GONE, "Pattern set deleted";
     PreconditionFailed = PRECONDITION_FAILED, "Precondition failed";
     TooLarge = PAYLOAD_TOO_LARGE, "Too large";
@@ -173,6 +174,7 @@ impl From<store::Error> for Problem {
             store::Error::Conflict => Code::Conflict,
             store::Error::Damaged { .. } => Code::StoredDamaged,
             store::Error::NewerFormat { .. } => Code::StoredNewer,
+            store::Error::FormatDisabled { .. } => Code::FormatDisabled,
             store::Error::Full(_) => Code::StorageFull,
             store::Error::Unavailable(_) => Code::StorageUnavailable,
         };

@@ -15,13 +15,14 @@ use tokio::task::spawn_blocking;
 use uuid::Uuid;
 
 use super::clean::ABANDONED_AFTER;
-use super::{Error, Log, Place, object};
+use super::{Error, Format, Log, Place, object};
 
 /// A bucket takes only so much in one request, so a larger blob goes in parts of this size.
 const PART_BYTES: usize = 256 << 20;
 
 /// The name of a stored blob. It is random, so no two writers ever share one.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub(crate) struct Blob {
     pub(super) id: String,
     /// The length of its content.
@@ -47,14 +48,15 @@ impl Blob {
 }
 
 impl Log {
-    /// Durably stores `parts`, joined, for a commit to come.
-    pub(crate) async fn put_blob(&self, parts: Vec<Bytes>) -> Result<Blob, Error> {
+    /// Durably stores `parts`, joined, for a commit to come. They are written in `format`.
+    pub(crate) async fn put_blob(&self, format: Format, parts: Vec<Bytes>) -> Result<Blob, Error> {
+        self.store.check_writable(format)?;
         let blob = Blob {
             id: Uuid::new_v4().simple().to_string(),
             bytes: parts.iter().map(|part| part.len() as u64).sum(),
             begun: Some(SystemTime::now()),
         };
-        let payload = spawn_blocking(|| object::seal(parts)).await?;
+        let payload = spawn_blocking(move || object::seal(format, parts)).await?;
         self.upload(&self.blob_path(&blob.id), payload).await?;
         Ok(blob)
     }
@@ -75,7 +77,7 @@ impl Log {
         spawn_blocking(move || {
             // SAFETY: nothing writes to a blob once it has its name, or to a finished cache file.
             let map = unsafe { Mmap::map(&file) }?;
-            object::unseal(&path, Bytes::from_owner(map))
+            object::unseal(&path, Bytes::from_owner(map)).map(|(_, content)| content)
         })
         .await?
     }

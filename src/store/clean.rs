@@ -11,6 +11,7 @@ use std::time::{Duration, SystemTime};
 use futures_util::TryStreamExt;
 use object_store::ObjectStoreExt;
 use object_store::path::Path;
+use serde::de::DeserializeOwned;
 
 use super::log::KEPT_NUMBERS;
 use super::{Error, Log, Place};
@@ -20,8 +21,14 @@ pub(super) const ABANDONED_AFTER: Duration = Duration::from_hours(6);
 
 impl Log {
     /// Removes abandoned blobs, and the versions that were deleted, or replaced more than
-    /// `keep_for` ago. If a version to keep cannot be read, this fails and removes nothing of it.
-    pub(crate) async fn clean(&self, keep_for: Duration) -> Result<(), Error> {
+    /// `keep_for` ago.
+    ///
+    /// Nothing at all is removed if any manifest is from a newer fyke, or if a version to keep is
+    /// damaged or has a body that is not a `Body`: there is no telling what such a version needs.
+    pub(crate) async fn clean<Body: DeserializeOwned>(
+        &self,
+        keep_for: Duration,
+    ) -> Result<(), Error> {
         // Blobs are listed first, so that every commit made before then is seen below.
         let mut unneeded = self.old_blobs().await?;
         let numbers = self.numbers_after(0).await?;
@@ -44,18 +51,21 @@ impl Log {
                 Err(error) => return Err(error),
             }
         }
+        let freed = &expired[..expired.partition_point(|old| old.0 + KEPT_NUMBERS <= newest)];
         for &(number, _) in kept.iter().rev() {
-            if unneeded.is_empty() {
+            if unneeded.is_empty() && freed.is_empty() {
                 break;
             }
-            for blob in self.read(number).await?.ok_or(Error::Conflict)?.blobs {
+            let manifest = self.read(number).await?.ok_or(Error::Conflict)?;
+            self.body::<Body>(&manifest)?;
+            for blob in manifest.blobs {
                 unneeded.remove(&blob.id);
             }
         }
         self.remove_blobs(unneeded).await?;
         self.cleaned_below.fetch_max(kept[0].0, Relaxed);
 
-        for &(number, _) in expired.iter().filter(|old| old.0 + KEPT_NUMBERS <= newest) {
+        for &(number, _) in freed {
             self.remove(&self.manifest_path(number)).await?;
         }
         Ok(())

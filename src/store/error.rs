@@ -5,6 +5,8 @@ use std::{fmt, io, iter};
 
 use object_store::client::HttpError;
 
+use super::Format;
+
 /// A failure of the store. Each message names the cause and the remedy.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum Error {
@@ -13,12 +15,15 @@ pub(crate) enum Error {
     Conflict,
     #[error("the stored object {object} is damaged ({cause}); restore it from a backup")]
     Damaged { object: String, cause: String },
+    /// The object is intact, but has a format, a field or a value that this fyke does not know.
+    #[error("the stored object {object} was written by a newer fyke ({cause}); upgrade fyke")]
+    NewerFormat { object: String, cause: String },
+    /// Nothing was stored.
     #[error(
-        "the stored object {object} has format {format}, and this fyke reads up to format {}; \
-         upgrade fyke",
-        super::object::FORMAT
+        "this write needs stored format {needed}, and the server runs with --store-format {limit}; \
+         leave out the options that need it, or raise that flag once every server reads the format"
     )]
-    NewerFormat { object: String, format: u32 },
+    FormatDisabled { needed: Format, limit: Format },
     #[error("the store's disk is full ({0}); free some space and try again")]
     Full(String),
     /// A commit that fails so may have happened all the same. The head will tell.
@@ -29,6 +34,16 @@ pub(crate) enum Error {
 impl Error {
     pub(super) fn damaged(object: impl fmt::Display, cause: impl fmt::Display) -> Error {
         Error::Damaged { object: object.to_string(), cause: cause.to_string() }
+    }
+
+    pub(super) fn newer(object: impl fmt::Display, cause: impl fmt::Display) -> Error {
+        Error::NewerFormat { object: object.to_string(), cause: cause.to_string() }
+    }
+
+    /// The error for JSON whose checksum is right but which cannot be read. If it is well-formed,
+    /// it is what its writer meant, so that writer knew a field or a value that this fyke does not.
+    pub(super) fn unreadable(object: impl fmt::Display, cause: serde_json::Error) -> Error {
+        if cause.is_data() { Error::newer(object, cause) } else { Error::damaged(object, cause) }
     }
 
     fn classify(error: &(dyn StdError + 'static)) -> Error {

@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::{RawValue, to_raw_value};
 use uuid::Uuid;
 
-use super::{Blob, Error, Store, object};
+use super::{Blob, Error, Format, Store, object};
 
 /// Clean-up frees a number only when the head is at least this far past it.
 pub(super) const KEPT_NUMBERS: u64 = 64;
@@ -30,7 +30,11 @@ pub(crate) struct Log {
 
 /// One version of a set or index, or the tombstone that deletes it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub(crate) struct Manifest {
+    /// The format that it was committed in. This is stored in the object's header.
+    #[serde(skip)]
+    pub(crate) format: Format,
     pub(crate) number: u64,
     /// The first number after the last tombstone. Versions below it belong to a deleted namesake.
     pub(crate) since: u64,
@@ -74,18 +78,20 @@ impl Log {
     pub(crate) async fn read(&self, number: u64) -> Result<Option<Manifest>, Error> {
         let path = self.manifest_path(number);
         let stored = async { self.store.objects.get(&path).await?.bytes().await };
-        let content = match stored.await {
+        let (format, content) = match stored.await {
             Err(object_store::Error::NotFound { .. }) => return Ok(None),
             stored => object::unseal(&path, stored?)?,
         };
         match serde_json::from_slice::<Manifest>(&content) {
-            Ok(manifest) if manifest.number == number => Ok(Some(manifest)),
+            Ok(manifest) if manifest.number == number => Ok(Some(Manifest { format, ..manifest })),
             Ok(_) => Err(Error::damaged(path, "it holds another number")),
-            Err(cause) => Err(Error::damaged(path, cause)),
+            Err(cause) => Err(Error::unreadable(path, cause)),
         }
     }
 
     /// What was committed as the body of `manifest`; nothing for a tombstone.
+    ///
+    /// `T` must deny unknown fields, so that a newer fyke's are reported and never ignored.
     pub(crate) fn body<T: DeserializeOwned>(
         &self,
         manifest: &Manifest,
@@ -93,19 +99,22 @@ impl Log {
         let body = manifest.body.as_ref();
         body.map(|body| serde_json::from_str(body.get()))
             .transpose()
-            .map_err(|cause| Error::damaged(self.manifest_path(manifest.number), cause))
+            .map_err(|cause| Error::unreadable(self.manifest_path(manifest.number), cause))
     }
 
     /// Durably commits the version after `base`, which must be the head, tombstone or not.
+    /// `format` is the oldest one that can hold `body` and `blobs`.
     ///
     /// Each of `blobs` is either in `base` or has never been committed. If this future is dropped
     /// the commit may still happen, so run it in a task of its own.
     pub(crate) async fn commit(
         &self,
+        format: Format,
         base: Option<&Manifest>,
         body: &impl Serialize,
         blobs: Vec<Blob>,
     ) -> Result<Manifest, Error> {
+        self.store.check_writable(format)?;
         let inherited = base.iter().flat_map(|base| &base.blobs);
         let inherited: HashSet<&str> = inherited.map(|blob| blob.id.as_str()).collect();
         let is_new = |blob: &&Blob| !inherited.contains(blob.id.as_str());
@@ -114,16 +123,17 @@ impl Log {
             return Err(Error::Unavailable(cause.into()));
         }
         let body = to_raw_value(body).expect("a manifest's body is plain data");
-        self.append(base, Some(body), blobs).await
+        self.append(format, base, Some(body), blobs).await
     }
 
-    /// Commits a tombstone after `base`, as [`Log::commit`] does a version.
+    /// Commits a tombstone after `base`, as [`Log::commit`] does a version. Any fyke can read it.
     pub(crate) async fn delete(&self, base: &Manifest) -> Result<Manifest, Error> {
-        self.append(Some(base), None, Vec::new()).await
+        self.append(Format::V1, Some(base), None, Vec::new()).await
     }
 
     async fn append(
         &self,
+        format: Format,
         base: Option<&Manifest>,
         body: Option<Box<RawValue>>,
         blobs: Vec<Blob>,
@@ -136,8 +146,8 @@ impl Log {
             Some(_) => base.map_or(number, |base| base.since),
             None => number + 1,
         };
-        let manifest =
-            Manifest { number, since, blobs, attempt: Uuid::new_v4().simple().to_string(), body };
+        let attempt = Uuid::new_v4().simple().to_string();
+        let manifest = Manifest { format, number, since, blobs, attempt, body };
         self.claim(&manifest).await.map(|()| manifest)
     }
 
@@ -161,7 +171,7 @@ impl Log {
 
     pub(super) async fn create(&self, manifest: &Manifest) -> Result<(), Error> {
         let json = serde_json::to_vec(manifest).expect("a manifest is plain data");
-        let payload = object::seal(vec![Bytes::from(json)]);
+        let payload = object::seal(manifest.format, vec![Bytes::from(json)]);
         let path = self.manifest_path(manifest.number);
         let create_only = PutMode::Create.into();
         match self.store.objects.put_opts(&path, payload, create_only).await {

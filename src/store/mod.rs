@@ -8,7 +8,9 @@ mod blob;
 mod bucket;
 mod clean;
 mod error;
+mod flags;
 mod folder;
+mod format;
 mod location;
 mod log;
 mod object;
@@ -25,8 +27,10 @@ use object_store::path::Path;
 
 pub(crate) use self::blob::Blob;
 pub(crate) use self::error::Error;
+pub(crate) use self::flags::StoreFlags;
 use self::folder::Folder;
-pub(crate) use self::location::Location;
+pub(crate) use self::format::Format;
+use self::location::Location;
 pub(crate) use self::log::{Log, Manifest};
 
 /// A folder or a bucket. Clones share it.
@@ -34,6 +38,8 @@ pub(crate) use self::log::{Log, Manifest};
 pub(crate) struct Store {
     objects: Arc<dyn ObjectStore>,
     place: Arc<Place>,
+    /// The newest format that may be written. Every known format is read.
+    format_limit: Format,
 }
 
 /// What a log belongs to. Each kind has its own names.
@@ -51,38 +57,48 @@ enum Place {
 }
 
 impl Store {
-    /// Opens the store at `location`, or tells its operator why not. A bucket's blobs are copied
-    /// to the folder `cache`, by default the system's temporary one. This blocks a little.
-    pub(crate) async fn open(
-        location: &Location,
-        cache: Option<&std::path::Path>,
-    ) -> Result<Store, String> {
-        match location {
-            Location::Folder(root) => Store::folder(root).map_err(|error| error.to_string()),
+    /// Opens the store that `flags` describe, or tells its operator why not. This blocks a little.
+    pub(crate) async fn open(flags: StoreFlags) -> Result<Store, String> {
+        let location = &flags.store;
+        let store = match location {
+            Location::Folder(root) => Store::folder(root).map_err(|error| error.to_string())?,
             Location::Bucket { name, prefix } => {
-                let cache = cache.map_or_else(std::env::temp_dir, PathBuf::from);
+                let cache = flags.cache.unwrap_or_else(std::env::temp_dir);
                 let tried = fs::create_dir_all(&cache).and_then(|()| tempfile::tempfile_in(&cache));
                 tried.map_err(|error| {
                     let cache = cache.display();
                     format!("cannot write in {cache} ({error}); choose another folder with --cache")
                 })?;
                 let objects = bucket::open(name, prefix).await;
-                Ok(Store::remote(objects.map_err(|cause| format!("{location}: {cause}"))?, cache))
+                Store::remote(objects.map_err(|cause| format!("{location}: {cause}"))?, cache)
             }
-        }
+        };
+        Ok(Store { format_limit: flags.store_format, ..store })
     }
 
     /// Opens the store in the folder `root`, which is created if need be. This blocks.
     pub(crate) fn folder(root: &std::path::Path) -> Result<Store, Error> {
         let folder = Folder::open(root)?;
-        Ok(Store { objects: folder.objects.clone(), place: Arc::new(Place::Folder(folder)) })
+        Ok(Store::new(folder.objects.clone(), Place::Folder(folder)))
     }
 
     /// A store in `objects`, which must honour create-only writes and list what it has written.
     /// Mapped blobs are copied to the folder `cache` for as long as they are in use.
     pub(crate) fn remote(objects: Arc<dyn ObjectStore>, cache: PathBuf) -> Store {
-        let place = Arc::new(Place::Remote { cache });
-        Store { objects, place }
+        Store::new(objects, Place::Remote { cache })
+    }
+
+    fn new(objects: Arc<dyn ObjectStore>, place: Place) -> Store {
+        Store { objects, place: Arc::new(place), format_limit: Format::NEWEST }
+    }
+
+    /// Fails if `--store-format` forbids writing `format`. Every write checks this itself; call it
+    /// first to refuse a request before any work is done for it. It does no I/O.
+    pub(crate) fn check_writable(&self, format: Format) -> Result<(), Error> {
+        if format > self.format_limit {
+            return Err(Error::FormatDisabled { needed: format, limit: self.format_limit });
+        }
+        Ok(())
     }
 
     /// The log of `name`, which is 1 to 128 of `A-Z a-z 0-9 . _ -`. It need not exist.

@@ -24,14 +24,14 @@ fn in_bucket() -> (TempDir, Log) {
 }
 
 async fn put(log: &Log, content: &'static str) -> Blob {
-    log.put_blob(vec![Bytes::from(content)]).await.unwrap()
+    log.put_blob(Format::V1, vec![Bytes::from(content)]).await.unwrap()
 }
 
 /// Commits a version of one blob on top of the head.
 async fn replace(log: &Log, content: &'static str) -> Manifest {
     let blobs = vec![put(log, content).await];
     let head = log.head().await.unwrap();
-    log.commit(head.as_ref(), &content, blobs).await.unwrap()
+    log.commit(Format::V1, head.as_ref(), &content, blobs).await.unwrap()
 }
 
 #[tokio::test]
@@ -55,7 +55,7 @@ async fn racing_writers_lose_nothing() {
         let increment = async || loop {
             let head = log.head().await.unwrap();
             let sum = head.as_ref().and_then(|head| log.body(head).unwrap());
-            match log.commit(head.as_ref(), &(sum.unwrap_or(0) + 1), vec![]).await {
+            match log.commit(Format::V1, head.as_ref(), &(sum.unwrap_or(0) + 1), vec![]).await {
                 Err(Error::Conflict) => {}
                 outcome => break outcome.unwrap(),
             }
@@ -82,9 +82,9 @@ async fn a_slow_writer_cannot_reuse_a_freed_number() {
     for _ in 0..KEPT_NUMBERS {
         replace(&log, "new").await;
     }
-    log.clean(Duration::ZERO).await.unwrap();
+    log.clean::<String>(Duration::ZERO).await.unwrap();
     assert!(log.read(2).await.unwrap().is_none());
-    let outcome = log.commit(Some(&stale), &0, vec![]).await;
+    let outcome = log.commit(Format::V1, Some(&stale), &0, vec![]).await;
     assert_eq!(outcome.unwrap_err(), Error::Conflict);
 
     // This writer fell asleep after its first look at the head.
@@ -97,15 +97,15 @@ async fn clean_up_spares_kept_versions_and_blobs_in_flight() {
     for (_root, log) in [in_folder(), in_bucket()] {
         let (old, new) = (replace(&log, "old").await, replace(&log, "new").await);
         let in_flight = put(&log, "soon").await;
-        log.clean(Duration::from_hours(1)).await.unwrap();
+        log.clean::<String>(Duration::from_hours(1)).await.unwrap();
         let mapped = log.map_blob(&old.blobs[0]).await.unwrap();
-        log.clean(Duration::ZERO).await.unwrap();
+        log.clean::<String>(Duration::ZERO).await.unwrap();
         assert_eq!(log.map_blob(&old.blobs[0]).await, Err(Error::Conflict));
         assert_eq!(mapped, "old");
         assert!(log.map_blob(&new.blobs[0]).await.is_ok());
 
         log.delete(&new).await.unwrap();
-        log.clean(Duration::from_hours(1)).await.unwrap();
+        log.clean::<String>(Duration::from_hours(1)).await.unwrap();
         assert_eq!(log.map_blob(&new.blobs[0]).await, Err(Error::Conflict));
         assert!(log.map_blob(&in_flight).await.is_ok());
     }
@@ -121,11 +121,11 @@ async fn an_abandoned_blob_goes_and_cannot_be_committed() {
         let file = File::open(root.path().join(log.blob_path(&blob.id).as_ref()));
         file.unwrap().set_modified(long_ago).unwrap();
     }
-    log.clean(Duration::ZERO).await.unwrap();
+    log.clean::<String>(Duration::ZERO).await.unwrap();
     assert!(log.map_blob(&head.blobs[0]).await.is_ok());
     assert!(log.map_blob(&abandoned).await.is_err());
     abandoned.begun = Some(long_ago);
-    let outcome = log.commit(Some(&head), &0, vec![abandoned]).await;
+    let outcome = log.commit(Format::V1, Some(&head), &0, vec![abandoned]).await;
     assert!(matches!(outcome, Err(Error::Unavailable(_))));
 }
 
@@ -157,14 +157,66 @@ async fn damage_and_newer_formats_are_told_apart() {
             assert!(matches!(outcome, Err(Error::Damaged { .. })), "{outcome:?}");
         }
     }
-    sound[4] += 1;
+    sound[4] = Format::NEWEST as u8 + 1;
     let checksum = xxh3_64(&sound[..24]);
     sound[24..32].copy_from_slice(&checksum.to_le_bytes());
     fs::write(&file, sound).unwrap();
     let outcome = log.map_blob(&blob).await;
-    assert!(matches!(outcome, Err(Error::NewerFormat { format: 2, .. })));
+    assert!(matches!(outcome, Err(Error::NewerFormat { .. })));
     fs::remove_file(&file).unwrap();
     assert!(matches!(log.map_blob(&blob).await, Err(Error::Damaged { .. })));
+}
+
+#[tokio::test]
+async fn each_object_has_the_format_that_its_writer_names() {
+    let (root, log) = in_folder();
+    let header = |path: Path| fs::read(root.path().join(path.as_ref())).unwrap()[4];
+    for format in [Format::V1, Format::V2] {
+        let blob = log.put_blob(format, vec!["x".into()]).await.unwrap();
+        let base = log.head().await.unwrap();
+        log.commit(format, base.as_ref(), &"x", vec![blob.clone()]).await.unwrap();
+        let head = log.head().await.unwrap().unwrap();
+        assert_eq!(head.format, format);
+        assert_eq!(header(log.manifest_path(head.number)), format as u8);
+        assert_eq!(header(log.blob_path(&blob.id)), format as u8);
+        assert_eq!(header(log.manifest_path(log.delete(&head).await.unwrap().number)), 1);
+    }
+}
+
+#[tokio::test]
+async fn a_format_limit_refuses_writes_and_no_reads() {
+    let (root, log) = in_folder();
+    let limited = Store { format_limit: Format::V1, ..log.store.clone() }.log(Kind::Set, "a");
+    let refusal = Err(Error::FormatDisabled { needed: Format::V2, limit: Format::V1 });
+    assert_eq!(limited.put_blob(Format::V2, vec!["x".into()]).await.map(drop), refusal);
+    assert_eq!(limited.commit(Format::V2, None, &"x", vec![]).await.map(drop), refusal);
+    assert!(!root.path().join("sets").exists());
+
+    let blob = log.put_blob(Format::V2, vec!["x".into()]).await.unwrap();
+    log.commit(Format::V2, None, &"x", vec![blob]).await.unwrap();
+    let head = limited.head().await.unwrap().unwrap();
+    assert_eq!(limited.map_blob(&head.blobs[0]).await.unwrap(), "x");
+    assert_eq!(replace(&limited, "y").await.format, Format::V1);
+}
+
+#[tokio::test]
+async fn a_manifest_of_a_newer_fyke_is_reported_and_stops_clean_up() {
+    for (known, unknown) in [
+        (r#""since""#, r#""parent":1,"since""#),
+        (r#""bytes""#, r#""cipher":"aes","bytes""#),
+        (r#""body":"new""#, r#""body":{"text":"new"}"#),
+    ] {
+        let (root, log) = in_folder();
+        let (old, new) = (replace(&log, "old").await, replace(&log, "new").await);
+        let json = serde_json::to_string(&new).unwrap().replace(known, unknown);
+        let sealed = Bytes::from(object::seal(Format::V1, vec![json.into()]));
+        fs::write(root.path().join(log.manifest_path(2).as_ref()), sealed).unwrap();
+
+        let body = log.head().await.and_then(|head| log.body::<String>(&head.unwrap()));
+        assert!(matches!(body, Err(Error::NewerFormat { .. })), "{body:?}");
+        assert_eq!(log.clean::<String>(Duration::ZERO).await, body.map(drop));
+        assert_eq!(log.map_blob(&old.blobs[0]).await.unwrap(), "old");
+    }
 }
 
 #[tokio::test]

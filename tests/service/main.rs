@@ -6,6 +6,7 @@ mod basics;
 mod build;
 mod cases;
 mod cli;
+mod formats;
 mod frames;
 mod fuzz;
 mod generate;

@@ -12,7 +12,7 @@ use super::write::Waiting;
 use crate::catalog::lock;
 use crate::index::{Part, Segment, Snapshot};
 use crate::pool::Pool;
-use crate::store::{Blob, Error, Log, Manifest};
+use crate::store::{Blob, Error, Format, Log, Manifest};
 
 /// Old manifests are cleaned up at least once in this many commits.
 const COMMITS_PER_CLEAN_UP: u64 = 64;
@@ -58,6 +58,7 @@ pub(crate) struct Summary {
 
 /// What a manifest says beside naming the segments.
 #[derive(Default, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
 struct Body {
     documents: usize,
     bytes: usize,
@@ -122,7 +123,7 @@ impl Index {
     /// Stores `segments`, all or none, and trades their memory for maps of what was stored.
     pub(super) async fn store(&self, segments: Vec<Segment>) -> Result<Vec<Entry>, Error> {
         let store = async |segment: Segment| {
-            let blob = self.log.put_blob(segment.into_pieces()).await?;
+            let blob = self.log.put_blob(Format::V1, segment.into_pieces()).await?;
             Ok((self.open(&blob).await, blob))
         };
         let (mut entries, mut failure) = (Vec::new(), None);
@@ -218,7 +219,7 @@ impl Index {
         let deleted = parts.iter().map(|part| part.deleted().to_vec()).collect();
         let snapshot = Snapshot::new(parts);
         let body = Body { documents: snapshot.document_count(), bytes: snapshot.bytes(), deleted };
-        let manifest = self.log.commit(base.manifest.as_ref(), &body, blobs).await?;
+        let manifest = self.log.commit(Format::V1, base.manifest.as_ref(), &body, blobs).await?;
         self.install(turn, Version::new(manifest, &body, snapshot));
         self.start_merges();
         Ok(())
@@ -288,7 +289,7 @@ impl Index {
     }
 
     async fn clean(self: Arc<Self>) {
-        match self.log.clean(Duration::ZERO).await {
+        match self.log.clean::<Body>(Duration::ZERO).await {
             Ok(()) | Err(Error::Conflict) => {}
             Err(error) => tracing::warn!(%error, "cannot clean up an index"),
         }

@@ -15,7 +15,7 @@ use super::{Error, PatternList, Set, Summary};
 use crate::catalog::lock;
 use crate::catalog::registry::Registry;
 use crate::pool::Pool;
-use crate::store::{self, Blob, Log, Manifest};
+use crate::store::{self, Blob, Format, Log, Manifest};
 
 /// The current version of a set, and each later one. The channel closes when the set is deleted.
 pub(crate) type Versions = watch::Receiver<Arc<Set>>;
@@ -147,7 +147,8 @@ impl History {
         blob: &Blob,
         _: &Turn,
     ) -> Result<Arc<Set>, store::Error> {
-        let manifest = self.log.commit(head, &set.summary(), vec![blob.clone()]).await?;
+        let manifest =
+            self.log.commit(Format::V1, head, &set.summary(), vec![blob.clone()]).await?;
         let set = Arc::new(set.as_version(manifest.number));
         self.publish(manifest.since, &set);
         Ok(set)

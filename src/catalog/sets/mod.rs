@@ -15,7 +15,7 @@ pub(crate) use set::{Patch, Set, SetOptions, Summary};
 use super::registry::Registry;
 use crate::BuildError;
 use crate::pool::{Busy, Pool};
-use crate::store::{self, Kind, Manifest, Store};
+use crate::store::{self, Format, Kind, Manifest, Store};
 
 /// All sets of a store.
 pub(crate) struct Sets {
@@ -131,7 +131,7 @@ impl Sets {
         to_the_end(async move {
             let mut head = history.log.head().await?;
             check(&condition, head.as_ref())?;
-            let blob = history.log.put_blob(vec![list.encoded().clone()]).await?;
+            let blob = history.log.put_blob(Format::V1, vec![list.encoded().clone()]).await?;
             loop {
                 let replaced = check(&condition, head.as_ref())?;
                 match history.commit(head.as_ref(), &set, &blob, &turn).await {
@@ -165,7 +165,7 @@ impl Sets {
 
             let history = Arc::clone(&history);
             let commit = to_the_end(async move {
-                let blob = history.log.put_blob(vec![list.encoded().clone()]).await?;
+                let blob = history.log.put_blob(Format::V1, vec![list.encoded().clone()]).await?;
                 let committed = history.commit(Some(&head), &set, &blob, &turn).await;
                 if matches!(committed, Err(store::Error::Conflict)) {
                     history.log.discard_blob(&blob).await;
@@ -194,7 +194,7 @@ impl Sets {
                 }
             }
             // What is left if this fails goes with the next sweep.
-            history.log.clean(Duration::MAX).await.ok();
+            history.log.clean::<Summary>(Duration::MAX).await.ok();
             Ok(())
         })
         .await
@@ -203,7 +203,7 @@ impl Sets {
     /// Removes from the store the versions that were replaced more than `keep_for` ago.
     pub(crate) async fn sweep(&self, keep_for: Duration) {
         for name in self.names().await.unwrap_or_default() {
-            if let Err(error) = self.store.log(Kind::Set, &name).clean(keep_for).await {
+            if let Err(error) = self.store.log(Kind::Set, &name).clean::<Summary>(keep_for).await {
                 tracing::warn!(set = name, %error, "cannot remove old versions");
             }
         }

@@ -39,6 +39,7 @@ pub(crate) struct SetOptions {
 
 /// What can be said of a set without compiling it. This is the body of its manifest.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
 pub(crate) struct Summary {
     pub count: usize,
     pub memory_bytes: usize,
