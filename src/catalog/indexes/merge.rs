@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::version::{Entry, Index, Version};
-use crate::catalog::lock;
+use crate::catalog::{catch_panic, lock};
 use crate::index::{Part, Segment, Stored, plan};
 use crate::store::{Blob, Error};
 
@@ -38,9 +38,10 @@ impl Index {
 
     async fn run_merge(self: Arc<Self>, sources: Vec<Blob>, is_heavy: bool) {
         let heavy_turn = if is_heavy { self.heavy_merges.acquire().await.ok() } else { None };
-        let merged = self.merge(sources.clone()).await;
+        let merged = catch_panic(self.merge(sources.clone())).await;
         drop(heavy_turn);
-        if let Err(error) = merged {
+        let merged = merged.map(|outcome| outcome.map_err(|error| error.to_string()));
+        if let Err(error) = merged.unwrap_or_else(|| Err("it hit a bug".to_owned())) {
             tracing::warn!(%error, "cannot merge segments");
             tokio::time::sleep(PAUSE_AFTER_FAILURE).await;
         }
