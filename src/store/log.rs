@@ -74,6 +74,11 @@ impl Log {
         Ok(None)
     }
 
+    /// The highest number above `known`, whether or not its manifest can be read.
+    pub(crate) async fn newest_after(&self, known: u64) -> Result<Option<u64>, Error> {
+        Ok(self.numbers_after(known).await?.last().map(|&(number, _)| number))
+    }
+
     /// The manifest `number`, unless it was never written or has been cleaned up.
     pub(crate) async fn read(&self, number: u64) -> Result<Option<Manifest>, Error> {
         let path = self.manifest_path(number);

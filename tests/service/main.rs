@@ -12,6 +12,7 @@ mod fuzz;
 mod generate;
 mod indexes;
 mod operating;
+mod outdated;
 mod patterns;
 mod saved;
 mod scans;

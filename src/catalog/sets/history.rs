@@ -1,54 +1,76 @@
 //! The versions of one name: in the store, and compiled in memory.
 //!
 //! The store decides. A writer reads the newest manifest, and starts again if another server's
-//! commit comes before its own. Readers take what was last published here, and never wait for a
-//! writer.
+//! commit comes before its own. Readers take the version that was last *published* here, and do
+//! not wait for a writer's compile.
+//!
+//! **Invariant.** A reader never gets a version below the newest that this server had seen in the
+//! store when the reader asked. It waits while that one loads. If it cannot be loaded, the set is
+//! unloaded, and its followers get the reason.
 
 use std::collections::HashMap;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex, MutexGuard, Weak};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use tokio::sync::{OwnedMutexGuard, watch};
 
-use super::{Error, PatternList, Set, Summary};
-use crate::catalog::lock;
+use super::loads::{Loads, Wanted};
+use super::{Error, PatternList, Set, Summary, Versions};
 use crate::catalog::registry::Registry;
+use crate::catalog::{catch_panic, lock};
 use crate::pool::Pool;
 use crate::store::{self, Blob, Format, Log, Manifest};
 
-/// The current version of a set, and each later one. The channel closes when the set is deleted.
-pub(crate) type Versions = watch::Receiver<Arc<Set>>;
+/// A replaced version stays in memory for this long after it was loaded, so that a client that
+/// gave up waiting finds it when it tries again.
+const KEEP_RESUMED: Duration = Duration::from_secs(60);
 
-/// The right to load and to commit versions, which one task has at a time.
+/// The right to commit versions, which one task has at a time.
 pub(super) type Turn = OwnedMutexGuard<()>;
 
 pub(super) struct History {
+    pub(super) name: String,
     pub(super) log: Log,
     pool: Pool,
     turn: Arc<tokio::sync::Mutex<()>>,
-    /// Nothing if the set is deleted or has not been loaded.
-    life: Mutex<Option<Life>>,
+    /// Held from before a manifest is stored until its version is published, so that this server
+    /// does not load a version that it has just compiled.
+    committing: tokio::sync::Mutex<()>,
+    /// The highest number seen in the store. It may be that of a tombstone.
+    newest: AtomicU64,
+    /// Nothing if the set is deleted or is not loaded.
+    loaded: Mutex<Option<Loaded>>,
+    loads: Loads,
     /// Whether the last look at the store failed.
     is_stale: AtomicBool,
 }
 
-/// A set from its creation to its deletion.
-struct Life {
-    /// Its first version.
+/// A set that is in memory.
+struct Loaded {
+    /// Its first version. Those before belong to a deleted set of the same name.
     since: u64,
-    current: watch::Sender<Arc<Set>>,
+    current: Arc<Set>,
+    /// Tells the streams that follow the set of each version, and last of why there are no more.
+    followers: watch::Sender<Result<Arc<Set>, Error>>,
     /// The versions that streams may still be using.
     compiled: HashMap<u64, Weak<Set>>,
+    /// The replaced version that was loaded last, and when.
+    resumed: Option<(Arc<Set>, Instant)>,
 }
 
 impl History {
-    pub(super) fn new(log: Log, pool: Pool) -> History {
+    pub(super) fn new(name: &str, log: Log, pool: Pool) -> History {
         History {
+            name: name.to_owned(),
             log,
             pool,
             turn: Arc::default(),
-            life: Mutex::default(),
+            committing: tokio::sync::Mutex::default(),
+            newest: AtomicU64::new(0),
+            loaded: Mutex::default(),
+            loads: Loads::default(),
             is_stale: AtomicBool::new(false),
         }
     }
@@ -57,86 +79,100 @@ impl History {
         Arc::clone(&self.turn).lock_owned().await
     }
 
-    pub(super) fn published(&self) -> Option<Versions> {
-        self.life().as_ref().map(|life| life.current.subscribe())
+    /// The highest version that this server has seen in the store.
+    pub(super) fn newest(&self) -> u64 {
+        self.newest.load(SeqCst)
     }
 
-    pub(super) fn current(&self) -> Option<Arc<Set>> {
-        self.life().as_ref().map(|life| Arc::clone(&life.current.borrow()))
+    /// The published version, even if it is outdated.
+    pub(super) fn published(&self) -> Option<Arc<Set>> {
+        self.loaded().as_ref().map(|loaded| Arc::clone(&loaded.current))
+    }
+
+    /// The published version and those to come, if the set is loaded.
+    pub(super) fn subscribe(self: &Arc<Self>) -> Option<Versions> {
+        let receiver = self.loaded().as_ref()?.followers.subscribe();
+        Some(Versions::new(Arc::clone(self), receiver))
+    }
+
+    /// A version that is in memory, unless the set is outdated: it may have been deleted since.
+    pub(super) fn compiled(&self, number: u64) -> Option<Arc<Set>> {
+        let loaded = self.loaded();
+        let loaded = loaded.as_ref().filter(|loaded| loaded.current.version >= self.newest())?;
+        loaded.compiled.get(&number)?.upgrade()
     }
 
     pub(super) fn is_stale(&self) -> bool {
-        self.is_stale.load(Relaxed)
+        self.is_stale.load(SeqCst)
     }
 
-    /// Keeps a loaded set up with the writes of other servers. While the store cannot be read, the
-    /// set stays as it is. One that is deleted or not loaded is taken out of `all`.
-    pub(super) async fn keep_fresh(
-        self: Arc<Self>,
-        all: Registry<History>,
-        name: String,
-        interval: Duration,
-    ) {
-        loop {
-            tokio::time::sleep(interval).await;
-            if all.forget(&name, &self, |history| history.current().is_none()) {
-                return;
+    /// The current version. The store is asked if none is loaded, or if the loaded one is outdated
+    /// or below `least`.
+    pub(super) async fn current(self: &Arc<Self>, least: u64) -> Result<Arc<Set>, Error> {
+        let wanted = least.max(self.newest());
+        let published = || self.published().filter(|set| set.version >= wanted);
+        if let Some(set) = published() {
+            return Ok(set);
+        }
+        // A load that is under way may have read the store before the wanted version was there.
+        if let Some(earlier) = self.loads.running(Wanted::Newest) {
+            match earlier.await {
+                Ok(set) if set.version >= wanted => return Ok(set),
+                Ok(_) | Err(Error::NotFound) => {}
+                Err(error) => return published().ok_or(error),
             }
-            let failure =
-                self.poll_store().await.err().filter(|error| !matches!(error, Error::NotFound));
-            match (self.is_stale.swap(failure.is_some(), Relaxed), failure) {
-                (false, Some(error)) => tracing::warn!(set = name, %error, "cannot refresh a set"),
-                (true, None) => tracing::info!(set = name, "a set is up to date again"),
-                _ => {}
-            }
+        }
+        match self.loads.share(Wanted::Newest, Arc::clone(self).catch_up()).await? {
+            set if set.version < least => Err(Error::Behind { least, newest: set.version }),
+            set => Ok(set),
         }
     }
 
-    /// Takes no turn unless there is news, so that a slow store holds up nobody.
-    async fn poll_store(&self) -> Result<(), Error> {
-        if let Some(known) = self.current().map(|set| set.version)
-            && self.log.head_after(known).await?.is_some()
-        {
-            self.refresh(&self.take_turn().await).await?;
-        }
-        Ok(())
-    }
-
-    /// Catches up with the store, and returns its newest manifest and version.
-    pub(super) async fn refresh(&self, _: &Turn) -> Result<(Manifest, Arc<Set>), Error> {
-        loop {
-            let Some(head) = self.log.head().await?.filter(|head| !head.is_tombstone()) else {
-                *self.life() = None;
-                return Err(Error::NotFound);
-            };
-            match self.load(&head).await {
-                Err(Error::Store(store::Error::Conflict)) => {}
-                Err(error) => return Err(error),
-                Ok(set) => {
-                    self.publish(head.since, &set);
-                    return Ok((head, set));
-                }
-            }
-        }
-    }
-
-    /// A version of the published set, if it is still kept.
-    pub(super) async fn version(&self, number: u64, _: &Turn) -> Result<Arc<Set>, Error> {
-        let since = self.life().as_ref().ok_or(Error::NotFound)?.since;
-        let manifest = self.log.read(number).await?.filter(|manifest| manifest.since == since);
-        let set = match self.load(&manifest.ok_or(Error::NoSuchVersion)?).await {
-            Err(Error::Store(store::Error::Conflict)) => return Err(Error::NoSuchVersion),
-            loaded => loaded?,
+    /// A version that may have been replaced, if it is still kept. No version is given while the
+    /// newest cannot be loaded.
+    pub(super) async fn version(self: &Arc<Self>, number: u64) -> Result<Arc<Set>, Error> {
+        let _current = match self.current(number).await {
+            Ok(current) if current.version == number => return Ok(current),
+            Err(Error::Behind { .. }) => return Err(Error::NoSuchVersion),
+            current => current?,
         };
-        if let Some(life) = &mut *self.life() {
-            life.compiled.insert(number, Arc::downgrade(&set));
+        match self.compiled(number) {
+            Some(set) => Ok(set),
+            None => {
+                let load = Arc::clone(self).load_replaced(number);
+                self.loads.share(Wanted::Replaced(number), load).await
+            }
         }
-        Ok(set)
     }
 
-    /// A version that is in memory.
-    pub(super) fn compiled(&self, number: u64) -> Option<Arc<Set>> {
-        self.life().as_ref()?.compiled.get(&number)?.upgrade()
+    /// The store's newest manifest. Whoever reads one does it here, so that its number is noted.
+    pub(super) async fn head(&self) -> Result<Option<Manifest>, store::Error> {
+        let seen = self.newest();
+        let head = self.log.head().await;
+        match head.as_ref().map(|head| head.as_ref().map_or(0, |head| head.number)) {
+            Ok(number) if number >= seen => _ = self.newest.fetch_max(number, SeqCst),
+            // An operator has removed a manifest, so its number may be used again.
+            Ok(number) => {
+                self.unload_below(u64::MAX, &store::Error::Conflict.into());
+                self.newest.store(number, SeqCst);
+            }
+            Err(store::Error::Unavailable(_)) => {}
+            // The manifest is unreadable, but a listing still gives its number.
+            Err(_) => _ = self.look_for_newer().await,
+        }
+        head
+    }
+
+    /// The manifest of a version, unless that is no longer kept or belongs to a deleted namesake.
+    pub(super) async fn manifest(&self, number: u64) -> Result<Manifest, Error> {
+        let head = self.head().await?.filter(|head| !head.is_tombstone());
+        match head.ok_or(Error::NotFound)? {
+            head if head.number == number => Ok(head),
+            head if (head.since..head.number).contains(&number) => {
+                self.log.read(number).await?.ok_or(Error::NoSuchVersion)
+            }
+            _ => Err(Error::NoSuchVersion),
+        }
     }
 
     /// Commits `set` as the version after `head`. It is durable when it is published.
@@ -147,6 +183,7 @@ impl History {
         blob: &Blob,
         _: &Turn,
     ) -> Result<Arc<Set>, store::Error> {
+        let _committing = self.committing.lock().await;
         let manifest =
             self.log.commit(Format::V1, head, &set.summary(), vec![blob.clone()]).await?;
         let set = Arc::new(set.as_version(manifest.number));
@@ -155,46 +192,152 @@ impl History {
     }
 
     pub(super) async fn delete(&self, head: &Manifest, _: &Turn) -> Result<(), store::Error> {
-        self.log.delete(head).await?;
-        *self.life() = None;
+        let tombstone = self.log.delete(head).await?;
+        self.newest.fetch_max(tombstone.number, SeqCst);
+        self.unload_below(tombstone.number, &Error::NotFound);
         Ok(())
     }
 
-    async fn load(&self, manifest: &Manifest) -> Result<Arc<Set>, Error> {
-        if let Some(set) = self.compiled(manifest.number) {
+    /// Keeps a loaded set up with the writes of other servers. While the store cannot be listed,
+    /// the set stays as it is. One that is deleted or not loaded is taken out of `all`.
+    pub(super) async fn keep_fresh(self: Arc<Self>, all: Registry<History>, interval: Duration) {
+        let set = &self.name;
+        loop {
+            tokio::time::sleep(interval).await;
+            if all.forget(set, &self, |history| history.loaded().is_none()) {
+                return;
+            }
+            let looked = match self.tidy() {
+                true => catch_panic(self.look_for_newer()).await.unwrap_or(Ok(())),
+                false => Ok(()),
+            };
+            match (self.is_stale.swap(looked.is_err(), SeqCst), looked) {
+                (false, Err(error)) => tracing::warn!(set, %error, "cannot refresh a set"),
+                (true, Ok(())) => tracing::info!(set, "a set is up to date again"),
+                _ => {}
+            }
+            if self.published().is_some_and(|set| set.version < self.newest()) {
+                // A failure is logged where the set is unloaded.
+                self.current(0).await.ok();
+            }
+        }
+    }
+
+    /// Lets go of what has been kept for long enough, and says whether the set is loaded.
+    fn tidy(&self) -> bool {
+        let Some(loaded) = &mut *self.loaded() else {
+            return false;
+        };
+        loaded.resumed.take_if(|(_, since)| since.elapsed() > KEEP_RESUMED);
+        true
+    }
+
+    async fn look_for_newer(&self) -> Result<(), store::Error> {
+        let newer = self.log.newest_after(self.newest()).await?;
+        self.newest.fetch_max(newer.unwrap_or(0), SeqCst);
+        Ok(())
+    }
+
+    /// Publishes the store's newest version. If that fails, an older one is unloaded.
+    async fn catch_up(self: Arc<Self>) -> Result<Arc<Set>, Error> {
+        loop {
+            drop(self.committing.lock().await);
+            let (number, outcome) = match self.head().await {
+                Ok(Some(head)) => (head.number, self.load_head(&head).await),
+                Ok(None) => return Err(Error::NotFound),
+                Err(error) => (self.newest(), Err(error.into())),
+            };
+            match outcome {
+                // Yet another version has replaced that one.
+                Err(Error::Store(store::Error::Conflict)) => {}
+                outcome => return outcome.inspect_err(|error| self.unload_below(number, error)),
+            }
+        }
+    }
+
+    async fn load_head(&self, head: &Manifest) -> Result<Arc<Set>, Error> {
+        if head.is_tombstone() {
+            return Err(Error::NotFound);
+        }
+        drop(self.committing.lock().await);
+        if let Some(set) = self.published().filter(|set| set.version >= head.number) {
             return Ok(set);
         }
-        let (Some(Summary { options, .. }), [blob]) =
-            (self.log.body(manifest)?, &manifest.blobs[..])
+        Ok(self.publish(head.since, &self.load(head).await?))
+    }
+
+    async fn load_replaced(self: Arc<Self>, number: u64) -> Result<Arc<Set>, Error> {
+        let manifest = self.manifest(number).await?;
+        let set = match self.load(&manifest).await {
+            Err(Error::Store(store::Error::Conflict)) => return Err(Error::NoSuchVersion),
+            loaded => loaded?,
+        };
+        if let Some(loaded) = self.loaded().as_mut().filter(|now| now.since == manifest.since) {
+            loaded.compiled.insert(number, Arc::downgrade(&set));
+            loaded.resumed = Some((Arc::clone(&set), Instant::now()));
+        }
+        Ok(set)
+    }
+
+    async fn load(&self, manifest: &Manifest) -> Result<Arc<Set>, Error> {
+        let (Some(summary), [blob]) = (self.log.body::<Summary>(manifest)?, &manifest.blobs[..])
         else {
             return Err(Error::NoSuchVersion);
         };
         let stored = self.log.map_blob(blob).await?;
         let compile = move || {
             let list = PatternList::decode(stored).ok_or("it is not a list of patterns")?;
-            Set::compile(&list, options).map_err(|error| error.to_string())
+            Set::compile(&list, summary.options).map_err(|error| error.to_string())
         };
-        let set = self.pool.run_patiently(compile).await;
-        let set = set.map_err(|cause| self.log.damaged_blob(blob, cause))?;
+        let set = catch_panic(self.pool.run_patiently(compile)).await;
+        let set =
+            set.ok_or(Error::Panicked)?.map_err(|cause| self.log.damaged_blob(blob, cause))?;
         Ok(Arc::new(set.as_version(manifest.number)))
     }
 
-    fn publish(&self, since: u64, set: &Arc<Set>) {
-        let mut life = self.life();
-        life.take_if(|life| life.since != since);
-        let life = life.get_or_insert_with(|| Life {
-            since,
-            current: watch::Sender::new(Arc::clone(set)),
-            compiled: HashMap::new(),
-        });
-        life.compiled.retain(|_, set| set.strong_count() > 0);
-        life.compiled.insert(set.version, Arc::downgrade(set));
-        if life.current.borrow().version != set.version {
-            life.current.send_replace(Arc::clone(set));
+    /// Makes `set` the version that readers get, unless they get a later one. Returns theirs.
+    fn publish(&self, since: u64, set: &Arc<Set>) -> Arc<Set> {
+        let mut loaded = self.loaded();
+        if let Some(later) = loaded.as_ref().filter(|now| now.current.version >= set.version) {
+            return Arc::clone(&later.current);
         }
+        if let Some(deleted) = loaded.take_if(|loaded| loaded.since != since) {
+            deleted.end(Error::NotFound);
+        }
+        let loaded = loaded.get_or_insert_with(|| Loaded {
+            since,
+            current: Arc::clone(set),
+            followers: watch::Sender::new(Ok(Arc::clone(set))),
+            compiled: HashMap::new(),
+            resumed: None,
+        });
+        loaded.current = Arc::clone(set);
+        loaded.compiled.retain(|_, set| set.strong_count() > 0);
+        loaded.compiled.insert(set.version, Arc::downgrade(set));
+        loaded.followers.send_modify(|published| *published = Ok(Arc::clone(set)));
+        self.newest.fetch_max(set.version, SeqCst);
+        Arc::clone(set)
     }
 
-    fn life(&self) -> MutexGuard<'_, Option<Life>> {
-        lock(&self.life)
+    /// Unloads the set if its version is below `number`, which cannot be had for `reason`.
+    fn unload_below(&self, number: u64, reason: &Error) {
+        let Some(outdated) = self.loaded().take_if(|loaded| loaded.current.version < number) else {
+            return;
+        };
+        if !matches!(reason, Error::NotFound) {
+            tracing::error!(set = self.name, %reason, "cannot load the newest version of a set");
+        }
+        outdated.end(reason.clone());
+    }
+
+    fn loaded(&self) -> MutexGuard<'_, Option<Loaded>> {
+        lock(&self.loaded)
+    }
+}
+
+impl Loaded {
+    /// Tells the followers why there are no more versions.
+    fn end(self, reason: Error) {
+        self.followers.send_modify(|published| *published = Err(reason));
     }
 }

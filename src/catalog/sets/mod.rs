@@ -2,15 +2,17 @@
 
 mod history;
 mod list;
+mod loads;
 mod set;
+mod versions;
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use history::History;
-pub(crate) use history::Versions;
 pub(crate) use list::{ListBuilder, PatternList, Refusal, SetLimits};
 pub(crate) use set::{Patch, Set, SetOptions, Summary};
+pub(crate) use versions::Versions;
 
 use super::registry::Registry;
 use crate::BuildError;
@@ -31,7 +33,7 @@ pub(crate) trait Condition: Fn(Option<u64>) -> bool + Send + Sync + 'static {}
 
 impl<F: Fn(Option<u64>) -> bool + Send + Sync + 'static> Condition for F {}
 
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, thiserror::Error)]
 pub(crate) enum Error {
     #[error("no such set")]
     NotFound,
@@ -45,10 +47,18 @@ pub(crate) enum Error {
     Refused(usize, Refusal),
     #[error(transparent)]
     Build(#[from] BuildError),
-    #[error(transparent)]
-    Busy(#[from] Busy),
+    #[error("{}", Busy)]
+    Busy,
+    #[error("loading the set hit a bug")]
+    Panicked,
     #[error(transparent)]
     Store(#[from] store::Error),
+}
+
+impl From<Busy> for Error {
+    fn from(_: Busy) -> Error {
+        Error::Busy
+    }
 }
 
 impl Sets {
@@ -71,36 +81,47 @@ impl Sets {
         self.pool.run_linear(Set::cost(&list), move || Set::compile(&list, options)).await
     }
 
-    /// The current version of `name`, and those to come. If this server has none, or one before
-    /// `least`, it asks the store.
-    pub(crate) async fn follow(&self, name: &str, least: Option<u64>) -> Result<Versions, Error> {
-        let history = self.existing(name).await?;
-        let least = least.unwrap_or_default();
-        if let Some(versions) = history.published().filter(|known| known.borrow().version >= least)
-        {
-            return Ok(versions);
-        }
-        let turn = history.take_turn().await;
-        match history.refresh(&turn).await?.0.number {
-            newest if newest < least => Err(Error::Behind { least, newest }),
-            _ => history.published().ok_or(Error::NotFound),
-        }
+    /// The current version of `name`. The store is asked if this server has none, or one that is
+    /// outdated or below `least`.
+    pub(crate) async fn get(&self, name: &str, least: Option<u64>) -> Result<Arc<Set>, Error> {
+        self.existing(name).await?.current(least.unwrap_or(0)).await
     }
 
-    /// Like [`Sets::follow`], for the current version alone.
-    pub(crate) async fn get(&self, name: &str, least: Option<u64>) -> Result<Arc<Set>, Error> {
-        Ok(Arc::clone(&self.follow(name, least).await?.borrow()))
+    /// Like [`Sets::get`], with the versions to come.
+    pub(crate) async fn follow(&self, name: &str, least: Option<u64>) -> Result<Versions, Error> {
+        let history = self.existing(name).await?;
+        loop {
+            let _current = history.current(least.unwrap_or(0)).await?;
+            if let Some(versions) = history.subscribe() {
+                return Ok(versions);
+            }
+        }
     }
 
     /// A version of `name` that may have been replaced, or just been written by another server.
+    /// This may compile it, so check the request against [`Sets::summary_of`] first.
     pub(crate) async fn version(&self, name: &str, number: u64) -> Result<Arc<Set>, Error> {
+        self.existing(name).await?.version(number).await
+    }
+
+    /// The summary of a kept version of `name`, from memory or from its manifest. Nothing is
+    /// compiled. A version whose patterns have expired may still have one.
+    #[expect(dead_code, reason = "the checks of resume tokens do not call it yet")]
+    pub(crate) async fn summary_of(&self, name: &str, number: u64) -> Result<Summary, Error> {
         let history = self.existing(name).await?;
-        if let Some(set) = history.compiled(number) {
-            return Ok(set);
+        match history.compiled(number) {
+            Some(set) => Ok(set.summary()),
+            None => history.log.body(&history.manifest(number).await?)?.ok_or(Error::NoSuchVersion),
         }
-        let turn = history.take_turn().await;
-        history.refresh(&turn).await?;
-        history.version(number, &turn).await
+    }
+
+    /// The summary of the version that [`Sets::get`] would give. Nothing is compiled.
+    #[expect(dead_code, reason = "the checks of resume tokens do not call it yet")]
+    pub(crate) async fn current_summary(&self, name: &str) -> Result<Summary, Error> {
+        match self.histories.get(name).and_then(|history| history.compiled(history.newest())) {
+            Some(set) => Ok(set.summary()),
+            None => Ok(self.summary(name).await?.ok_or(Error::NotFound)?.1),
+        }
     }
 
     /// Every name that a set has or had, in order.
@@ -111,7 +132,11 @@ impl Sets {
     /// The newest version of `name` in the store, without compiling it.
     pub(crate) async fn summary(&self, name: &str) -> Result<Option<(u64, Summary)>, store::Error> {
         let log = self.store.log(Kind::Set, name);
-        let Some(head) = log.head().await? else {
+        let head = match self.histories.get(name) {
+            Some(history) => history.head().await?,
+            None => log.head().await?,
+        };
+        let Some(head) = head else {
             return Ok(None);
         };
         Ok(log.body(&head)?.map(|summary| (head.number, summary)))
@@ -129,13 +154,13 @@ impl Sets {
         let history = self.history(name);
         let turn = history.take_turn().await;
         to_the_end(async move {
-            let mut head = history.log.head().await?;
+            let mut head = history.head().await?;
             check(&condition, head.as_ref())?;
             let blob = history.log.put_blob(Format::V1, vec![list.encoded().clone()]).await?;
             loop {
                 let replaced = check(&condition, head.as_ref())?;
                 match history.commit(head.as_ref(), &set, &blob, &turn).await {
-                    Err(store::Error::Conflict) => head = history.log.head().await?,
+                    Err(store::Error::Conflict) => head = history.head().await?,
                     committed => return Ok((committed?, replaced.is_none())),
                 }
             }
@@ -153,13 +178,18 @@ impl Sets {
         let history = self.existing(name).await?;
         loop {
             let turn = history.take_turn().await;
-            let (head, old) = history.refresh(&turn).await?;
+            let head = history.head().await?.filter(|head| !head.is_tombstone());
+            let head = head.ok_or(Error::NotFound)?;
             check(&condition, Some(&head))?;
+            let old = history.current(head.number).await?;
+            if old.version != head.number {
+                continue;
+            }
             let (patch, limits) = (patch.clone(), self.limits);
             let size = old.summary().memory_bytes
                 + patch.add.encoded().len()
                 + patch.remove.encoded().len();
-            let options = old.options;
+            let options = old.summary().options;
             let list = self.pool.run_linear(size, move || old.patched(&patch, limits)).await??;
             let set = self.compile(list.clone(), options).await??;
 
@@ -185,7 +215,7 @@ impl Sets {
         let turn = history.take_turn().await;
         to_the_end(async move {
             loop {
-                let head = history.log.head().await?.filter(|head| !head.is_tombstone());
+                let head = history.head().await?.filter(|head| !head.is_tombstone());
                 let head = head.ok_or(Error::NotFound)?;
                 check(&condition, Some(&head))?;
                 match history.delete(&head, &turn).await {
@@ -214,7 +244,7 @@ impl Sets {
         self.histories
             .all()
             .iter()
-            .filter_map(|history| Some(history.current()?.summary().memory_bytes))
+            .filter_map(|history| Some(history.published()?.summary().memory_bytes))
             .sum()
     }
 
@@ -233,10 +263,10 @@ impl Sets {
 
     fn history(&self, name: &str) -> Arc<History> {
         let new = || {
-            let history =
-                Arc::new(History::new(self.store.log(Kind::Set, name), self.pool.clone()));
-            let (all, name) = (self.histories.clone(), name.to_owned());
-            tokio::spawn(Arc::clone(&history).keep_fresh(all, name, self.refresh_interval));
+            let log = self.store.log(Kind::Set, name);
+            let history = Arc::new(History::new(name, log, self.pool.clone()));
+            let all = self.histories.clone();
+            tokio::spawn(Arc::clone(&history).keep_fresh(all, self.refresh_interval));
             history
         };
         self.histories.get_or_insert(name, new)

@@ -1,6 +1,7 @@
 //! What goes wrong with a set, in words for the client.
 
 use crate::catalog::sets::{Error, Refusal};
+use crate::pool::Busy;
 use crate::server::problem::{Code, Problem};
 
 /// Explains the failures of a request about the set `name`.
@@ -23,7 +24,8 @@ pub(crate) fn about(name: &str) -> impl Fn(Error) -> Problem {
         Error::Behind { least, newest } => Problem::behind(name, least, newest),
         Error::Refused(index, why) => refused("patterns", index, why),
         Error::Build(error) => error.into(),
-        Error::Busy(busy) => busy.into(),
+        Error::Busy => Busy.into(),
+        Error::Panicked => Problem::internal(),
         Error::Store(error) => error.into(),
     }
 }

@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use super::options::{Mode, StreamQuery};
 use super::token::Token;
-use crate::catalog::sets::{Set, Versions};
+use crate::catalog::sets::{self, Set, Versions};
 use crate::server::access::Role;
 use crate::server::problem::{Code, Problem};
+use crate::server::routes::patterns::about;
 use crate::server::stream::{Field, Matcher, Object, Output};
 use crate::server::wire::Unit;
 use crate::{Match, Stream};
@@ -107,8 +108,8 @@ impl Matcher for SetMatcher {
         };
         let oldest = self.stream.oldest_generation();
         following.earlier.retain(|&(generation, _)| generation >= oldest);
-        if following.versions.has_changed().map_err(|_| deleted())? {
-            let next = Arc::clone(&following.versions.borrow_and_update());
+        let versions = &mut following.versions;
+        if let Some(next) = versions.unseen().map_err(|error| ended(versions, error))? {
             check_use(following.role, &next)?;
             let generation = self.stream.follow(&next.patterns)?;
             let replaced = mem::replace(&mut following.generation, generation);
@@ -202,12 +203,12 @@ impl Matcher for SetMatcher {
             let Some((mut versions, role)) = versions else {
                 return std::future::pending().await;
             };
-            while versions.changed().await.is_ok() {
-                if let Err(problem) = check_use(role, &versions.borrow()) {
+            loop {
+                let next = versions.next().await.map_err(|error| ended(&versions, error));
+                if let Err(problem) = next.and_then(|set| check_use(role, &set)) {
                     return problem;
                 }
             }
-            deleted()
         }
     }
 }
@@ -222,7 +223,12 @@ pub(super) fn check_use(role: Role, set: &Set) -> Result<(), Problem> {
     Ok(())
 }
 
-fn deleted() -> Problem {
-    Code::Deleted
-        .because("the set that this stream follows was deleted: create it and start a new stream")
+/// Why a stream that follows `versions` cannot go on.
+fn ended(versions: &Versions, error: sets::Error) -> Problem {
+    match error {
+        sets::Error::NotFound => Code::Deleted.because(
+            "the set that this stream follows was deleted: create it and start a new stream",
+        ),
+        error => about(versions.name())(error),
+    }
 }

@@ -143,7 +143,7 @@ async fn stored(
         None => None,
     };
     let mut versions = app.sets.follow(name, least.min_version).await.map_err(about(name))?;
-    let current = Arc::clone(&versions.borrow_and_update());
+    let current = versions.current().map_err(about(name))?;
     // An earlier version may hold patterns that have since been declared secret, and the reverse.
     check_use(role, &current)?;
     let set = resumed.unwrap_or(current);
