@@ -11,7 +11,9 @@ use crate::work;
 /// A word to look for at the ends of prefixes.
 #[derive(Clone, Copy)]
 pub(super) struct Needle<'a> {
-    bytes: &'a [u8],
+    /// The word is `front` and then `back`. If there is a front, the back has a key's bytes or more.
+    front: &'a [u8],
+    back: &'a [u8],
     key: u128,
     /// If not, no comparison can run past the start of a document.
     may_hold_zero: bool,
@@ -35,16 +37,43 @@ pub(super) struct Hint {
 
 impl<'a> Needle<'a> {
     pub(super) fn new(bytes: &'a [u8]) -> Needle<'a> {
-        Needle::in_stream(bytes, memchr::memchr(0, bytes).is_some())
+        Needle::in_stream(&[], bytes, memchr::memchr(0, bytes).is_some())
     }
 
-    /// Unlike [`Needle::new`], this does not read all of `bytes`.
-    pub(super) fn in_stream(bytes: &'a [u8], may_hold_zero: bool) -> Self {
-        Needle { bytes, key: key(bytes, 0), may_hold_zero, hint: None }
+    /// The word `front` + `back`. Unlike [`Needle::new`], this does not read all of it.
+    pub(super) fn in_stream(front: &'a [u8], back: &'a [u8], may_hold_zero: bool) -> Self {
+        debug_assert!(front.is_empty() || back.len() >= KEY_BYTES);
+        Needle { front, back, key: key(back, 0), may_hold_zero, hint: None }
     }
 
     pub(super) fn with(self, hint: Option<Hint>) -> Self {
         Needle { hint, ..self }
+    }
+
+    /// The byte that has `depth` bytes after it.
+    #[inline]
+    fn byte_before(self, depth: usize) -> Option<u8> {
+        match depth.checked_sub(self.back.len()) {
+            None => self.back.iter().nth_back(depth).copied(),
+            Some(depth) => self.front.iter().nth_back(depth).copied(),
+        }
+    }
+
+    /// How many bytes at the end of `text` equal its own: at least `known`, and at most `limit`.
+    #[inline]
+    fn common_suffix(self, text: &[u8], known: usize, limit: usize) -> usize {
+        // `piece` has `after` bytes of the needle after it.
+        let extend = |shared: usize, piece: &[u8], after: usize| {
+            let end = after + piece.len();
+            match (after..limit.min(end)).contains(&shared) {
+                true => {
+                    let rest = &piece[end.saturating_sub(limit)..end - shared];
+                    shared + common_suffix(&text[..text.len() - shared], rest)
+                }
+                false => shared,
+            }
+        };
+        extend(extend(known, self.back, 0), self.front, self.back.len())
     }
 }
 
@@ -105,7 +134,7 @@ impl<'a> Bisection<'a> {
     #[inline]
     fn new(segment: &'a Segment, needle: Needle<'a>, is_past: bool) -> Self {
         let descent =
-            segment.keys.start(if is_past { key(needle.bytes, u8::MAX) } else { needle.key });
+            segment.keys.start(if is_past { key(needle.back, u8::MAX) } else { needle.key });
         let ranks = 0..segment.ends.len();
         Bisection { segment, needle, is_past, descent, ranks, shared_below: 0, shared_above: 0 }
     }
@@ -159,11 +188,11 @@ impl Segment {
     /// document makes a prefix that has run out the lesser.
     #[inline]
     fn order(&self, end: usize, needle: Needle<'_>, shared: usize) -> Ordering {
-        let Some(at) = needle.bytes.len().checked_sub(shared + 1) else {
+        let Some(wanted) = needle.byte_before(shared) else {
             return Ordering::Equal;
         };
         match self.table.text.get(end.wrapping_sub(shared + 1)) {
-            Some(&byte) if byte > needle.bytes[at] => Ordering::Greater,
+            Some(&byte) if byte > wanted => Ordering::Greater,
             _ => Ordering::Less,
         }
     }
@@ -171,7 +200,7 @@ impl Segment {
     /// How many bytes the prefix at `end` shares with `needle`; at least `known`.
     #[inline(always)]
     fn shared(&self, end: usize, needle: Needle<'_>, known: usize) -> usize {
-        let (text, length) = (&self.table.text[..], needle.bytes.len());
+        let (text, length) = (&self.table.text[..], needle.front.len() + needle.back.len());
         let is_bounded = end > 0 && (needle.may_hold_zero || needle.hint.is_some());
         let limit = length.min(if is_bounded { self.table.depth(end) } else { end });
         let direct = needle.hint.map_or(limit, |hint| limit.min(hint.fresh));
@@ -184,10 +213,7 @@ impl Segment {
                 return count_steps(shared);
             }
         }
-        if shared < direct {
-            let rest = &needle.bytes[length - direct..length - shared];
-            shared += common_suffix(&text[..end - shared], rest);
-        }
+        shared = needle.common_suffix(&text[..end], shared, direct);
         if let Some(hint) = needle.hint {
             let reach = limit.min(hint.fresh + hint.longest.length);
             if (hint.fresh..reach).contains(&shared) {

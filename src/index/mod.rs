@@ -19,6 +19,7 @@ mod search;
 mod segment;
 mod snapshot;
 mod table;
+mod tail;
 #[cfg(test)]
 mod tests;
 mod tracker;

@@ -4,13 +4,18 @@
 //! symbol, so when it is k short of `min_length`, the next k symbols are taken in one stride. Text
 //! that is not copied thus costs about one search for each `min_length` symbols.
 
+use std::collections::VecDeque;
+
+use bytes::{Buf, Bytes};
+
 use super::Snapshot;
-use super::tracker::{Copied, Source, Tracker};
+use super::tail::Stretch;
+use super::tracker::{Copied, Mark, Source, Tracker};
 use crate::symbols::{self, Symbol, Unit};
 
 /// One push takes text in pieces of this size, until it has had enough bytes or searches.
 const PIECE_BYTES: usize = 1 << 10;
-const BYTES_PER_PUSH: usize = 256 << 10;
+pub(super) const BYTES_PER_PUSH: usize = 256 << 10;
 /// Tests lower it, so that their short texts are interrupted too.
 const SEARCHES_PER_PUSH: usize = if cfg!(test) { 8 } else { 1 << 10 };
 
@@ -50,23 +55,40 @@ pub(crate) struct PassageScanner {
     covered: u64,
     covered_until: u64,
     stopped: Option<Passage>,
+    /// Text that is decided and not yet released. A long copy that ends short of `min_length` waits
+    /// here, as a part of the index's text, since it is too much for one push.
+    backlog: VecDeque<Bytes>,
 }
 
 impl PassageScanner {
     /// `min_length` counts symbols, and is at least 1.
     pub(crate) fn new(snapshot: Snapshot, mode: Mode, min_length: u64, unit: Unit) -> Self {
-        let tracker = Tracker::new(snapshot, unit);
-        Self { tracker, mode, min_length, count: 0, covered: 0, covered_until: 0, stopped: None }
+        Self {
+            tracker: Tracker::new(snapshot, unit),
+            mode,
+            min_length,
+            count: 0,
+            covered: 0,
+            covered_until: 0,
+            stopped: None,
+            backlog: VecDeque::new(),
+        }
     }
 
     /// Takes as much of `text` as is quick to scan, and says how much that was.
     /// What it decides goes to `found`, or in [`Mode::Stop`] to `released`.
+    ///
+    /// While it [has a backlog](Self::has_backlog), it releases some of that and takes nothing.
     pub(crate) fn push(
         &mut self,
         text: &[u8],
         found: &mut Vec<Found>,
         released: &mut Vec<u8>,
     ) -> usize {
+        if self.has_backlog() {
+            self.release_backlog(released);
+            return 0;
+        }
         let enough = self.tracker.effort + SEARCHES_PER_PUSH;
         let mut taken = 0;
         for piece in text.chunks(PIECE_BYTES).take(BYTES_PER_PUSH / PIECE_BYTES) {
@@ -100,8 +122,20 @@ impl PassageScanner {
         if self.mode != Mode::Stop {
             self.conclude(last, found);
         } else if self.stopped.is_none() {
-            released.extend_from_slice(self.tracker.text(last.start, last.end));
+            self.release(last.start, last.end, released);
         }
+    }
+
+    /// Whether output is left over from the last push, or from [`Self::finish`]. Further pushes
+    /// release it, and need no text.
+    pub(crate) fn has_backlog(&self) -> bool {
+        !self.backlog.is_empty()
+    }
+
+    /// The memory that it has allocated for the stream's text.
+    #[cfg(test)]
+    pub(super) fn capacity(&self) -> usize {
+        self.tracker.tail.capacity()
     }
 
     /// The passages so far.
@@ -134,12 +168,37 @@ impl PassageScanner {
             Mode::Passages => {}
             Mode::Lengths => found.push(Found::Length(new.symbols())),
             Mode::Stop => {
-                released.extend_from_slice(self.tracker.text(old.start, new.start));
+                self.release(old.start, new.start, released);
                 if new.symbols() >= self.min_length {
                     self.count += 1;
                     self.stopped = Some(self.passage(new));
                 }
             }
+        }
+    }
+
+    /// Releases the stream between two marks, or adds it to the backlog.
+    fn release(&mut self, start: Mark, end: Mark, released: &mut Vec<u8>) {
+        let Stretch { indexed, recent } = self.tracker.text(start, end);
+        if indexed.is_empty() && !self.has_backlog() {
+            return released.extend_from_slice(recent);
+        }
+        let pieces = [self.tracker.tail.share(indexed), Bytes::copy_from_slice(recent)];
+        self.backlog.extend(pieces.into_iter().filter(|piece| !piece.is_empty()));
+    }
+
+    /// Releases as much of the backlog as a push may, in whole symbols.
+    fn release_backlog(&mut self, released: &mut Vec<u8>) {
+        let mut room = BYTES_PER_PUSH;
+        while let Some(piece) = self.backlog.front_mut() {
+            let length = symbols::round_down(piece, room.min(piece.len()));
+            released.extend_from_slice(&piece[..length]);
+            piece.advance(length);
+            if !piece.is_empty() {
+                return;
+            }
+            room -= length;
+            self.backlog.pop_front();
         }
     }
 

@@ -138,6 +138,9 @@ fn run(scanner: &mut PassageScanner, mut text: &[u8], frame: usize) -> (Vec<Foun
     if scanner.stopped().is_none() {
         scanner.finish(&mut found, &mut released);
     }
+    while scanner.has_backlog() {
+        scanner.push(&[], &mut found, &mut released);
+    }
     (found, released)
 }
 
@@ -245,10 +248,15 @@ fn repeats_agree_with_the_definition() {
 
 #[test]
 fn streams_agree_with_brute_force_however_they_are_cut() {
-    for seed in 0..180 {
+    for seed in 0..240 {
         let mut trial = Trial::new(seed, 25);
-        let (text, unit) = (trial.text(40), trial.rng.choice(UNITS).unwrap());
-        let min_length = trial.rng.usize(1..12);
+        let (mut text, unit) = (trial.text(40), trial.rng.choice(UNITS).unwrap());
+        let mut min_length = trial.rng.usize(1..12);
+        if seed >= 180 {
+            // Whole documents make copies so long that their starts are read from the index.
+            text = [&trial.texts.concat()[..], &text].concat();
+            min_length *= 12;
+        }
         let at = boundaries(&text);
         let mut lengths = vec![0];
         for end in 1..at.len() {
@@ -322,6 +330,39 @@ fn stop_holds_back_only_the_copy() {
     assert_eq!(released, b"no ");
     scanner.push(b"!", &mut Vec::new(), &mut released);
     assert_eq!(released, b"no secr!");
+}
+
+#[test]
+fn a_long_copy_is_neither_held_nor_released_at_once() {
+    let mut rng = Rng::with_seed(1);
+    let letters = (0..110_000).map(|_| rng.choice(['a', '€', '🧭', '🧮']).unwrap());
+    let copied = String::from_iter(letters);
+    assert!(copied.len() > scanner::BYTES_PER_PUSH);
+    let snapshot = snapshot_of(&[copied.as_bytes()]);
+    let text = format!("{copied}!{copied}");
+    for mode in [Mode::Passages, Mode::Lengths, Mode::Stop] {
+        let min_length = if mode == Mode::Stop { u64::MAX } else { 50 };
+        let mut scanner = PassageScanner::new(snapshot.clone(), mode, min_length, Unit::Char);
+        let (mut rest, mut all_released) = (Some(text.as_bytes()), String::new());
+        while rest.is_some() || scanner.has_backlog() {
+            let (mut found, mut released) = (Vec::new(), Vec::new());
+            match &mut rest {
+                Some([]) => {
+                    scanner.finish(&mut found, &mut released);
+                    rest = None;
+                }
+                Some(rest) => *rest = &rest[scanner.push(rest, &mut found, &mut released)..],
+                None => _ = scanner.push(&[], &mut found, &mut released),
+            }
+            assert!(scanner.capacity() < 8 << 10, "{mode:?}: {}", scanner.capacity());
+            assert!(released.len() <= scanner::BYTES_PER_PUSH && found.len() < 2_000, "{mode:?}");
+            all_released += str::from_utf8(&released).unwrap();
+        }
+        match mode {
+            Mode::Stop => assert!(all_released == text),
+            _ => assert_eq!((scanner.count(), scanner.covered()), (2, 220_000.0 / 220_001.0)),
+        }
+    }
 }
 
 /// In each case most symbols end a long copy, so that comparing copies anew would be quadratic.

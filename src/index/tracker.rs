@@ -11,6 +11,7 @@
 use std::sync::Arc;
 
 use super::lookup::{Hint, Needle, Overlap, ranges_of, ranks_of};
+use super::tail::{Stretch, Tail};
 use super::{Segment, Snapshot, cover};
 use crate::symbols::{self, Symbol, Unit};
 
@@ -41,10 +42,9 @@ pub(crate) struct Source {
 pub(super) struct Tracker {
     snapshot: Snapshot,
     unit: Unit,
-    /// The stream from the byte `window_start` on, which includes the copy.
-    window: Vec<u8>,
-    window_start: u64,
-    /// How many bytes at the window's end wait for the rest of their character.
+    /// The stream from the start of the copy on.
+    pub(super) tail: Tail,
+    /// How many bytes at the stream's end wait for the rest of their character.
     unfinished: usize,
     has_zero: bool,
     copy: Copied,
@@ -89,8 +89,7 @@ impl Tracker {
             searches: vec![[None; 2]; snapshot.parts.len()],
             snapshot,
             unit,
-            window: Vec::new(),
-            window_start: 0,
+            tail: Tail::default(),
             unfinished: 0,
             has_zero: false,
             copy: Copied::default(),
@@ -107,15 +106,14 @@ impl Tracker {
 
     /// Adds to the stream, and may forget what lies before the copy.
     pub(super) fn append(&mut self, text: &[u8]) {
-        let forgotten = self.index(self.copy.start.byte);
-        if forgotten > self.window.len() / 2 {
-            self.window.drain(..forgotten);
-            self.window.shrink_to(2 * (self.window.len() + text.len()));
-            self.window_start = self.copy.start.byte;
-        }
+        let (copy, parts) = (self.copy, &self.snapshot.parts);
+        self.tail.compact(copy.start.byte..copy.end.byte, || {
+            let Witness { part, end } = copy.witness.expect("a copy has a witness");
+            parts[part].segment.table.text.slice(end - copy.word().1..end)
+        });
         self.has_zero |= memchr::memchr(0, text).is_some();
-        self.window.extend_from_slice(text);
-        self.unfinished = symbols::unfinished(&self.window[self.index(self.copy.end.byte)..]);
+        self.tail.append(text);
+        self.unfinished = symbols::unfinished(self.tail.since(copy.end.byte));
     }
 
     /// Ends the stream: the bytes of an unfinished character become symbols.
@@ -125,23 +123,24 @@ impl Tracker {
 
     /// How many bytes have been appended and not taken.
     pub(super) fn untaken(&self) -> usize {
-        self.window.len() - self.index(self.copy.end.byte)
+        self.tail.since(self.copy.end.byte).len()
     }
 
     /// Forgets the [untaken](Self::untaken) bytes, which must then be appended again.
     pub(super) fn give_back(&mut self) {
-        self.window.truncate(self.index(self.copy.end.byte));
+        self.tail.truncate(self.copy.end.byte);
         self.unfinished = 0;
     }
 
     /// The whole symbols that have been appended and not taken.
     pub(super) fn pending(&self) -> &[u8] {
-        &self.window[self.index(self.copy.end.byte)..self.window.len() - self.unfinished]
+        let untaken = self.tail.since(self.copy.end.byte);
+        &untaken[..untaken.len() - self.unfinished]
     }
 
     /// The stream between two marks that have not been forgotten.
-    pub(super) fn text(&self, start: Mark, end: Mark) -> &[u8] {
-        &self.window[self.index(start.byte)..self.index(end.byte)]
+    pub(super) fn text(&self, start: Mark, end: Mark) -> Stretch<'_> {
+        self.tail.get(start.byte..end.byte)
     }
 
     /// How many of the first `most` pending bytes the witness goes on with, in whole symbols.
@@ -172,8 +171,8 @@ impl Tracker {
             _ => self.search(),
         };
         self.last_step = question.map(|question| (question, (witness, length)));
-        let searched = self.text(old.start, self.copy.end);
-        let dropped = symbols::round_up(searched, searched.len() - length);
+        let searched = (self.copy.end.byte - old.start.byte) as usize;
+        let dropped = self.text(old.start, self.copy.end).round_up(searched - length);
         self.copy.start = self.advance(old.start, dropped);
         self.copy.witness = witness;
     }
@@ -236,7 +235,8 @@ impl Tracker {
 
     /// The text of `copy`, to be looked for in each segment.
     fn needles(&self, copy: Copied) -> Vec<(&Segment, Needle<'_>)> {
-        let needle = Needle::in_stream(self.text(copy.start, copy.end), self.has_zero);
+        let Stretch { indexed, recent } = self.text(copy.start, copy.end);
+        let needle = Needle::in_stream(indexed, recent, self.has_zero);
         let hint = |search: &Search| {
             let fresh = copy.end.byte.checked_sub(search.byte)? as usize;
             (search.byte > copy.start.byte).then_some(Hint { fresh, longest: search.longest })
@@ -247,15 +247,13 @@ impl Tracker {
     }
 
     fn advance(&self, mark: Mark, bytes: usize) -> Mark {
-        let text = &self.window[self.index(mark.byte)..][..bytes];
-        Mark {
-            byte: mark.byte + bytes as u64,
+        let byte = mark.byte + bytes as u64;
+        let Stretch { indexed, recent } = self.tail.get(mark.byte..byte);
+        let pass = |mark: Mark, text: &[u8]| Mark {
+            byte,
             symbol: mark.symbol + Unit::Char.measure(text) as u64,
             offset: mark.offset + self.unit.measure(text) as u64,
-        }
-    }
-
-    fn index(&self, byte: u64) -> usize {
-        (byte - self.window_start) as usize
+        };
+        pass(if indexed.is_empty() { mark } else { pass(mark, indexed) }, recent)
     }
 }

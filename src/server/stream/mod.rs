@@ -44,6 +44,12 @@ pub(crate) trait Matcher: Send + 'static {
     /// It is called again with the rest, unless it has stopped.
     fn push(&mut self, text: &[u8], output: &mut Output<Self::Item>) -> usize;
 
+    /// Whether it has more output than the last push or [`Matcher::finish`] could append. Then
+    /// [`Matcher::push`] is called again for it, perhaps with no text.
+    fn has_backlog(&self) -> bool {
+        false
+    }
+
     /// Called before [`Matcher::finish`].
     fn check_end(&self) -> Result<(), Problem> {
         Ok(())

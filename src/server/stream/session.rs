@@ -122,7 +122,7 @@ impl<M: Matcher> Session<M> {
             Phase::Answering | Phase::Ending => {}
         }
         let is_clear = self.output.items.is_empty() && !self.is_full();
-        if is_clear && self.has_input() {
+        if is_clear && self.needs_push() {
             let taken = self.matcher.push(&self.unscanned, &mut self.output);
             self.unscanned.advance(taken);
         }
@@ -130,14 +130,14 @@ impl<M: Matcher> Session<M> {
         if self.is_full() {
             return Step::Send(self.part());
         }
-        if self.has_input() || !self.output.items.is_empty() {
+        if self.needs_push() || !self.output.items.is_empty() {
             return Step::Pause;
         }
         self.conclude()
     }
 
-    fn has_input(&self) -> bool {
-        !self.unscanned.is_empty() && !self.matcher.has_stopped()
+    fn needs_push(&self) -> bool {
+        self.matcher.has_backlog() || (!self.unscanned.is_empty() && !self.matcher.has_stopped())
     }
 
     /// Whether there is certainly more output than one message takes.

@@ -1,5 +1,6 @@
 //! Indexes, through the service.
 
+mod copies;
 mod documents;
 mod durability;
 mod queries;

@@ -139,6 +139,10 @@ impl Matcher for PassageMatcher {
         self.scanner.push(text, &mut output.items, &mut output.text)
     }
 
+    fn has_backlog(&self) -> bool {
+        self.scanner.has_backlog()
+    }
+
     fn finish(&mut self, output: &mut Output<Found>) {
         self.scanner.finish(&mut output.items, &mut output.text);
     }
