@@ -1,8 +1,8 @@
 # From the repository's root: docker build -f deploy/Dockerfile -t fyke .
 
-ARG BUILD_IMAGE=rust:1.95-bookworm
+ARG BUILD_IMAGE=rust:1.95-trixie
 # It needs glibc, libgcc and, for a bucket, CA certificates.
-ARG RUNTIME_IMAGE=gcr.io/distroless/cc-debian12
+ARG RUNTIME_IMAGE=gcr.io/distroless/cc-debian13
 
 FROM ${BUILD_IMAGE} AS build
 # `dev` builds sooner and runs far slower.
