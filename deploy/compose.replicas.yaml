@@ -13,6 +13,8 @@ services:
       FYKE_STORE: ${FYKE_STORE:?set it to s3://bucket/prefix}
       FYKE_API_KEY: ${FYKE_API_KEY:?set it to a long random key}
       FYKE_READ_KEY:
+      FYKE_STORE_FORMAT:
+      FYKE_MAX_CACHE_BYTES:
       AWS_ENDPOINT_URL:
       AWS_REGION:
       AWS_ACCESS_KEY_ID:

@@ -51,6 +51,10 @@ spec:
               value: 128MiB
             - name: FYKE_MAX_JOBS
               value: "2"
+            # The kubelet does not count the cache, whose files have no names. So the server itself
+            # keeps it within the ephemeral storage requested below, leaving room for sets and logs.
+            - name: FYKE_MAX_CACHE_BYTES
+              value: 18GiB
           ports:
             - name: http
               containerPort: 7431
@@ -67,7 +71,7 @@ spec:
             periodSeconds: 10
             timeoutSeconds: 5
           resources:
-            requests: {cpu: "1", memory: 2Gi, ephemeral-storage: 10Gi}
+            requests: {cpu: "1", memory: 2Gi, ephemeral-storage: 20Gi}
             limits: {cpu: "2", memory: 8Gi, ephemeral-storage: 20Gi}
           securityContext:
             allowPrivilegeEscalation: false

@@ -42,6 +42,7 @@ pub(crate) struct App {
     pool: Pool,
     sets: Sets,
     indexes: Indexes,
+    store: Store,
     /// A permit for each stream or scan that may still be opened.
     streams: Arc<Semaphore>,
     /// Cancelled when the server is told to stop. It serves on for the drain time.
@@ -64,7 +65,7 @@ pub(crate) async fn serve(
     let pool = Pool::new(limits.jobs(), limits.max_queued_jobs)?;
     let app = Arc::new(App {
         sets: Sets::new(store.clone(), pool.clone(), limits.sets(), limits.refresh_interval),
-        indexes: Indexes::new(store, pool.clone(), limits.refresh_interval),
+        indexes: Indexes::new(store.clone(), pool.clone(), limits.refresh_interval),
         streams: Arc::new(Semaphore::new(limits.max_streams)),
         draining: stop,
         shutdown: CancellationToken::new(),
@@ -73,6 +74,7 @@ pub(crate) async fn serve(
         tasks: TaskTracker::new(),
         limits,
         pool,
+        store,
     });
     tokio::select! {
         () = connection::accept(listener, routes::router(app.clone()), &app) => {}

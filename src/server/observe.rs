@@ -71,6 +71,8 @@ pub(super) fn render_metrics(app: &App) -> String {
     ] {
         registry.register(name, help, ConstGauge::new(value as u64));
     }
+    let cache_bytes = ConstGauge::new(app.store.cache_bytes());
+    registry.register("cache_bytes", "Local copies of a bucket's blobs", cache_bytes);
     let mut text = String::new();
     prometheus_client::encoding::prometheus_text::encode(&mut text, &registry)
         .expect("a string takes any text");

@@ -175,7 +175,7 @@ impl From<store::Error> for Problem {
             store::Error::Damaged { .. } => Code::StoredDamaged,
             store::Error::NewerFormat { .. } => Code::StoredNewer,
             store::Error::FormatDisabled { .. } => Code::FormatDisabled,
-            store::Error::Full(_) => Code::StorageFull,
+            store::Error::Full(_) | store::Error::CacheFull { .. } => Code::StorageFull,
             store::Error::Unavailable(_) => Code::StorageUnavailable,
         };
         code.because(error)

@@ -1,24 +1,18 @@
 //! Immutable blobs: storing, reading and mapping them.
 
-use std::fs::File;
-use std::io;
 use std::time::SystemTime;
 
 use bytes::Bytes;
-use futures_util::TryStreamExt;
 use memmap2::Mmap;
+use object_store::ObjectStoreExt;
 use object_store::path::Path;
-use object_store::{ObjectStoreExt, PutPayload, WriteMultipart};
 use serde::{Deserialize, Serialize};
-use tokio::io::AsyncWriteExt;
 use tokio::task::spawn_blocking;
 use uuid::Uuid;
 
+use super::cache::Reservation;
 use super::clean::ABANDONED_AFTER;
-use super::{Error, Format, Log, Place, object};
-
-/// A bucket takes only so much in one request, so a larger blob goes in parts of this size.
-const PART_BYTES: usize = 256 << 20;
+use super::{Error, Format, Kind, Log, Place, object, transfer};
 
 /// The name of a stored blob. It is random, so no two writers ever share one.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -30,6 +24,18 @@ pub(crate) struct Blob {
     /// When this process began to store it.
     #[serde(skip)]
     pub(super) begun: Option<SystemTime>,
+}
+
+/// A mapped blob, with the room that it takes in the cache if it is a copy.
+struct Mapped {
+    map: Mmap,
+    _room: Option<Reservation>,
+}
+
+impl AsRef<[u8]> for Mapped {
+    fn as_ref(&self) -> &[u8] {
+        &self.map
+    }
 }
 
 impl PartialEq for Blob {
@@ -56,8 +62,17 @@ impl Log {
             bytes: parts.iter().map(|part| part.len() as u64).sum(),
             begun: Some(SystemTime::now()),
         };
+        self.check_room([&blob])?;
         let payload = spawn_blocking(move || object::seal(format, parts)).await?;
-        self.upload(&self.blob_path(&blob.id), payload).await?;
+        let (objects, path) = (&*self.store.objects, self.blob_path(&blob.id));
+        match &*self.store.place {
+            Place::Folder(folder) => {
+                objects.put(&path, payload).await?;
+                // Opening the blob makes it read-only.
+                folder.open_blob(&path).await?;
+            }
+            Place::Remote { uploads, .. } => uploads.put(objects, &path, payload).await?,
+        }
         Ok(blob)
     }
 
@@ -67,7 +82,14 @@ impl Log {
     /// [`Error::Conflict`] means that the blob went with a version that has been replaced.
     pub(crate) async fn map_blob(&self, blob: &Blob) -> Result<Bytes, Error> {
         let path = self.blob_path(&blob.id);
-        let Some(file) = self.open(&path).await? else {
+        let room = self.reserve([blob])?;
+        let file = match &*self.store.place {
+            Place::Folder(folder) => folder.open_blob(&path).await?,
+            Place::Remote { cache, .. } => {
+                transfer::download(&*self.store.objects, &path, cache).await?
+            }
+        };
+        let Some(file) = file else {
             let is_needed = self.head().await?.is_some_and(|m| m.blobs.contains(blob));
             return Err(match is_needed {
                 true => Error::damaged(path, "it is missing"),
@@ -77,14 +99,19 @@ impl Log {
         spawn_blocking(move || {
             // SAFETY: nothing writes to a blob once it has its name, or to a finished cache file.
             let map = unsafe { Mmap::map(&file) }?;
-            object::unseal(&path, Bytes::from_owner(map)).map(|(_, content)| content)
+            let mapped = Bytes::from_owner(Mapped { map, _room: room });
+            object::unseal(&path, mapped).map(|(_, content)| content)
         })
         .await?
     }
 
-    /// Removes a blob that will surely never be committed. Clean-up would, but hours later.
-    pub(crate) async fn discard_blob(&self, blob: &Blob) {
-        self.remove(&self.blob_path(&blob.id)).await.ok();
+    /// Fails if the cache has no room for `blobs`. Ask before mapping several, so that none of them
+    /// is downloaded in vain.
+    pub(crate) fn check_room<'a>(
+        &self,
+        blobs: impl IntoIterator<Item = &'a Blob>,
+    ) -> Result<(), Error> {
+        self.reserve(blobs).map(drop)
     }
 
     /// The error for a blob whose checksum is right but whose content makes no sense.
@@ -96,40 +123,20 @@ impl Log {
         self.prefix.clone().join("blobs").join(id)
     }
 
-    async fn upload(&self, path: &Path, payload: PutPayload) -> object_store::Result<()> {
-        let objects = &self.store.objects;
-        let is_local = matches!(*self.store.place, Place::Folder(_));
-        if is_local || payload.content_length() <= PART_BYTES {
-            return objects.put(path, payload).await.map(drop);
-        }
-        let upload = objects.put_multipart(path).await?;
-        let mut writer = WriteMultipart::new_with_chunk_size(upload, PART_BYTES);
-        payload.into_iter().for_each(|part| writer.put(part));
-        writer.finish().await.map(drop)
-    }
-
-    /// The object itself in a folder. For a bucket, a nameless copy that goes with its last use.
-    async fn open(&self, path: &Path) -> Result<Option<File>, Error> {
-        match &*self.store.place {
-            Place::Folder(folder) => {
-                let file = folder.objects.path_to_filesystem(path)?;
-                match tokio::fs::File::open(file).await {
-                    Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
-                    file => Ok(Some(file?.into_std().await)),
-                }
-            }
-            Place::Remote { cache } => {
-                let mut download = match self.store.objects.get(path).await {
-                    Err(object_store::Error::NotFound { .. }) => return Ok(None),
-                    found => found?.into_stream(),
-                };
-                let mut copy = tokio::fs::File::from_std(tempfile::tempfile_in(cache)?);
-                while let Some(piece) = download.try_next().await? {
-                    copy.write_all(&piece).await?;
-                }
-                copy.flush().await?;
-                Ok(Some(copy.into_std().await))
-            }
+    /// Room in the cache for copies of `blobs`. A folder has no cache, and needs none.
+    fn reserve<'a>(
+        &self,
+        blobs: impl IntoIterator<Item = &'a Blob>,
+    ) -> Result<Option<Reservation>, Error> {
+        let Place::Remote { cache, .. } = &*self.store.place else {
+            return Ok(None);
+        };
+        let sizes = blobs.into_iter().map(|blob| blob.bytes + object::HEADER_BYTES as u64);
+        match (self.kind, sizes.sum()) {
+            (_, 0) => Ok(None),
+            (Kind::Index, bytes) => cache.reserve(bytes).map(Some),
+            // A set's blob is there only while it is compiled, and indexes must not keep it out.
+            (Kind::Set, bytes) => Ok(Some(cache.reserve_anyway(bytes))),
         }
     }
 }

@@ -1,19 +1,21 @@
 //! Opening an S3 bucket, and checking that it can order commits.
 
+use std::collections::BTreeMap;
+use std::env;
+use std::ffi::OsString;
 use std::sync::Arc;
 use std::time::Duration;
-use std::{env, fs};
 
 use futures_util::TryStreamExt;
 use futures_util::future::join_all;
 use object_store::aws::{AmazonS3Builder, AmazonS3ConfigKey};
 use object_store::path::Path;
 use object_store::prefix::PrefixStore;
-use object_store::{Certificate, ObjectStore, ObjectStoreExt, PutMode, RetryConfig};
+use object_store::{BackoffConfig, ObjectStore, ObjectStoreExt, PutMode, RetryConfig};
 use uuid::Uuid;
 
+use super::connector::Connector;
 use super::error::explain;
-use super::transport::Connector;
 
 /// Opens the part of a bucket below `prefix`, as the `AWS_*` variables describe it.
 pub(super) async fn open(name: &str, prefix: &Path) -> Result<Arc<dyn ObjectStore>, String> {
@@ -24,7 +26,13 @@ pub(super) async fn open(name: &str, prefix: &Path) -> Result<Arc<dyn ObjectStor
     )]
     rustls::crypto::ring::default_provider().install_default().ok();
 
-    let mut builder = AmazonS3Builder::from_env();
+    let variables = variables();
+    let mut builder = AmazonS3Builder::new();
+    for (name, value) in &variables {
+        if let (Ok(key), Some(value)) = (name.to_ascii_lowercase().parse(), value.to_str()) {
+            builder = builder.with_config(key, value);
+        }
+    }
     let endpoint = [AmazonS3ConfigKey::S3Endpoint, AmazonS3ConfigKey::Endpoint]
         .iter()
         .find_map(|key| builder.get_config_value(key));
@@ -35,20 +43,21 @@ pub(super) async fn open(name: &str, prefix: &Path) -> Result<Arc<dyn ObjectStor
     }
     if endpoint.is_some_and(|endpoint| endpoint.starts_with("http://")) {
         builder = builder.with_allow_http(true);
-    } else if env::var_os("AWS_UNSIGNED_PAYLOAD").is_none() {
+    } else if !variables.contains_key("AWS_UNSIGNED_PAYLOAD") {
         // TLS guards the content, and hashing a segment would hold up a thread that serves streams.
         builder = builder.with_unsigned_payload(true);
     }
-    // A client would rather hear of an outage than wait it out.
+    // `retry.rs` repeats requests. This only lets a download that is cut go on where it was, however
+    // long it has been running.
     let retries = RetryConfig {
-        max_retries: 3,
-        retry_timeout: Duration::from_secs(8),
-        ..RetryConfig::default()
+        max_retries: 10,
+        retry_timeout: Duration::MAX,
+        backoff: BackoffConfig { max_backoff: Duration::from_secs(1), ..BackoffConfig::default() },
     };
     let bucket = builder
         .with_bucket_name(name)
         .with_retry(retries)
-        .with_http_connector(Connector { authorities: authorities()? })
+        .with_http_connector(Connector::new(variables.get("AWS_CA_BUNDLE").map(AsRef::as_ref))?)
         .build()
         .map_err(unusable)?;
     let objects = PrefixStore::new(bucket, prefix.clone());
@@ -88,15 +97,10 @@ async fn flaw(objects: &dyn ObjectStore) -> object_store::Result<Option<&'static
     Ok(flaw)
 }
 
-/// The certificates in `AWS_CA_BUNDLE`, which are trusted beside the system's.
-fn authorities() -> Result<Vec<Certificate>, String> {
-    let Some(file) = env::var_os("AWS_CA_BUNDLE") else {
-        return Ok(Vec::new());
-    };
-    let unreadable =
-        |cause: String| format!("AWS_CA_BUNDLE cannot be read ({cause}); name a PEM file");
-    let bundle = fs::read(file).map_err(|error| unreadable(error.to_string()))?;
-    Certificate::from_pem_bundle(&bundle).map_err(|error| unreadable(explain(&error)))
+/// The `AWS_*` variables. An empty one counts as unset: templates leave them so for want of a value.
+fn variables() -> BTreeMap<String, OsString> {
+    let named = env::vars_os().filter_map(|(name, value)| Some((name.into_string().ok()?, value)));
+    named.filter(|(name, value)| name.starts_with("AWS_") && !value.is_empty()).collect()
 }
 
 fn unusable(error: object_store::Error) -> String {

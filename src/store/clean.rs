@@ -11,13 +11,20 @@ use std::time::{Duration, SystemTime};
 use futures_util::TryStreamExt;
 use object_store::ObjectStoreExt;
 use object_store::path::Path;
-use serde::de::DeserializeOwned;
+use serde::de::{DeserializeOwned, IgnoredAny};
 
 use super::log::KEPT_NUMBERS;
-use super::{Error, Log, Place};
+use super::{Blob, Error, Log, Place};
 
 /// The age at which a blob that was never committed counts as abandoned.
 pub(super) const ABANDONED_AFTER: Duration = Duration::from_hours(6);
+
+/// A file from before the returned time is not part of a write in progress. `alone_at` is a moment
+/// when no other server was running, if one is known.
+pub(super) fn abandoned_before(alone_at: Option<SystemTime>) -> SystemTime {
+    let by_age = SystemTime::now() - ABANDONED_AFTER;
+    alone_at.map_or(by_age, |alone_at| alone_at.max(by_age))
+}
 
 impl Log {
     /// Removes abandoned blobs, and the versions that were deleted, or replaced more than
@@ -25,10 +32,54 @@ impl Log {
     ///
     /// Nothing at all is removed if any manifest is from a newer fyke, or if a version to keep is
     /// damaged or has a body that is not a `Body`: there is no telling what such a version needs.
-    pub(crate) async fn clean<Body: DeserializeOwned>(
-        &self,
-        keep_for: Duration,
-    ) -> Result<(), Error> {
+    ///
+    /// After [`Error::Unavailable`], the clean-up is repeated in the background.
+    pub(crate) async fn clean<Body>(&self, keep_for: Duration) -> Result<(), Error>
+    where
+        Body: DeserializeOwned + 'static,
+    {
+        let outcome = self.clean_once::<Body>(keep_for).await;
+        if matches!(outcome, Err(Error::Unavailable(_))) {
+            self.repeat_removal(self.prefix.clone(), move |log| async move {
+                log.clean_once::<Body>(keep_for).await
+            });
+        }
+        outcome
+    }
+
+    /// Follows up a deletion whose outcome is unknown. If it has happened, a client that repeats
+    /// it finds nothing to delete, so nobody else would clean up.
+    pub(super) fn clean_later_if_deleted(&self) {
+        self.repeat_removal(self.prefix.clone().join("log"), |log| async move {
+            match log.head().await? {
+                Some(head) if head.is_tombstone() => {
+                    log.clean_once::<IgnoredAny>(Duration::MAX).await
+                }
+                _ => Ok(()),
+            }
+        });
+    }
+
+    /// Removes a blob that will surely never be committed. Clean-up would, but hours later.
+    pub(crate) async fn discard_blob(&self, blob: &Blob) {
+        let path = self.blob_path(&blob.id);
+        if self.remove(path.clone()).await.is_err() {
+            self.repeat_removal(path.clone(), move |log| {
+                let path = path.clone();
+                async move { log.remove(path).await }
+            });
+        }
+    }
+
+    fn repeat_removal<Removal>(&self, path: Path, remove: impl Fn(Log) -> Removal + Send + 'static)
+    where
+        Removal: Future<Output = Result<(), Error>> + Send,
+    {
+        let log = self.clone();
+        self.store.removals.repeat(path, move || remove(log.clone()));
+    }
+
+    async fn clean_once<Body: DeserializeOwned>(&self, keep_for: Duration) -> Result<(), Error> {
         // Blobs are listed first, so that every commit made before then is seen below.
         let mut unneeded = self.old_blobs().await?;
         let numbers = self.numbers_after(0).await?;
@@ -66,13 +117,13 @@ impl Log {
         self.cleaned_below.fetch_max(kept[0].0, Relaxed);
 
         for &(number, _) in freed {
-            self.remove(&self.manifest_path(number)).await?;
+            self.remove(self.manifest_path(number)).await?;
         }
         Ok(())
     }
 
-    pub(super) async fn remove(&self, path: &Path) -> Result<(), Error> {
-        match self.store.objects.delete(path).await {
+    async fn remove(&self, path: Path) -> Result<(), Error> {
+        match self.store.objects.delete(&path).await {
             Err(object_store::Error::NotFound { .. }) => Ok(()),
             removed => Ok(removed?),
         }
@@ -80,17 +131,17 @@ impl Log {
 
     async fn remove_blobs(&self, ids: HashSet<String>) -> Result<(), Error> {
         for id in ids {
-            self.remove(&self.blob_path(&id)).await?;
+            self.remove(self.blob_path(&id)).await?;
         }
         Ok(())
     }
 
     /// The blobs that are too old for a first commit.
     async fn old_blobs(&self) -> Result<HashSet<String>, Error> {
-        let mut limit = SystemTime::now() - ABANDONED_AFTER;
-        if let Place::Folder(folder) = &*self.store.place {
-            limit = limit.max(folder.alone_at.unwrap_or(limit));
-        }
+        let limit = abandoned_before(match &*self.store.place {
+            Place::Folder(folder) => folder.alone_at,
+            Place::Remote { .. } => None,
+        });
         let folder = self.prefix.clone().join("blobs");
         let mut listing = self.store.objects.list(Some(&folder));
         let mut old = HashSet::new();

@@ -3,9 +3,8 @@
 use std::error::Error as StdError;
 use std::{fmt, io, iter};
 
-use object_store::client::HttpError;
-
 use super::Format;
+use super::transport::{Fault, error_code};
 
 /// A failure of the store. Each message names the cause and the remedy.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -26,6 +25,11 @@ pub(crate) enum Error {
     FormatDisabled { needed: Format, limit: Format },
     #[error("the store's disk is full ({0}); free some space and try again")]
     Full(String),
+    #[error(
+        "the index needs {needed} more bytes in the server's cache, which holds {used} of at most \
+         {limit}; delete an index, or raise the server's --max-cache-bytes"
+    )]
+    CacheFull { needed: u64, used: u64, limit: u64 },
     /// A commit that fails so may have happened all the same. The head will tell.
     #[error("the store cannot be used ({0}); check it and try again")]
     Unavailable(String),
@@ -80,13 +84,13 @@ impl From<tokio::task::JoinError> for Error {
 /// and the body of its reply, which may quote the request and its credentials.
 pub(super) fn explain(error: &(dyn StdError + 'static)) -> String {
     let root = causes(error).last().unwrap_or(error).to_string();
-    let between = |start, end| Some(root.split_once(start)?.1.split_once(end)?.0);
-    if let Some(answer) = between("<Code>", "</Code>").or_else(|| between("status code: ", ":")) {
-        format!("the bucket answered {answer}")
-    } else if causes(error).any(|cause| cause.is::<HttpError>()) {
-        format!("no answer from the bucket: {root}")
-    } else {
-        root
+    let status = || Some(root.split_once("status code: ")?.1.split_once(':')?.0);
+    match causes(error).find_map(|cause| cause.downcast_ref()) {
+        Some(Fault::Silent | Fault::Connection(_)) => format!("no answer from the bucket: {root}"),
+        _ => match error_code(&root).or_else(status) {
+            Some(answer) => format!("the bucket answered {answer}"),
+            None => root,
+        },
     }
 }
 

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::{Format, Location};
+use crate::quantity;
 
 /// Where the store is, and how it may be used.
 #[derive(clap::Args)]
@@ -19,4 +20,8 @@ pub(crate) struct StoreFlags {
     /// Where a bucket's segments are copied to [default: the system's temporary folder]
     #[arg(long, env = "FYKE_CACHE", value_name = "FOLDER")]
     pub(super) cache: Option<PathBuf>,
+
+    /// The most that those copies may take together [default: no limit]
+    #[arg(long, env = "FYKE_MAX_CACHE_BYTES", value_parser = quantity::size, value_name = "SIZE")]
+    pub(super) max_cache_bytes: Option<usize>,
 }

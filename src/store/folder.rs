@@ -1,4 +1,10 @@
-//! What a store in a local folder needs beyond `object_store`: tidying up after a crash.
+//! What a store in a folder needs beyond `object_store`: tidying up after a crash, and protecting
+//! mapped files.
+//!
+//! A crash leaves files that look just like those of another server's write in progress. They can go
+//! at once only if no other server has the folder open. To show that it does, every server holds a
+//! shared lock on the file `lock`. A server whose lock others might not see creates the file
+//! `shared` instead, and from then on no server takes itself to be alone.
 
 use std::fs::{self, File};
 use std::io;
@@ -8,6 +14,7 @@ use std::time::SystemTime;
 
 use object_store::local::LocalFileSystem;
 
+use super::clean::abandoned_before;
 use super::{Error, Kind};
 
 #[derive(Debug)]
@@ -16,7 +23,7 @@ pub(super) struct Folder {
     /// A moment, by the file system's clock, when no other server had the folder open. A blob
     /// from before then is either committed or abandoned.
     pub(super) alone_at: Option<SystemTime>,
-    /// Every server holds a shared lock on this file.
+    /// The open file `lock`. Closing it releases the shared lock.
     _presence: File,
 }
 
@@ -25,33 +32,91 @@ impl Folder {
         let in_root =
             |error: io::Error| io::Error::new(error.kind(), format!("{}: {error}", root.display()));
         fs::create_dir_all(root).map_err(in_root)?;
-        let presence = File::create(root.join("lock")).map_err(in_root)?;
-        let mut alone_at = None;
-        if presence.try_lock().is_ok() {
-            alone_at = presence.metadata()?.modified().ok();
-            for kind in [Kind::Set, Kind::Index] {
-                remove_half_written(&root.join(kind.prefix().as_ref()));
-            }
-            presence.unlock()?;
+        let (presence, alone_at) = announce_presence(root).map_err(in_root)?;
+        for kind in [Kind::Set, Kind::Index] {
+            remove_half_written(&root.join(kind.prefix().as_ref()), abandoned_before(alone_at));
         }
-        // Where locks do not work, nobody is ever alone, and so nobody needs to be told.
-        presence.lock_shared().ok();
         Ok(Folder {
             objects: Arc::new(LocalFileSystem::new_with_prefix(root)?.with_fsync(true)),
             alone_at,
             _presence: presence,
         })
     }
+
+    /// Opens the blob at `path`, if there is one, and makes its file read-only. A program that
+    /// wrote to the file while it is mapped would crash the server.
+    pub(super) async fn open_blob(
+        &self,
+        path: &object_store::path::Path,
+    ) -> Result<Option<File>, Error> {
+        let file = match tokio::fs::File::open(self.objects.path_to_filesystem(path)?).await {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
+            file => file?,
+        };
+        // Windows itself refuses to truncate a mapped file.
+        let mut permissions = file.metadata().await?.permissions();
+        if cfg!(unix) && !permissions.readonly() {
+            permissions.set_readonly(true);
+            // This fails for a file of another user, which can be read all the same.
+            file.set_permissions(permissions).await.ok();
+        }
+        Ok(Some(file.into_std().await))
+    }
 }
 
-/// Removes the files `name#1` in which `object_store` stages a write. Its listings hide them.
-fn remove_half_written(folder: &Path) {
+/// Tells servers that start later of this one. Returns the file to keep open for that, and the time
+/// if this server is certainly the only one.
+fn announce_presence(root: &Path) -> io::Result<(File, Option<SystemTime>)> {
+    // On NFS, a shared lock needs a file that is open for reading, and an exclusive lock one that is
+    // open for writing. Truncating sets the file's time by the file system's clock.
+    let mut options = File::options();
+    let lock =
+        options.read(true).write(true).create(true).truncate(true).open(root.join("lock"))?;
+    let mut locked_at = None;
+    if lock.try_lock().is_ok() {
+        locked_at = lock.metadata()?.modified().ok();
+        lock.unlock()?;
+    }
+    let marker = root.join("shared");
+    let has_reliable_lock = lock.lock_shared().is_ok() && !is_on_network(&lock);
+    let is_marked = marker.try_exists()?;
+    if !has_reliable_lock && !is_marked {
+        File::create(marker)?.sync_all()?;
+    }
+    Ok((lock, locked_at.filter(|_| has_reliable_lock && !is_marked)))
+}
+
+/// Whether `file` is on a network file system. There, a mount option can keep a lock from other
+/// machines, and a broken connection can end it, both without any error.
+#[cfg(target_os = "linux")]
+fn is_on_network(file: &File) -> bool {
+    use std::os::fd::AsRawFd;
+
+    /// The numbers of NFS, SMB, CIFS, SMB2 and Ceph in `linux/magic.h`.
+    const NETWORK_TYPES: [u32; 5] = [0x6969, 0x517B, 0xFF53_4D42, 0xFE53_4D42, 0x00C3_6400];
+    let mut facts = std::mem::MaybeUninit::<libc::statfs>::zeroed();
+    // SAFETY: the descriptor is open, `facts` outlives the call, and zeros are a valid `statfs`.
+    let (status, facts) =
+        unsafe { (libc::fstatfs(file.as_raw_fd(), facts.as_mut_ptr()), facts.assume_init()) };
+    status != 0 || NETWORK_TYPES.contains(&(facts.f_type as u32))
+}
+
+#[cfg(not(target_os = "linux"))]
+fn is_on_network(_: &File) -> bool {
+    false
+}
+
+/// Removes the files `name#1` in which `object_store` stages a write, if they were last written by
+/// `limit`. Its listings hide them.
+fn remove_half_written(folder: &Path, limit: SystemTime) {
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
         let name = entry.file_name();
         let attempt = name.to_str().and_then(|name| name.split_once('#'));
         if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
-            remove_half_written(&entry.path());
-        } else if attempt.is_some_and(|(_, attempt)| attempt.parse::<u32>().is_ok()) {
+            remove_half_written(&entry.path(), limit);
+        } else if attempt.is_some_and(|(_, attempt)| attempt.parse::<u32>().is_ok())
+            && entry.metadata().and_then(|file| file.modified()).is_ok_and(|time| time <= limit)
+        {
             fs::remove_file(entry.path()).ok();
         }
     }

@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::{RawValue, to_raw_value};
 use uuid::Uuid;
 
-use super::{Blob, Error, Format, Store, object};
+use super::{Blob, Error, Format, Kind, Store, object};
 
 /// Clean-up frees a number only when the head is at least this far past it.
 pub(super) const KEPT_NUMBERS: u64 = 64;
@@ -23,6 +23,7 @@ pub(super) const KEPT_NUMBERS: u64 = 64;
 #[derive(Clone, Debug)]
 pub(crate) struct Log {
     pub(super) store: Store,
+    pub(super) kind: Kind,
     pub(super) prefix: Path,
     /// The blobs that manifests below this number left behind have been removed.
     pub(super) cleaned_below: Arc<AtomicU64>,
@@ -53,8 +54,8 @@ impl Manifest {
 }
 
 impl Log {
-    pub(super) fn new(store: Store, prefix: Path) -> Log {
-        Log { store, prefix, cleaned_below: Arc::default() }
+    pub(super) fn new(store: Store, kind: Kind, prefix: Path) -> Log {
+        Log { store, kind, prefix, cleaned_below: Arc::default() }
     }
 
     /// The newest manifest, or nothing if the name was never written.
@@ -133,7 +134,11 @@ impl Log {
 
     /// Commits a tombstone after `base`, as [`Log::commit`] does a version. Any fyke can read it.
     pub(crate) async fn delete(&self, base: &Manifest) -> Result<Manifest, Error> {
-        self.append(Format::V1, Some(base), None, Vec::new()).await
+        let outcome = self.append(Format::V1, Some(base), None, Vec::new()).await;
+        if matches!(outcome, Err(Error::Unavailable(_))) {
+            self.clean_later_if_deleted();
+        }
+        outcome
     }
 
     async fn append(

@@ -6,7 +6,9 @@
 
 mod blob;
 mod bucket;
+mod cache;
 mod clean;
+mod connector;
 mod error;
 mod flags;
 mod folder;
@@ -14,30 +16,35 @@ mod format;
 mod location;
 mod log;
 mod object;
+mod removals;
+mod retry;
 #[cfg(test)]
 mod tests;
+mod transfer;
 mod transport;
 
-use std::fs;
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use object_store::ObjectStore;
 use object_store::path::Path;
 
 pub(crate) use self::blob::Blob;
+use self::cache::Cache;
 pub(crate) use self::error::Error;
 pub(crate) use self::flags::StoreFlags;
 use self::folder::Folder;
 pub(crate) use self::format::Format;
 use self::location::Location;
 pub(crate) use self::log::{Log, Manifest};
+use self::removals::Removals;
+use self::transfer::Uploads;
 
 /// A folder or a bucket. Clones share it.
 #[derive(Clone, Debug)]
 pub(crate) struct Store {
     objects: Arc<dyn ObjectStore>,
     place: Arc<Place>,
+    removals: Arc<Removals>,
     /// The newest format that may be written. Every known format is read.
     format_limit: Format,
 }
@@ -49,11 +56,11 @@ pub(crate) enum Kind {
     Index,
 }
 
-/// Where blobs are mapped from.
+/// What it takes to store and map blobs, which differs between a folder and a bucket.
 #[derive(Debug)]
 enum Place {
     Folder(Folder),
-    Remote { cache: PathBuf },
+    Remote { cache: Cache, uploads: Uploads },
 }
 
 impl Store {
@@ -63,12 +70,8 @@ impl Store {
         let store = match location {
             Location::Folder(root) => Store::folder(root).map_err(|error| error.to_string())?,
             Location::Bucket { name, prefix } => {
-                let cache = flags.cache.unwrap_or_else(std::env::temp_dir);
-                let tried = fs::create_dir_all(&cache).and_then(|()| tempfile::tempfile_in(&cache));
-                tried.map_err(|error| {
-                    let cache = cache.display();
-                    format!("cannot write in {cache} ({error}); choose another folder with --cache")
-                })?;
+                let folder = flags.cache.unwrap_or_else(std::env::temp_dir);
+                let cache = Cache::open(folder, flags.max_cache_bytes)?;
                 let objects = bucket::open(name, prefix).await;
                 Store::remote(objects.map_err(|cause| format!("{location}: {cause}"))?, cache)
             }
@@ -83,13 +86,18 @@ impl Store {
     }
 
     /// A store in `objects`, which must honour create-only writes and list what it has written.
-    /// Mapped blobs are copied to the folder `cache` for as long as they are in use.
-    pub(crate) fn remote(objects: Arc<dyn ObjectStore>, cache: PathBuf) -> Store {
-        Store::new(objects, Place::Remote { cache })
+    /// Mapped blobs are copied to `cache` for as long as they are in use.
+    fn remote(objects: Arc<dyn ObjectStore>, cache: Cache) -> Store {
+        Store::new(objects, Place::Remote { cache, uploads: Uploads::new() })
     }
 
     fn new(objects: Arc<dyn ObjectStore>, place: Place) -> Store {
-        Store { objects, place: Arc::new(place), format_limit: Format::NEWEST }
+        Store {
+            objects,
+            place: Arc::new(place),
+            removals: Arc::default(),
+            format_limit: Format::NEWEST,
+        }
     }
 
     /// Fails if `--store-format` forbids writing `format`. Every write checks this itself; call it
@@ -101,9 +109,17 @@ impl Store {
         Ok(())
     }
 
+    /// The bytes of a bucket's blobs that are copied to the local disk, or on their way there.
+    pub(crate) fn cache_bytes(&self) -> u64 {
+        match &*self.place {
+            Place::Folder(_) => 0,
+            Place::Remote { cache, .. } => cache.used(),
+        }
+    }
+
     /// The log of `name`, which is 1 to 128 of `A-Z a-z 0-9 . _ -`. It need not exist.
     pub(crate) fn log(&self, kind: Kind, name: &str) -> Log {
-        Log::new(self.clone(), kind.prefix().join(encode_name(name)))
+        Log::new(self.clone(), kind, kind.prefix().join(encode_name(name)))
     }
 
     /// Every name that has a log, in order. The newest manifest of some may be a tombstone.

@@ -19,12 +19,19 @@ fn in_folder() -> (TempDir, Log) {
 
 fn in_bucket() -> (TempDir, Log) {
     let cache = TempDir::new().unwrap();
-    let store = Store::remote(Arc::new(InMemory::new()), cache.path().into());
+    let store =
+        Store::remote(Arc::new(InMemory::new()), Cache::open(cache.path().into(), None).unwrap());
     (cache, store.log(Kind::Set, "a"))
 }
 
 async fn put(log: &Log, content: &'static str) -> Blob {
     log.put_blob(Format::V1, vec![Bytes::from(content)]).await.unwrap()
+}
+
+/// Replaces a file that may be read-only.
+fn overwrite(file: &std::path::Path, content: &[u8]) {
+    fs::remove_file(file).unwrap();
+    fs::write(file, content).unwrap();
 }
 
 /// Commits a version of one blob on top of the head.
@@ -143,6 +150,68 @@ async fn only_a_lone_server_removes_half_written_files() {
 }
 
 #[tokio::test]
+async fn nobody_is_alone_in_a_folder_that_is_marked_as_shared() {
+    let (root, log) = in_folder();
+    let in_flight = put(&log, "soon").await;
+    let [recent, old] = ["0#1", "1#1"].map(|name| root.path().join("sets/a/blobs").join(name));
+    let long_ago = SystemTime::now() - ABANDONED_AFTER * 2;
+    File::create(&recent).unwrap();
+    File::create(&old).unwrap().set_modified(long_ago).unwrap();
+    let blob_file = File::open(root.path().join(log.blob_path(&in_flight.id).as_ref()));
+    blob_file.unwrap().set_modified(SystemTime::now() - Duration::from_mins(1)).unwrap();
+    File::create(root.path().join("shared")).unwrap();
+    drop(log);
+
+    let log = Store::folder(root.path()).unwrap().log(Kind::Set, "a");
+    log.clean::<String>(Duration::ZERO).await.unwrap();
+    assert_eq!(log.map_blob(&in_flight).await.unwrap(), "soon");
+    assert_eq!((recent.exists(), old.exists()), (true, false));
+}
+
+#[tokio::test]
+#[cfg(unix)]
+async fn blobs_are_read_only_once_stored_or_mapped() {
+    let (root, log) = in_folder();
+    let blob = put(&log, "x").await;
+    let file = root.path().join(log.blob_path(&blob.id).as_ref());
+    let is_read_only = || fs::metadata(&file).unwrap().permissions().readonly();
+    assert!(is_read_only());
+    overwrite(&file, &fs::read(&file).unwrap());
+    assert!(!is_read_only());
+    log.map_blob(&blob).await.unwrap();
+    assert!(is_read_only());
+}
+
+#[tokio::test]
+async fn a_blob_of_several_parts_comes_back_whole() {
+    let (_cache, log) = in_bucket();
+    // With the header, the first two pieces fill a part exactly.
+    let sizes = [1, (16 << 20) - 33, 0, 17 << 20, 5];
+    let pieces = Vec::from_iter((1..).zip(sizes).map(|(byte, size)| Bytes::from(vec![byte; size])));
+    let blob = log.put_blob(Format::V1, pieces.clone()).await.unwrap();
+    assert!(log.map_blob(&blob).await.unwrap() == pieces.concat());
+}
+
+#[tokio::test]
+async fn the_cache_limits_indexes_and_lets_sets_through() {
+    let folder = TempDir::new().unwrap();
+    let cache = Cache::open(folder.path().into(), Some(50)).unwrap();
+    let store = Store::remote(Arc::new(InMemory::new()), cache);
+    let (index, set) = (store.log(Kind::Index, "a"), store.log(Kind::Set, "a"));
+    let (first, second) = (put(&index, "first").await, put(&index, "other").await);
+    let mapped = index.map_blob(&first).await.unwrap();
+    assert_eq!(store.cache_bytes(), 37);
+
+    let full = Err(Error::CacheFull { needed: 37, used: 37, limit: 50 });
+    assert_eq!(index.map_blob(&second).await.map(drop), full);
+    assert_eq!(index.put_blob(Format::V1, vec!["third".into()]).await.map(drop), full);
+    assert_eq!(set.map_blob(&put(&set, "words").await).await.unwrap(), "words");
+    drop(mapped);
+    assert_eq!(store.cache_bytes(), 0);
+    assert_eq!(index.map_blob(&second).await.unwrap(), "other");
+}
+
+#[tokio::test]
 async fn damage_and_newer_formats_are_told_apart() {
     let (root, log) = in_folder();
     let blob = replace(&log, "content").await.blobs.remove(0);
@@ -152,7 +221,7 @@ async fn damage_and_newer_formats_are_told_apart() {
         let mut flipped = sound.clone();
         flipped[at] ^= 2;
         for damaged in [&flipped, &sound[..at]] {
-            fs::write(&file, damaged).unwrap();
+            overwrite(&file, damaged);
             let outcome = log.map_blob(&blob).await;
             assert!(matches!(outcome, Err(Error::Damaged { .. })), "{outcome:?}");
         }
@@ -160,7 +229,7 @@ async fn damage_and_newer_formats_are_told_apart() {
     sound[4] = Format::NEWEST as u8 + 1;
     let checksum = xxh3_64(&sound[..24]);
     sound[24..32].copy_from_slice(&checksum.to_le_bytes());
-    fs::write(&file, sound).unwrap();
+    overwrite(&file, &sound);
     let outcome = log.map_blob(&blob).await;
     assert!(matches!(outcome, Err(Error::NewerFormat { .. })));
     fs::remove_file(&file).unwrap();

@@ -4,7 +4,7 @@ import io
 import logging
 import threading
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from enum import Enum, auto
 from typing import Self
@@ -16,6 +16,9 @@ from werkzeug.serving import make_server
 
 NAME = "fyke"
 SECRET = "dummy-secret"
+
+# Answers a request in the bucket's place. Its second argument lets the bucket carry the request out.
+Interceptor = Callable[[Request, Callable[[], Response]], Response]
 
 
 class Fault(Enum):
@@ -41,6 +44,10 @@ class Bucket:
     def __init__(self, host: str = "127.0.0.1", tls: tuple[str, str] | None = None) -> None:
         logging.getLogger("werkzeug").setLevel(logging.CRITICAL)
         self.port = 0
+        self.intercept: Interceptor = lambda _, carry_out: carry_out()
+        # The speed of the link that all uploads share, if it is slow.
+        self.bytes_per_second: int | None = None
+        self._link = threading.Lock()
         self._host, self._tls = host, tls
         self._moto = create_backend_app("s3")
         self._fault: Fault | None = None
@@ -94,11 +101,24 @@ class Bucket:
         self._thread.join()
 
     def _serve(self, environ: WSGIEnvironment, start: StartResponse) -> Iterable[bytes]:
-        environ["wsgi.input"] = io.BytesIO(Request(environ).get_data())
+        environ["wsgi.input"] = self._receive(Request(environ))
         while self._fault is Fault.IS_SILENT:
             time.sleep(0.05)
-        with self._turn:
-            return self._answer(environ)(environ, start)
+
+        def answer() -> Response:
+            with self._turn:
+                return self._answer(environ)
+
+        return self.intercept(Request(environ), answer)(environ, start)
+
+    def _receive(self, request: Request) -> io.BytesIO:
+        pieces = []
+        while piece := request.stream.read(32 << 10):
+            pieces.append(piece)
+            if self.bytes_per_second:
+                with self._link:
+                    time.sleep(len(piece) / self.bytes_per_second)
+        return io.BytesIO(b"".join(pieces))
 
     def _answer(self, environ: WSGIEnvironment) -> Response:
         def carry_out() -> Response:

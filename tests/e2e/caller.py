@@ -7,6 +7,7 @@ import sys
 import time
 import traceback
 from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass, field
 from http.client import HTTPConnection, HTTPMessage
@@ -73,6 +74,7 @@ def run_checks(
     description: str | None,
     prepare: Callable[[Path], AbstractContextManager[Setting]],
     *checks: Callable[[Setting], None],
+    at_once: int = 1,
 ) -> None:
     """Runs each check in a setting of its own, made for the binary on the command line."""
     parser = argparse.ArgumentParser(description=description)
@@ -82,15 +84,20 @@ def run_checks(
     # So that what was started is stopped.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit("terminated"))
     chosen = [check for check in checks if arguments.only in check.__name__]
-    failed = 0
-    for check in chosen:
+
+    def passes(check: Callable[[Setting], None]) -> bool:
         start = time.monotonic()
         try:
             with prepare(arguments.binary.resolve()) as setting:
                 check(setting)
             print(f"{check.__name__}: ok in {time.monotonic() - start:.0f} s", flush=True)
         except Exception:  # noqa: BLE001 - it is reported, and the other checks still run
-            failed += 1
             print(f"{check.__name__}: FAILED\n{traceback.format_exc()}", flush=True)
+            return False
+        return True
+
+    # A check that runs alone stays on the main thread, where a signal can end it.
+    with ThreadPoolExecutor(at_once) as pool:
+        failed = list(pool.map(passes, chosen) if at_once > 1 else map(passes, chosen)).count(False)
     print(f"{len(chosen) - failed} passed, {failed} failed")
     sys.exit(bool(failed) or not chosen)

@@ -4,72 +4,23 @@ import json
 import os
 import random
 import signal
-import subprocess
 import tempfile
 import threading
 import time
-import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 from typing import Any
-from xml.etree import ElementTree
 
 from bucket import NAME, SECRET, Bucket, Fault
 from caller import Caller, Reply, eventually, run_checks
+from cluster import INDEX, SET, Cluster, Replica, assert_has, new_cluster, write_word
 from harness import serve
 from websockets.exceptions import ConnectionClosed
 from websockets.sync.client import ClientConnection
+from werkzeug import Request, Response
 from werkzeug.serving import make_ssl_devcert
-
-SET = "/v1/patterns/words"
-INDEX = "/v1/indexes/texts"
-
-
-@dataclass
-class Replica(Caller):
-    pid: int = 0
-
-
-@dataclass
-class Cluster:
-    binary: Path
-    bucket: Bucket
-    running: ExitStack
-    prefix: str = field(default_factory=lambda: uuid.uuid4().hex)
-
-    def start(self, refresh: str = "500ms", store: str = "") -> Replica:
-        flags = ["--store", store or f"s3://{NAME}/{self.prefix}", "--log", "off"]
-        variables = self.bucket.variables() | {"FYKE_REFRESH_INTERVAL": refresh}
-        server = serve(self.binary, *flags, env=variables)
-        started = self.running.enter_context(server)
-        return Replica(started.address, pid=started.pid)
-
-    def start_three(self) -> list[Replica]:
-        """With the set and the index, which all three have loaded."""
-        replicas = [self.start() for _ in range(3)]
-        replicas[0].json("PUT", SET, b"<first>")
-        replicas[0].json("PUT", f"{INDEX}/documents/first", b"<first>")
-        for replica in replicas:
-            assert_has(replica, {"first"})
-        return replicas
-
-    def refusal(self, variables: dict[str, str], store: str = f"s3://{NAME}/unfit") -> str:
-        """Why a server does not start."""
-        command = [str(self.binary), "serve", "--listen", "127.0.0.1:0", "--store", store]
-        command += ["--log", "off"]
-        ended = subprocess.run(
-            command, env=variables, capture_output=True, text=True, timeout=30, check=False
-        )
-        print(ended.stderr, end="")
-        assert ended.returncode == 2 and SECRET not in ended.stderr
-        return ended.stderr
-
-    def direct(self) -> Caller:
-        return Caller(f"127.0.0.1:{self.bucket.port}", key="dummy")
 
 
 def the_bucket_is_atomic(cluster: Cluster) -> None:
@@ -110,6 +61,45 @@ def a_bucket_is_reached_through_tls(cluster: Cluster) -> None:
         assert Caller(server.address).json("PUT", SET, b"a")["version"] == 1
 
 
+def empty_variables_count_as_unset(cluster: Cluster) -> None:
+    tokens = set[str | None]()
+
+    def note_token(request: Request, carry_out: Callable[[], Response]) -> Response:
+        tokens.add(request.headers.get("X-Amz-Security-Token"))
+        return carry_out()
+
+    cluster.bucket.intercept = note_token
+    empty = dict.fromkeys(["AWS_SESSION_TOKEN", "AWS_CA_BUNDLE", "AWS_UNSIGNED_PAYLOAD"], "")
+    cluster.start(variables=empty).json("PUT", SET, b"a")
+    assert tokens == {None}, tokens
+
+
+def the_cache_stays_within_its_limit(cluster: Cluster) -> None:
+    """A segment takes about six times its text, so the cache has room for one of these."""
+    limit, text = 1 << 20, random.Random(1).randbytes(60_000).hex().encode()
+    small = cluster.start(variables={"FYKE_MAX_CACHE_BYTES": str(limit)})
+
+    def used() -> int:
+        return int(small.call("GET", "/metrics").body.split(b"\nfyke_cache_bytes ")[1].split()[0])
+
+    def is_full(reply: Reply) -> bool:
+        return reply.status == 507 and b"--max-cache-bytes" in reply.body
+
+    small.json("PUT", f"{INDEX}/documents/a", text)
+    assert limit / 2 < used() <= limit
+    assert is_full(small.call("PUT", f"{INDEX}/documents/b", text))
+    assert len(cluster.objects("indexes/texts/blobs")) == 1
+
+    # An index that another server has made too large is refused, and not served as it was.
+    large = cluster.start()
+    large.json("PUT", f"{INDEX}/documents/b", text)
+    eventually(lambda: is_full(small.call("GET", f"{INDEX}/count?q=a")))
+    large.call("DELETE", f"{INDEX}/documents/a")
+    assert small.json("GET", INDEX)["documents"] == 1
+    assert small.call("DELETE", INDEX).status == 204
+    eventually(lambda: used() == 0)
+
+
 def racing_writes_lose_nothing(cluster: Cluster) -> None:
     replicas = cluster.start_three()
     words = [f"w{number}" for number in range(45)]
@@ -131,7 +121,7 @@ def racing_writes_lose_nothing(cluster: Cluster) -> None:
 
 def a_named_version_is_seen_at_once(cluster: Cluster) -> None:
     writer, reader = cluster.start(), cluster.start(refresh="1h")
-    # The large document is uploaded under a deadline of its own.
+    # The large document's segment waits for a place among the uploads, and is downloaded in pieces.
     for version, text in enumerate([b"one", b"two" * 150_000], start=1):
         writer.json("PUT", SET, text[:3])
         writer.json("PUT", f"{INDEX}/documents/only", text)
@@ -244,9 +234,7 @@ def a_copy_is_a_backup(cluster: Cluster) -> None:
     words = [f"w{number}" for number in range(20)]
 
     def copy_what_is_new(folder: Path) -> bool:
-        listing = direct.call("GET", f"/{NAME}?list-type=2&prefix={cluster.prefix}/").body
-        keys = (key.text or "" for key in ElementTree.fromstring(listing).iterfind(".//{*}Key"))
-        new = [key for key in keys if not (folder / key).exists()]
+        new = [key for key in cluster.objects() if not (folder / key).exists()]
         for key in new:
             if (reply := direct.call("GET", f"/{NAME}/{key}")).status == 200:
                 (folder / key).parent.mkdir(parents=True, exist_ok=True)
@@ -267,36 +255,6 @@ def a_copy_is_a_backup(cluster: Cluster) -> None:
         assert_has(server, {"first", "later", *words})
 
 
-def write_word(replica: Replica, word: str) -> tuple[Reply, Reply]:
-    patch = replica.call("PATCH", SET, json.dumps({"add": [f"<{word}>"]}).encode())
-    return patch, replica.call("PUT", f"{INDEX}/documents/{word}", f"<{word}>".encode())
-
-
-def assert_has(replica: Replica, words: set[str], perhaps: set[str] | None = None) -> None:
-    """The set and the index come to hold each of `words` once, and nothing but those `perhaps`."""
-    texts = [f"<{word}>" for word in words | (perhaps or set())]
-
-    def holds() -> bool:
-        scan = replica.call("POST", f"{SET}/scan", "".join(texts).encode())
-        hits = replica.call("GET", f"{INDEX}/search?q=%3C&limit=1000")
-        if (scan.status, hits.status) != (200, 200):
-            return False
-        patterns = [match["pattern"][1:-1] for match in json.loads(scan.body)["matches"]]
-        documents = [hit["document"] for hit in json.loads(hits.body)["hits"]]
-        return all(
-            sorted(word for word in found if word not in (perhaps or ())) == sorted(words)
-            for found in (patterns, documents)
-        )
-
-    eventually(holds)
-
-
-@contextmanager
-def new_cluster(binary: Path) -> Iterator[Cluster]:
-    with Bucket() as bucket, ExitStack() as running:
-        yield Cluster(binary, bucket, running)
-
-
 if __name__ == "__main__":
     run_checks(
         __doc__,
@@ -304,6 +262,8 @@ if __name__ == "__main__":
         the_bucket_is_atomic,
         an_unfit_bucket_is_refused,
         a_bucket_is_reached_through_tls,
+        empty_variables_count_as_unset,
+        the_cache_stays_within_its_limit,
         racing_writes_lose_nothing,
         a_named_version_is_seen_at_once,
         a_stream_outlives_its_replica,

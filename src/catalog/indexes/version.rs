@@ -242,7 +242,10 @@ impl Index {
                 Err(Error::Conflict) => {}
                 Err(error) => {
                     // Waiting does not mend these, so old answers would be given for good.
-                    if matches!(error, Error::Damaged { .. } | Error::NewerFormat { .. }) {
+                    if matches!(
+                        error,
+                        Error::Damaged { .. } | Error::NewerFormat { .. } | Error::CacheFull { .. }
+                    ) {
                         lock(&self.current).take();
                     }
                     return Err(error);
@@ -257,6 +260,7 @@ impl Index {
             return Ok(None);
         };
         let body: Body = self.log.body(&manifest)?.unwrap_or_default();
+        self.log.check_room(manifest.blobs.iter().filter(|blob| known.part(blob).is_none()))?;
         let load = async |(at, blob): (usize, &Blob)| {
             let part = match known.part(blob) {
                 Some(part) => part.clone(),

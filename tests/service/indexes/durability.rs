@@ -68,6 +68,13 @@ fn files(folder: &Path) -> Vec<PathBuf> {
     all
 }
 
+/// Replaces a file that may be read-only, by a rename, as the manual says.
+fn replace(file: &Path, content: &[u8]) {
+    let staged = file.with_extension("new");
+    fs::write(&staged, content).unwrap();
+    fs::rename(staged, file).unwrap();
+}
+
 fn segment_files(server: &Server) -> Vec<PathBuf> {
     files(&server.store().join("indexes/library/blobs"))
 }
@@ -211,7 +218,7 @@ fn damage_is_named_and_spreads_no_further() {
         let sound = fs::read(&file).unwrap();
         let mut damaged = sound.clone();
         damaged[sound.len() / 2] ^= 1;
-        fs::write(&file, &damaged).unwrap();
+        replace(&file, &damaged);
         server.restart();
 
         let name = file.file_name().unwrap().to_str().unwrap();
@@ -223,7 +230,7 @@ fn damage_is_named_and_spreads_no_further() {
         assert_eq!(listed[0]["error"]["code"] == "stored_damaged", folder == "log");
         assert_eq!(fs::read(&file).unwrap(), damaged);
 
-        fs::write(&file, sound).unwrap();
+        replace(&file, &sound);
         assert_eq!(count(&server, "fox"), 1);
     }
 }
