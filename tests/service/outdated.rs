@@ -36,7 +36,8 @@ fn nothing_is_masked_with_an_old_version_while_the_newest_is_unreadable() {
     // The format, a change to the manifest, and the error.
     let faults = [
         (999, ("", ""), "stored_newer"),
-        (1, ("{", "["), "stored_damaged"),
+        (1, (r#""secret""#, r#""from_the_future":1,"secret""#), "stored_newer"),
+        (1, ("{", "{{"), "stored_damaged"),
         (1, (r#""id":""#, r#""id":"missing"#), "stored_damaged"),
     ];
     for (format, (old, new), code) in faults {
