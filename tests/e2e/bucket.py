@@ -48,6 +48,9 @@ class Bucket:
         # The speed of the link that all uploads share, if it is slow.
         self.bytes_per_second: int | None = None
         self._link = threading.Lock()
+        # How many uploads of more than one piece have been on that link at once.
+        self.most_uploads = 0
+        self._uploads: set[int] = set()
         self._host, self._tls = host, tls
         self._moto = create_backend_app("s3")
         self._fault: Fault | None = None
@@ -116,8 +119,12 @@ class Bucket:
         while piece := request.stream.read(32 << 10):
             pieces.append(piece)
             if self.bytes_per_second:
+                if len(pieces) > 1:
+                    self._uploads.add(id(request))
                 with self._link:
+                    self.most_uploads = max(self.most_uploads, len(self._uploads))
                     time.sleep(len(piece) / self.bytes_per_second)
+        self._uploads.discard(id(request))
         return io.BytesIO(b"".join(pieces))
 
     def _answer(self, environ: WSGIEnvironment) -> Response:

@@ -86,6 +86,7 @@ def five_uploads_on_a_slow_link(cluster: Cluster) -> None:
 
     with ThreadPoolExecutor(5) as pool:
         assert list(pool.map(put, range(5))) == [201] * 5
+    assert 1 < cluster.bucket.most_uploads <= 4, cluster.bucket.most_uploads
 
 
 def a_completion_that_goes_silent(cluster: Cluster) -> None:
