@@ -766,6 +766,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/IndexDescription'
+        '304':
+          description: '`If-None-Match` names the current version'
         default:
           description: The request failed
           content:
@@ -776,6 +778,7 @@ paths:
       tags:
       - indexes
       summary: Delete an index with all its documents
+      description: '`If-Match: "VERSION"` deletes only that version.'
       operationId: delete_index
       parameters:
       - name: index
@@ -936,6 +939,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/DocumentPage'
+        '304':
+          description: '`If-None-Match` names the index''s current version'
         default:
           description: The request failed
           content:
@@ -946,6 +951,9 @@ paths:
       tags:
       - indexes
       summary: Add or replace many documents, all or none
+      description: |-
+        `If-Match: "VERSION"` writes only to that version of the index, and `If-None-Match: *` only
+        creates an index.
       operationId: add_documents
       parameters:
       - name: index
@@ -1034,6 +1042,8 @@ paths:
             application/octet-stream:
               schema:
                 type: string
+        '304':
+          description: '`If-None-Match` names the document''s `ETag`'
         default:
           description: The request failed
           content:
@@ -1044,6 +1054,7 @@ paths:
       tags:
       - indexes
       summary: Add or replace a document
+      description: '`If-Match` with the `ETag` of a `GET` replaces only that text, and `If-None-Match: *` only adds.'
       operationId: put_document
       parameters:
       - name: index
@@ -1298,6 +1309,14 @@ paths:
         schema:
           type: integer
           minimum: 0
+      - name: binary
+        in: query
+        description: |-
+          Takes the body as raw bytes, whatever its mark or charset. Without this, `redact` and `stop`
+          refuse a body that looks like unmarked UTF-16, UTF-32 or compressed data.
+        required: false
+        schema:
+          type: boolean
       - name: charset
         in: query
         description: |-
@@ -1461,6 +1480,12 @@ paths:
           type: integer
           format: int64
           minimum: 0
+      - name: binary
+        in: query
+        description: Lets `redact` and `stop` take frames that look like UTF-16, UTF-32 or compressed data.
+        required: false
+        schema:
+          type: boolean
       responses:
         '101':
           description: The stream's messages
@@ -1551,6 +1576,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/SetPage'
+        '304':
+          description: '`If-None-Match` names the current version'
         default:
           description: The request failed
           content:
@@ -1816,6 +1843,14 @@ paths:
         schema:
           type: integer
           minimum: 0
+      - name: binary
+        in: query
+        description: |-
+          Takes the body as raw bytes, whatever its mark or charset. Without this, `redact` and `stop`
+          refuse a body that looks like unmarked UTF-16, UTF-32 or compressed data.
+        required: false
+        schema:
+          type: boolean
       - name: charset
         in: query
         description: |-
@@ -1928,6 +1963,12 @@ paths:
           type: integer
           format: int64
           minimum: 0
+      - name: binary
+        in: query
+        description: Lets `redact` and `stop` take frames that look like UTF-16, UTF-32 or compressed data.
+        required: false
+        schema:
+          type: boolean
       responses:
         '101':
           description: Each text frame is a message
@@ -2073,6 +2114,14 @@ paths:
         schema:
           type: integer
           minimum: 0
+      - name: binary
+        in: query
+        description: |-
+          Takes the body as raw bytes, whatever its mark or charset. Without this, `redact` and `stop`
+          refuse a body that looks like unmarked UTF-16, UTF-32 or compressed data.
+        required: false
+        schema:
+          type: boolean
       - name: charset
         in: query
         description: |-
@@ -2231,6 +2280,12 @@ paths:
       - name: follow
         in: query
         description: Move to each new version of the set, between frames.
+        required: false
+        schema:
+          type: boolean
+      - name: binary
+        in: query
+        description: Lets `redact` and `stop` take frames that look like UTF-16, UTF-32 or compressed data.
         required: false
         schema:
           type: boolean
@@ -2814,7 +2869,7 @@ components:
         version:
           type: integer
           format: int64
-          description: Grows with every commit, merges included.
+          description: Grows with every commit, merges included. It is also the `ETag`.
           minimum: 0
         documents:
           type: integer

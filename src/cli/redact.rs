@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::options::{Lists, SetFlags};
+use super::options::{self, Lists, SetFlags};
 use super::source::{Decoding, STANDARD_INPUT};
 use super::terminal::{Color, Printer};
 use super::{Failure, local};
@@ -41,5 +41,6 @@ pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
         local::pass_on(stream.clone(), source, &mut printer)?;
         Ok(true)
     };
+    let decoding = decoding.for_mode(options::Mode::Redact);
     Ok(local::each_input(files.into_iter().map(Ok), decoding, redact)?.status())
 }

@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 use bytes::{Bytes, BytesMut};
 use walkdir::{DirEntry, WalkDir};
 
-use crate::input::{Charset, Compression, Encoding, Reader};
+use super::options::Mode;
+use crate::input::{Charset, Compression, Encoding, Progress, Reader};
 
 /// The path that stands for standard input.
 pub(super) const STANDARD_INPUT: &str = "-";
@@ -26,6 +27,10 @@ pub(super) struct Decoding {
     /// Take the bytes as they are: do not decompress, decode or check them
     #[arg(long, conflicts_with = "charset", help_heading = "Input")]
     binary: bool,
+
+    /// Whether the text is to be masked, so that one that would be misread has to be refused.
+    #[arg(skip)]
+    is_guarded: bool,
 }
 
 /// An input that cannot be read. The other inputs still can.
@@ -83,8 +88,11 @@ impl Source {
     }
 
     fn advance(&mut self) -> Result<Bytes, super::Failure> {
-        if let Some(piece) = self.reader.as_mut().map(Reader::read).transpose()?.flatten() {
-            return Ok(piece);
+        match self.reader.as_mut().map(Reader::read).transpose()? {
+            Some(Progress::Piece(piece)) => return Ok(piece),
+            // The memory is the user's own, so any zstd window is allowed.
+            Some(Progress::NeedsMemory(_)) => return Ok(Bytes::new()),
+            Some(Progress::NeedsInput) | None => {}
         }
         let kept = self.buffer.len();
         self.buffer.resize(PIECE_BYTES, 0);
@@ -97,8 +105,7 @@ impl Source {
         self.buffer.truncate(kept + length);
         self.consumed += length as u64;
 
-        let may_become_magic =
-            matches!(self.buffer[..], [0x1F | 0x28] | [0x28, 0xB5] | [0x28, 0xB5, 0x2F]);
+        let may_become_magic = !self.decoding.binary && Compression::is_undecided(&self.buffer);
         if self.reader.is_none() && length > 0 && may_become_magic {
             return Ok(Bytes::new());
         }
@@ -113,12 +120,23 @@ impl Source {
 }
 
 impl Decoding {
+    /// This decoding, for a command that runs in `mode`.
+    pub(super) fn for_mode(self, mode: Mode) -> Decoding {
+        Decoding { is_guarded: matches!(mode, Mode::Redact | Mode::Stop), ..self }
+    }
+
+    /// Whether the user wants raw bytes masked, which a server has to be told.
+    pub(super) fn masks_raw_bytes(self) -> bool {
+        self.is_guarded && self.binary
+    }
+
     fn reader(self, start: &[u8]) -> Reader {
         if self.binary {
             return Reader::new(Compression::None, Encoding::Binary);
         }
         let encoding = self.charset.map_or(Encoding::Unknown, Encoding::Declared);
-        Reader::new(Compression::recognize(start), encoding)
+        let new = if self.is_guarded { Reader::guarded } else { Reader::new };
+        new(Compression::recognize(start), encoding)
     }
 }
 

@@ -31,7 +31,7 @@ pub(crate) enum Encoding {
 
 /// A character set of the WHATWG Encoding Standard.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Charset(&'static encoding_rs::Encoding);
+pub(crate) struct Charset(pub(super) &'static encoding_rs::Encoding);
 
 impl FromStr for Charset {
     type Err = String;

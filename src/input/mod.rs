@@ -5,6 +5,7 @@
 
 mod compression;
 mod encoding;
+mod guard;
 
 use bytes::Bytes;
 
@@ -12,6 +13,7 @@ pub(crate) use compression::Compression;
 use compression::Inflater;
 use encoding::Decoder;
 pub(crate) use encoding::{Charset, Doubt, Encoding};
+pub(crate) use guard::{Guard, Misreading};
 
 /// Input that cannot be read.
 #[derive(Debug, thiserror::Error)]
@@ -20,14 +22,31 @@ pub(crate) enum InputError {
     Compression(&'static str, std::io::Error),
     #[error("{0}")]
     Undecodable(Doubt),
+    #[error(
+        "{0}. Masking would miss the secrets in it; to mask the bytes as they are, say \
+         binary=true (on the command line, --binary)"
+    )]
+    Misread(#[from] Misreading),
     #[error("the input is larger than {0} bytes once decoded")]
     TooLarge(usize),
+}
+
+/// What one step of a [`Reader`] gives.
+pub(crate) enum Progress {
+    /// A bounded amount of text, which may be empty.
+    Piece(Bytes),
+    /// Call [`Reader::feed`] or [`Reader::finish`].
+    NeedsInput,
+    /// The next zstd frame makes the reader's memory grow to this many bytes in all, which it keeps
+    /// until it is dropped. Nothing has been allocated yet: read on to allow it, or stop to refuse.
+    NeedsMemory(usize),
 }
 
 /// Decompresses and decodes one input.
 pub(crate) struct Reader {
     inflater: Inflater,
     decoder: Decoder,
+    guard: Option<Box<Guard>>,
     unread: Bytes,
 }
 
@@ -36,8 +55,15 @@ impl Reader {
         Reader {
             inflater: Inflater::new(compression),
             decoder: Decoder::new(encoding),
+            guard: None,
             unread: Bytes::new(),
         }
+    }
+
+    /// A reader for a text that is to be masked. It fails with [`InputError::Misread`] rather than
+    /// give text in which no secret could be found.
+    pub(crate) fn guarded(compression: Compression, encoding: Encoding) -> Reader {
+        Reader { guard: Some(Box::new(Guard::new(encoding))), ..Reader::new(compression, encoding) }
     }
 
     /// Takes the next piece of input. [`Reader::read`] must have used up the one before.
@@ -46,20 +72,37 @@ impl Reader {
         self.unread = piece;
     }
 
-    /// A bounded amount of text, which may be empty, or `None` when more input is needed.
-    pub(crate) fn read(&mut self) -> Result<Option<Bytes>, InputError> {
-        let inflated = self.inflater.inflate(&mut self.unread)?;
-        Ok(inflated.map(|piece| self.decoder.decode(piece, false)))
+    /// Takes one step, of bounded time.
+    pub(crate) fn read(&mut self) -> Result<Progress, InputError> {
+        self.verdict()?;
+        Ok(match self.inflater.inflate(&mut self.unread)? {
+            Progress::Piece(piece) => Progress::Piece(self.decode(piece, false)),
+            need => need,
+        })
     }
 
     /// The text that was waiting for the end of the input.
     pub(crate) fn finish(&mut self) -> Result<Bytes, InputError> {
-        Ok(self.decoder.decode(self.inflater.finish()?, true))
+        let last = self.inflater.finish()?;
+        let text = self.decode(last, true);
+        self.verdict().map(|()| text)
     }
 
     /// Why the text may not be what its author meant. Final once the reader has finished.
     pub(crate) fn doubt(&self) -> Option<Doubt> {
         self.decoder.doubt()
+    }
+
+    fn decode(&mut self, piece: Bytes, is_last: bool) -> Bytes {
+        let mut decode = |piece| self.decoder.decode(piece, is_last);
+        match &mut self.guard {
+            Some(guard) => guard.pass(piece, is_last, decode),
+            None => decode(piece),
+        }
+    }
+
+    fn verdict(&self) -> Result<(), InputError> {
+        self.guard.as_deref().map_or(Ok(()), Guard::verdict)
     }
 }
 
@@ -71,20 +114,36 @@ pub(crate) fn read_text(
     charset: Option<Charset>,
     limit: usize,
 ) -> Result<String, InputError> {
+    read_text_within(input, charset, limit, |_| Ok(()))
+}
+
+/// Like [`read_text`], but asks `allow_memory` first at each [`Progress::NeedsMemory`].
+pub(crate) fn read_text_within<E: From<InputError>>(
+    input: Bytes,
+    charset: Option<Charset>,
+    limit: usize,
+    mut allow_memory: impl FnMut(usize) -> Result<(), E>,
+) -> Result<String, E> {
     let encoding = charset.map_or(Encoding::Unknown, Encoding::Declared);
     let mut reader = Reader::new(Compression::recognize(&input), encoding);
     let mut text = Vec::with_capacity(input.len());
     reader.feed(input);
-    while let Some(piece) = reader.read()? {
-        crate::work::steps(piece.len());
-        if text.len() + piece.len() > limit {
-            return Err(InputError::TooLarge(limit));
+    loop {
+        match reader.read()? {
+            Progress::Piece(piece) if text.len() + piece.len() > limit => {
+                return Err(InputError::TooLarge(limit).into());
+            }
+            Progress::Piece(piece) => {
+                crate::work::steps(1 + piece.len());
+                text.extend_from_slice(&piece);
+            }
+            Progress::NeedsMemory(bytes) => allow_memory(bytes)?,
+            Progress::NeedsInput => break,
         }
-        text.extend_from_slice(&piece);
     }
     text.extend_from_slice(&reader.finish()?);
     match reader.doubt() {
-        Some(doubt) => Err(InputError::Undecodable(doubt)),
+        Some(doubt) => Err(InputError::Undecodable(doubt).into()),
         None => Ok(String::from_utf8(text).expect("the decoder doubts invalid UTF-8")),
     }
 }

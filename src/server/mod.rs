@@ -4,6 +4,7 @@ mod access;
 mod connection;
 mod console;
 mod extract;
+mod http10;
 mod limits;
 mod logging;
 mod observe;

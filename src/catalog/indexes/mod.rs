@@ -13,10 +13,9 @@ use std::time::Duration;
 use bytes::Bytes;
 use tokio::sync::Semaphore;
 
-use self::version::Index;
+use self::version::{Deletion, Index};
 pub(crate) use self::version::{Summary, Version};
-use self::write::Write;
-pub(crate) use self::write::Written;
+pub(crate) use self::write::{Condition, Written};
 use super::registry::Registry;
 use crate::index::Document;
 use crate::pool::{Busy, Pool};
@@ -39,6 +38,8 @@ pub(crate) enum Error {
     NotFound(String),
     #[error("the index `{name}` is at version {newest}, not {wanted}")]
     Behind { name: String, wanted: u64, newest: u64 },
+    #[error("the write's condition does not hold")]
+    ConditionFailed,
     #[error("{}", Busy)]
     Busy,
     #[error(transparent)]
@@ -93,20 +94,38 @@ impl Indexes {
     }
 
     /// Adds or replaces `documents`, all or none. They are [arranged](crate::index::plan::arrange).
-    pub(crate) async fn put(&self, name: &str, documents: Vec<Document>) -> Result<Written, Error> {
-        self.index(name).put(documents).await
+    pub(crate) async fn put(
+        &self,
+        name: &str,
+        documents: Vec<Document>,
+        condition: Option<Condition>,
+    ) -> Result<Written, Error> {
+        self.index(name).put(documents, condition).await
     }
 
     /// Deletes a document, if it is there.
-    pub(crate) async fn remove(&self, name: &str, id: Bytes) -> Result<Written, Error> {
+    pub(crate) async fn remove(
+        &self,
+        name: &str,
+        id: Bytes,
+        condition: Option<Condition>,
+    ) -> Result<Written, Error> {
         self.get(name, None).await?;
-        self.index(name).share_commit(Write::Remove(id)).await
+        self.index(name).remove(id, condition).await
     }
 
-    /// Deletes an index, even one with a damaged segment, and gives the tombstone's version.
-    pub(crate) async fn delete(&self, name: &str) -> Result<u64, Error> {
-        let deleted = detach(self.existing(name).await?.delete()).await?;
-        deleted.ok_or_else(|| Error::NotFound(name.to_owned()))
+    /// Deletes an index, even one with a damaged segment, if `condition` holds for its version.
+    /// Gives the tombstone's version.
+    pub(crate) async fn delete(
+        &self,
+        name: &str,
+        condition: impl Fn(u64) -> bool + Send + 'static,
+    ) -> Result<u64, Error> {
+        match detach(self.existing(name).await?.delete(condition)).await? {
+            Deletion::Done(version) => Ok(version),
+            Deletion::NoIndex => Err(Error::NotFound(name.to_owned())),
+            Deletion::ConditionFailed => Err(Error::ConditionFailed),
+        }
     }
 
     async fn load_all(self) {

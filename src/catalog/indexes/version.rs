@@ -43,6 +43,14 @@ pub(crate) struct Version {
     manifest: Option<Manifest>,
 }
 
+/// What came of deleting an index.
+pub(super) enum Deletion {
+    /// The tombstone has this version.
+    Done(u64),
+    NoIndex,
+    ConditionFailed,
+}
+
 /// A part, and where its segment is stored.
 pub(super) type Entry = (Blob, Part);
 
@@ -165,10 +173,16 @@ impl Index {
         outcome
     }
 
-    /// Commits a tombstone and frees the segments. Gives its number, if there was an index.
-    pub(super) async fn delete(self: Arc<Self>) -> Result<Option<u64>, Error> {
+    /// Commits a tombstone and frees the segments, if `condition` holds for the newest version.
+    pub(super) async fn delete(
+        self: Arc<Self>,
+        condition: impl Fn(u64) -> bool,
+    ) -> Result<Deletion, Error> {
         let turn = self.turn.lock().await;
         while let Some(head) = self.log.head().await?.filter(|head| !head.is_tombstone()) {
+            if !condition(head.number) {
+                return Ok(Deletion::ConditionFailed);
+            }
             let tombstone = match self.log.delete(&head).await {
                 Err(Error::Conflict) => continue,
                 deleted => deleted?,
@@ -176,9 +190,9 @@ impl Index {
             let number = tombstone.number;
             self.install(&turn, Version::new(tombstone, &Body::default(), Snapshot::default()));
             self.clone().clean().await;
-            return Ok(Some(number));
+            return Ok(Deletion::Done(number));
         }
-        Ok(None)
+        Ok(Deletion::NoIndex)
     }
 
     async fn commit_until_newest<T: Send + 'static>(

@@ -2,7 +2,7 @@
 //!
 //! A write makes new segments and marks what they replace as deleted; it rebuilds nothing. A large
 //! one is sorted before its turn comes. Small ones that arrive during a commit share the next, and
-//! its one segment.
+//! its one segment. A write with a condition commits alone, since it may be refused by then.
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
@@ -13,7 +13,7 @@ use tokio::sync::oneshot;
 use super::version::{Entry, Index, Turn, Version};
 use super::{Error, detach};
 use crate::catalog::lock;
-use crate::index::{Document, plan};
+use crate::index::{Document, Segment, plan};
 use crate::store;
 
 /// The heaviest write that shares a commit.
@@ -23,6 +23,10 @@ pub(super) enum Write {
     Put(Vec<Document>),
     Remove(Bytes),
 }
+
+/// Whether a write may go ahead, given the version that it would change, or nothing if there is no
+/// such index. It is asked again whenever another write has come first, and may read documents.
+pub(crate) type Condition = Arc<dyn Fn(Option<&Version>) -> bool + Send + Sync>;
 
 /// The outcome of a write.
 #[derive(Clone, Copy)]
@@ -43,20 +47,44 @@ struct Effect {
 }
 
 impl Index {
-    pub(super) async fn put(self: Arc<Self>, documents: Vec<Document>) -> Result<Written, Error> {
-        if documents.iter().map(Document::weight).sum::<usize>() <= SMALL {
+    pub(super) async fn put(
+        self: Arc<Self>,
+        documents: Vec<Document>,
+        condition: Option<Condition>,
+    ) -> Result<Written, Error> {
+        if condition.is_none() && documents.iter().map(Document::weight).sum::<usize>() <= SMALL {
             return self.share_commit(Write::Put(documents)).await;
         }
         let sort = move || (Effect::of_put(&documents), plan::build(documents));
         let (effect, segments) = self.pool.run(sort).await.map_err(|_| Error::Busy)?;
-        detach(async move {
-            let fresh = self.store(segments).await?;
-            Ok(self.apply(&*self.turn.lock().await, vec![effect], fresh).await?[0])
-        })
-        .await
+        self.commit_alone(effect, segments, condition).await
     }
 
-    pub(super) async fn share_commit(self: Arc<Self>, write: Write) -> Result<Written, Error> {
+    pub(super) async fn remove(
+        self: Arc<Self>,
+        id: Bytes,
+        condition: Option<Condition>,
+    ) -> Result<Written, Error> {
+        if condition.is_none() {
+            return self.share_commit(Write::Remove(id)).await;
+        }
+        self.commit_alone(Effect { ids: vec![id], adds: false }, Vec::new(), condition).await
+    }
+
+    async fn commit_alone(
+        self: Arc<Self>,
+        effect: Effect,
+        segments: Vec<Segment>,
+        condition: Option<Condition>,
+    ) -> Result<Written, Error> {
+        let outcomes = detach(async move {
+            let fresh = self.store(segments).await?;
+            self.apply(&*self.turn.lock().await, vec![effect], fresh, condition).await
+        });
+        outcomes.await?.pop().ok_or(Error::ConditionFailed)
+    }
+
+    async fn share_commit(self: Arc<Self>, write: Write) -> Result<Written, Error> {
         let (reply, outcome) = oneshot::channel();
         let is_first = {
             let mut waiting = lock(&self.waiting);
@@ -103,17 +131,23 @@ impl Index {
             let sort = || plan::build(remaining.into_values().collect());
             fresh = self.store(self.pool.run_patiently(sort).await).await?;
         }
-        self.apply(turn, effects, fresh).await
+        self.apply(turn, effects, fresh, None).await
     }
 
-    /// Commits `effects`, in order, given the segments of the documents that they leave.
+    /// Commits `effects`, in order, given the segments of the documents that they leave. Gives
+    /// an outcome for each, or none at all if `condition` does not hold.
     async fn apply(
         self: &Arc<Self>,
         turn: &Turn,
         effects: Vec<Effect>,
         fresh: Vec<Entry>,
+        condition: Option<Condition>,
     ) -> Result<Vec<Written>, store::Error> {
         let edit = move |version: &Version, fresh: &[Entry]| {
+            let existing = version.exists().then_some(version);
+            if condition.as_ref().is_some_and(|holds| !holds(existing)) {
+                return (None, Vec::new());
+            }
             let were_there = were_there(&effects, version);
             let adds = effects.iter().any(|effect| effect.adds && !effect.ids.is_empty());
             let changes = adds || were_there.contains(&true);

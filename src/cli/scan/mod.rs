@@ -90,7 +90,8 @@ pub(super) fn run(mut arguments: Arguments) -> Result<ExitCode, Failure> {
         _ => source::walk(path, true),
     });
     let paths = paths.take_while(|_| !has_answer.get());
-    let outcome = each_input(paths, arguments.decoding, |path, source| {
+    let decoding = arguments.decoding.for_mode(arguments.stream.mode());
+    let outcome = each_input(paths, decoding, |path, source| {
         let has_found = search.scan(path, source)?;
         has_answer.set(has_found && arguments.quiet);
         Ok(has_found)
@@ -188,7 +189,7 @@ impl Search<'_> {
                 Step::Pause => {}
                 Step::Receive => match source.next()? {
                     Some(piece) => session.frame(piece),
-                    None => session.end(Vec::new()),
+                    None => session.end(),
                 }
                 .map_err(|problem| problem.detail)?,
                 Step::Finish(done) => {

@@ -82,7 +82,8 @@ struct Report {
     is_json: bool,
 }
 
-pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
+pub(super) fn run(mut arguments: Arguments) -> Result<ExitCode, Failure> {
+    arguments.decoding = arguments.decoding.for_mode(arguments.stream.mode());
     let remote = arguments.access.remote()?;
     let (route, files) = Route::new(&remote, &arguments)?;
     let file = match files {
@@ -124,6 +125,7 @@ impl<'a> Route<'a> {
             query[name] = value.clone();
         }
         query["min_length"] = json!(arguments.min_length);
+        query["binary"] = json!(arguments.decoding.masks_raw_bytes().then_some(true));
         query["follow"] = json!(follow);
         query["checkpoints"] = json!(index.is_none() && !follow && query["select"] != "best");
         let patterns = patterns.iter().map(|text| ("pattern", text.as_encoded_bytes())).collect();

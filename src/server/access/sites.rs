@@ -13,6 +13,7 @@ use tower_http::cors::{AllowHeaders, AllowMethods, AllowOrigin, CorsLayer};
 
 use crate::server::observe::REQUEST_ID;
 use crate::server::problem::{Code, Problem};
+use crate::server::stream::WARNING;
 
 /// Endings that nobody can register on the internet.
 const PRIVATE_DOMAINS: [&str; 4] = [".local", ".internal", ".svc", ".home.arpa"];
@@ -56,7 +57,7 @@ impl Sites {
             .allow_origin(is_allowed)
             .allow_methods(AllowMethods::mirror_request())
             .allow_headers(AllowHeaders::mirror_request())
-            .expose_headers([header::ETAG, header::RETRY_AFTER, REQUEST_ID])
+            .expose_headers([header::ETAG, header::RETRY_AFTER, REQUEST_ID, WARNING])
             .max_age(Duration::from_hours(1));
         self.origins.iter().any(|origin| !origin.is_empty()).then_some(layer)
     }

@@ -13,10 +13,14 @@ use tokio::time::timeout;
 use utoipa::IntoParams;
 
 use super::list_header;
-use crate::input::{self, Charset, Compression, Encoding, Reader};
+use super::media::MediaType;
+use crate::input::{self, Charset, Compression, Encoding, Progress, Reader};
 use crate::pool::Pool;
 use crate::server::App;
 use crate::server::problem::{Code, Problem};
+
+/// The memory for a zstd window of 128 MiB, which is the most that `zstd` reads unless told to.
+const MAX_ZSTD_BYTES: usize = 129 << 20;
 
 /// The `charset` in a query.
 #[derive(Debug, Default, Deserialize, IntoParams)]
@@ -35,7 +39,7 @@ pub(crate) struct SizeLimit(pub usize, pub &'static str);
 pub(crate) struct Body {
     source: axum::body::Body,
     compression: Compression,
-    content_type: Option<mime::Mime>,
+    content_type: MediaType,
     reader: Reader,
     /// How long the client may be silent.
     patience: Duration,
@@ -49,10 +53,8 @@ impl FromRequest<Arc<App>> for Body {
     async fn from_request(request: Request, app: &Arc<App>) -> Result<Body, Problem> {
         let (parts, source) = request.into_parts();
         let compression = compression(&parts.headers)?;
-        let content_type = parts.headers.get(header::CONTENT_TYPE);
-        let content_type: Option<mime::Mime> =
-            content_type.and_then(|value| value.to_str().ok()?.parse().ok());
-        if content_type.as_ref().is_some_and(|given| given.essence_str() == "multipart/form-data") {
+        let content_type = MediaType::of_content(&parts.headers);
+        if content_type.is("multipart/form-data") {
             return Err(Code::UnsupportedEncoding.because(
                 "the body is a multipart form: send the file itself, as curl --data-binary @FILE does",
             ));
@@ -72,26 +74,34 @@ impl FromRequest<Arc<App>> for Body {
 impl Body {
     /// Makes this a text to scan or index: decoded if it is marked or declared, and else as it is.
     pub(crate) fn expect_text(&mut self, option: &CharsetOption) -> Result<(), Problem> {
-        let media_type = self.content_type.as_ref().map(mime::Mime::essence_str);
-        let encoding = match self.charset(option)? {
-            Some(charset) => Encoding::Declared(charset),
-            None if media_type == Some("application/octet-stream") => Encoding::Binary,
-            None => Encoding::Unknown,
-        };
-        self.reader = Reader::new(self.compression, encoding);
+        self.decode_as(self.encoding(option)?, false);
         Ok(())
     }
 
+    /// Decodes the body from `encoding`. If it `is_guarded`, a text that is unfit for masking fails.
+    pub(crate) fn decode_as(&mut self, encoding: Encoding, is_guarded: bool) {
+        let new = if is_guarded { Reader::guarded } else { Reader::new };
+        self.reader = new(self.compression, encoding);
+    }
+
+    /// What the query and the content type say about the body's encoding.
+    pub(crate) fn encoding(&self, option: &CharsetOption) -> Result<Encoding, Problem> {
+        Ok(match self.charset(option)? {
+            Some(charset) => Encoding::Declared(charset),
+            None if self.content_type.is("application/octet-stream") => Encoding::Binary,
+            None => Encoding::Unknown,
+        })
+    }
+
     /// The character set that the query or else the content type declares.
-    pub(crate) fn charset(&self, option: &CharsetOption) -> Result<Option<Charset>, Problem> {
-        let in_header = self.content_type.as_ref().and_then(|given| given.get_param(mime::CHARSET));
-        let label = option.charset.as_deref().or(in_header.map(|name| name.as_str()));
+    fn charset(&self, option: &CharsetOption) -> Result<Option<Charset>, Problem> {
+        let label = option.charset.as_deref().or(self.content_type.parameter("charset"));
         let charset = label.map(str::parse).transpose();
         charset.map_err(|unknown| Code::InvalidOption.because(unknown))
     }
 
     pub(crate) fn is_declared_json(&self) -> bool {
-        self.content_type.as_ref().is_some_and(|given| given.essence_str() == "application/json")
+        self.content_type.is("application/json")
     }
 
     /// Lets the client be silent for any time, as one that sends a live log is.
@@ -112,12 +122,16 @@ impl Body {
                 tokio::task::yield_now().await;
             }
             let piece = match self.reader.read()? {
-                Some(piece) => piece,
-                None if self.has_arrived => {
+                Progress::Piece(piece) => piece,
+                Progress::NeedsMemory(bytes) => {
+                    allow_zstd_memory(bytes)?;
+                    continue;
+                }
+                Progress::NeedsInput if self.has_arrived => {
                     self.ended = true;
                     self.reader.finish()?
                 }
-                None => {
+                Progress::NeedsInput => {
                     self.receive().await?;
                     continue;
                 }
@@ -161,7 +175,9 @@ impl Body {
             Compression::None => bytes.len(),
             _ => usize::MAX,
         };
-        let job = move || parse(input::read_text(bytes.into(), charset, limit.0)?);
+        let job = move || {
+            parse(input::read_text_within(bytes.into(), charset, limit.0, allow_zstd_memory)?)
+        };
         pool.run_linear(size, job).await?
     }
 
@@ -196,10 +212,20 @@ impl Body {
     }
 }
 
+fn allow_zstd_memory(bytes: usize) -> Result<(), Problem> {
+    if bytes > MAX_ZSTD_BYTES {
+        return Err(Code::InvalidEncoding.because(
+            "the zstd data has a window of over 128 MiB: compress it again, with --long=27 at most",
+        ));
+    }
+    Ok(())
+}
+
 fn compression(headers: &HeaderMap) -> Result<Compression, Problem> {
-    let names: Vec<_> = list_header(headers, header::CONTENT_ENCODING).collect();
-    match names.join(", ").to_ascii_lowercase().as_str() {
-        "" | "identity" => Ok(Compression::None),
+    let names = list_header(headers, header::CONTENT_ENCODING).map(str::to_ascii_lowercase);
+    let names: Vec<_> = names.filter(|name| name != "identity").collect();
+    match names.join(", ").as_str() {
+        "" => Ok(Compression::None),
         "gzip" | "x-gzip" => Ok(Compression::Gzip),
         "zstd" => Ok(Compression::Zstd),
         other => Err(Code::UnsupportedEncoding.because(format_args!(

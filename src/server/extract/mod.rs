@@ -1,18 +1,22 @@
 //! The parts of a request, read strictly. Whatever is wrong with one becomes a [`Problem`].
 
 mod body;
+mod conditions;
 mod json;
+mod media;
 mod query;
 
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
-use axum::http::{HeaderMap, HeaderName, header};
+use axum::http::{HeaderMap, HeaderName};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::problem::{Code, Problem};
 pub(crate) use body::{Body, CharsetOption, SizeLimit};
+pub(crate) use conditions::{Conditions, entity_tag};
 pub(crate) use json::Json;
+pub(crate) use media::negotiate;
 pub(crate) use query::{NoQuery, Query, QueryBytes};
 
 /// The parameters in the path, such as a `Path<Name>` or a `Path<(Name, String)>`.
@@ -50,48 +54,9 @@ impl TryFrom<String> for Name {
     }
 }
 
-/// The entries of a header that is a list with commas, and may be repeated.
+/// The entries of a header that is a list with commas, and may be repeated. Empty ones are skipped.
 pub(crate) fn list_header(headers: &HeaderMap, name: HeaderName) -> impl Iterator<Item = &str> {
     let values = headers.get_all(name).into_iter();
-    values.flat_map(|value| value.to_str().unwrap_or("?").split(',')).map(str::trim)
-}
-
-/// The media type among `offers` that `Accept` likes best. The earliest wins ties, and the first
-/// is given to a client that likes none.
-pub(crate) fn negotiate(headers: &HeaderMap, offers: &[&'static str]) -> &'static str {
-    let ranges: Vec<mime::Mime> =
-        list_header(headers, header::ACCEPT).filter_map(|range| range.parse().ok()).collect();
-    // The most specific range that covers an offer gives its quality.
-    let quality = |offer: &str| {
-        let family = format!("{}/*", offer.split('/').next().unwrap_or_default());
-        let covering = [offer, &family, "*/*"]
-            .into_iter()
-            .find_map(|name| ranges.iter().find(|range| range.essence_str() == name));
-        covering.map_or(0.0, |range| {
-            let quality = range.get_param("q").and_then(|q| q.as_str().parse().ok());
-            quality.unwrap_or(1.0_f32)
-        })
-    };
-    let best = offers.iter().min_by(|a, b| quality(b).total_cmp(&quality(a)));
-    best.expect("something is on offer")
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_first_offer_wins_ties() {
-        for (accept, expected) in [
-            ("*/*", "application/json"),
-            ("text/plain, application/json, */*", "application/json"),
-            ("image/png", "application/json"),
-            ("TEXT/plain; charset=utf-8", "text/plain"),
-            ("text/*, */*;q=0.1", "text/plain"),
-            ("application/json;q=0.5, */*", "text/plain"),
-        ] {
-            let headers = HeaderMap::from_iter([(header::ACCEPT, accept.parse().unwrap())]);
-            assert_eq!(negotiate(&headers, &["application/json", "text/plain"]), expected);
-        }
-    }
+    let entries = values.flat_map(|value| value.to_str().unwrap_or("?").split(','));
+    entries.map(str::trim).filter(|entry| !entry.is_empty())
 }

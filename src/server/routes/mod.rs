@@ -19,7 +19,7 @@ use tower_http::catch_panic::CatchPanicLayer;
 use utoipa_axum::router::OpenApiRouter;
 
 use super::problem::{Code, Problem};
-use super::{App, access, console, observe, openapi};
+use super::{App, access, console, http10, observe, openapi};
 
 /// Some routes, with their part of the specification.
 type Routes = OpenApiRouter<Arc<App>>;
@@ -41,6 +41,7 @@ pub(super) fn router(app: Arc<App>) -> Router {
         .merge(console::routes())
         .fallback(unknown_route)
         .method_not_allowed_fallback(wrong_method)
+        .layer(middleware::from_fn_with_state(app.clone(), http10::give_length))
         .layer(CatchPanicLayer::custom(|_| Problem::internal().into_response()))
         .layer(middleware::from_fn_with_state(app.clone(), access::guard));
     // A browser asks what CORS allows without a key, so this comes before the guard.

@@ -15,9 +15,9 @@ use tokio::sync::OwnedSemaphorePermit;
 use super::App;
 use super::problem::{Code, Problem};
 pub(crate) use json::Object;
-pub(crate) use scan::{Scan, ScanOptions};
+pub(crate) use scan::{NDJSON, Scan, ScanOptions, WARNING};
 pub(crate) use session::{Format, Session, Step};
-pub(crate) use socket::Upgrade;
+pub(crate) use socket::{SocketOptions, Upgrade};
 
 /// What a stream is matched against, with the stream's position in it.
 ///

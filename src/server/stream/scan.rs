@@ -1,15 +1,16 @@
 //! The HTTP driver: the body is the text, and the reply is one object, NDJSON or bare text.
 
-use std::io;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 use std::time::Duration;
 
 use axum::extract::{FromRequest, Request};
-use axum::http::{HeaderMap, header};
+use axum::http::{HeaderMap, HeaderName, header};
 use axum::response::{IntoResponse, Response};
 use bytes::Bytes;
 use futures_util::FutureExt;
+use http_body_util::StreamBody;
+use hyper::body::Frame;
 use serde::Deserialize;
 use tokio::sync::mpsc;
 use tokio::time::timeout;
@@ -17,15 +18,24 @@ use utoipa::IntoParams;
 
 use super::session::{self, Format, Session, Step};
 use super::{Field, Matcher, admit, interruption, pause};
+use crate::input::Encoding;
 use crate::server::App;
 use crate::server::extract::{Body, CharsetOption, negotiate};
+use crate::server::http10::BrokenReply;
 use crate::server::problem::{Code, Problem};
 
 const JSON: &str = "application/json";
-const NDJSON: &str = "application/x-ndjson";
+pub(crate) const NDJSON: &str = "application/x-ndjson";
 const TEXT: &str = "text/plain";
 
 const DEFAULT_LIMIT: usize = 10_000;
+
+/// The header and trailer in which a reply of bare text has its warning.
+pub(crate) const WARNING: HeaderName = HeaderName::from_static("fyke-warning");
+
+/// A reply of bare text waits for the body's first bytes, so that a refusal gets its own status.
+/// If none come for this long, the client may be waiting for the reply to begin, and so it does.
+const FIRST_BYTE_WAIT: Duration = Duration::from_millis(250);
 
 /// The options that only a scan has.
 #[derive(Debug, Deserialize, IntoParams)]
@@ -33,6 +43,11 @@ const DEFAULT_LIMIT: usize = 10_000;
 pub(crate) struct ScanOptions {
     /// The most matches to list: by default 10,000 in one reply, and all in NDJSON.
     limit: Option<usize>,
+    /// Takes the body as raw bytes, whatever its mark or charset. Without this, `redact` and `stop`
+    /// refuse a body that looks like unmarked UTF-16, UTF-32 or compressed data.
+    #[serde(default)]
+    #[param(required = false)]
+    binary: bool,
 }
 
 /// A request to scan its body.
@@ -62,10 +77,7 @@ impl Scan {
     ) -> Result<Response, Problem> {
         let place = admit(app)?;
         let received = app.metrics.stream_bytes.clone();
-        // The middle of a text has no byte-order mark.
-        if matcher.start() == 0 || self.body.charset(&charset)?.is_some() {
-            self.body.expect_text(&charset)?;
-        }
+        self.prepare_body(&matcher, &options, &charset)?;
         let offers = if matcher.field() == Field::Text {
             &[JSON, NDJSON, TEXT][..]
         } else {
@@ -85,22 +97,15 @@ impl Scan {
                 return Ok(([(header::CONTENT_TYPE, JSON)], done).into_response());
             }
         };
+        let mut interruption = Box::pin(interruption(app, &matcher));
+        let mut session = Session::new(matcher, format, options.limit, received);
         self.body.allow_silence();
-        if self.headers.contains_key(header::EXPECT) {
-            // Asking for the body sends the "100 Continue" that has to come before the reply.
-            self.body.begin().await?;
+        tokio::select! {
+            problem = &mut interruption => return Err(problem),
+            begun = self.begin(&mut session, format) => begun?,
         }
 
-        let (chunks, mut reply) = mpsc::channel(2);
-        let sink = Sink { chunks, format, patience: app.limits.stall_timeout };
-        let interruption = interruption(app, &matcher);
-        let session = Session::new(matcher, format, options.limit, received);
-        let shutdown = app.shutdown.clone();
-        app.tasks.spawn(async move {
-            sink.drive(session, &mut self.body, interruption).await;
-            drop(place);
-            shutdown.run_until_cancelled(self.body.discard()).await;
-        });
+        let (chunks, mut reply) = mpsc::channel(3);
         let reply = futures_util::stream::poll_fn(move |cx| reply.poll_recv(cx));
         let headers = [
             ("content-type", content_type),
@@ -108,8 +113,67 @@ impl Scan {
             // Tells nginx to pass each answer on at once.
             ("x-accel-buffering", "no"),
         ];
-        Ok((headers, axum::body::Body::from_stream(reply)).into_response())
+        let mut response = (headers, axum::body::Body::new(StreamBody::new(reply))).into_response();
+        if format == Format::BareText {
+            response.headers_mut().insert(header::TRAILER, WARNING.into());
+            response.headers_mut().extend(warning_fields(&self.body));
+        }
+
+        let sink = Sink { chunks, format, patience: app.limits.stall_timeout };
+        let shutdown = app.shutdown.clone();
+        app.tasks.spawn(async move {
+            sink.drive(session, &mut self.body, interruption).await;
+            drop(place);
+            shutdown.run_until_cancelled(self.body.discard()).await;
+        });
+        Ok(response)
     }
+
+    /// Chooses how the body is decoded, and guards it if the reply hands the text back.
+    fn prepare_body(
+        &mut self,
+        matcher: &impl Matcher,
+        options: &ScanOptions,
+        charset: &CharsetOption,
+    ) -> Result<(), Problem> {
+        if options.binary {
+            return Ok(());
+        }
+        let encoding = match self.body.encoding(charset)? {
+            // The middle of a text has no byte-order mark.
+            Encoding::Unknown if matcher.start() > 0 => Encoding::Binary,
+            encoding => encoding,
+        };
+        self.body.decode_as(encoding, matcher.field() == Field::Text);
+        Ok(())
+    }
+
+    /// Reads as much of the body as has to come before the head of a streamed reply.
+    async fn begin(
+        &mut self,
+        session: &mut Session<impl Matcher>,
+        format: Format,
+    ) -> Result<(), Problem> {
+        if self.headers.contains_key(header::EXPECT) {
+            // Asking for the body sends the "100 Continue" that has to come before the reply.
+            self.body.begin().await?;
+        } else if format == Format::BareText {
+            match timeout(FIRST_BYTE_WAIT, self.body.begin()).await {
+                Ok(begun) => begun?,
+                Err(_) => return Ok(()),
+            }
+        }
+        if format == Format::BareText {
+            receive(session, &mut self.body).await?;
+        }
+        Ok(())
+    }
+}
+
+/// The warnings about `body` so far, as headers or trailers.
+fn warning_fields(body: &Body) -> HeaderMap {
+    let values = body.warnings().into_iter().filter_map(|warning| warning.try_into().ok());
+    values.map(|value| (WARNING, value)).collect()
 }
 
 /// Scans all of `body`, and returns `done`.
@@ -132,15 +196,18 @@ async fn whole(
 }
 
 async fn receive(session: &mut Session<impl Matcher>, body: &mut Body) -> Result<(), Problem> {
-    match body.next().await? {
+    let piece = body.next().await?;
+    // With `mode=stop`, any piece may be the last that is read.
+    session.warn(body.warnings());
+    match piece {
         Some(piece) => session.frame(piece),
-        None => session.end(body.warnings()),
+        None => session.end(),
     }
 }
 
 /// The body of a streamed reply. An error sent through it aborts the connection.
 struct Sink {
-    chunks: mpsc::Sender<io::Result<Bytes>>,
+    chunks: mpsc::Sender<Result<Frame<Bytes>, BrokenReply>>,
     format: Format,
     patience: Duration,
 }
@@ -152,8 +219,8 @@ impl Sink {
         body: &mut Body,
         interruption: impl Future<Output = Problem>,
     ) {
-        // The last chunk has a place kept for it, however stalled the reply is by then.
-        let Ok(last_place) = self.chunks.reserve().await else {
+        // The last chunk and the trailers have places kept, however stalled the reply is by then.
+        let Ok(last_places) = self.chunks.reserve_many(2).await else {
             return;
         };
         let pump = AssertUnwindSafe(self.pump(session, body)).catch_unwind();
@@ -163,13 +230,15 @@ impl Sink {
             problem = interruption => Err(problem),
             outcome = pump => outcome.unwrap_or_else(|_| Err(Problem::internal())),
         };
-        last_place.send(match outcome {
+        let last = match outcome {
             Ok(last) => Ok(self.chunk(last)),
-            Err(problem) if self.format == Format::BareText => {
-                Err(io::Error::other(problem.detail))
-            }
+            Err(problem) if self.format == Format::BareText => Err(BrokenReply(problem)),
             Err(problem) => Ok(self.chunk(session::error(&problem))),
-        });
+        };
+        let warnings = warning_fields(body);
+        let has_trailers = self.format == Format::BareText && !warnings.is_empty();
+        let frames = [last].into_iter().chain(has_trailers.then(|| Ok(Frame::trailers(warnings))));
+        last_places.zip(frames).for_each(|(place, frame)| place.send(frame));
     }
 
     /// Sends all but the last chunk, which it returns.
@@ -199,10 +268,10 @@ impl Sink {
         })
     }
 
-    fn chunk(&self, mut message: Vec<u8>) -> Bytes {
+    fn chunk(&self, mut message: Vec<u8>) -> Frame<Bytes> {
         if self.format == Format::Messages {
             message.push(b'\n');
         }
-        message.into()
+        Frame::data(message.into())
     }
 }

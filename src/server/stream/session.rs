@@ -100,12 +100,16 @@ impl<M: Matcher> Session<M> {
         Ok(())
     }
 
-    pub(crate) fn end(&mut self, warnings: Vec<String>) -> Result<(), Problem> {
+    /// Sets the `warnings` that `done` will have.
+    pub(super) fn warn(&mut self, warnings: Vec<String>) {
+        self.warnings = warnings;
+    }
+
+    pub(crate) fn end(&mut self) -> Result<(), Problem> {
         if !self.matcher.has_stopped() {
             self.matcher.check_end()?;
             self.matcher.finish(&mut self.output);
         }
-        self.warnings = warnings;
         self.phase = Phase::Ending;
         Ok(())
     }

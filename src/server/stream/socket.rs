@@ -16,6 +16,7 @@ use axum::response::Response;
 use bytes::Bytes;
 use futures_util::{FutureExt, SinkExt, StreamExt};
 use hyper::upgrade::OnUpgrade;
+use serde::Deserialize;
 use tokio::io::AsyncWriteExt;
 use tokio::time::{Instant, Sleep, sleep, timeout};
 use tokio_tungstenite::WebSocketStream;
@@ -25,10 +26,12 @@ use tokio_tungstenite::tungstenite::protocol::frame::Frame;
 use tokio_tungstenite::tungstenite::protocol::frame::coding::{CloseCode, Data, OpCode};
 use tokio_tungstenite::tungstenite::protocol::{CloseFrame, Role, WebSocketConfig};
 use tokio_tungstenite::tungstenite::{Error, Message};
+use utoipa::IntoParams;
 
 use super::session::{self, Format, Session, Step};
 use super::transport::{BUFFER_BYTES, Transport};
-use super::{Matcher, admit, interruption, pause};
+use super::{Field, Matcher, admit, interruption, pause};
+use crate::input::{Encoding, Guard};
 use crate::server::App;
 use crate::server::access::choose_subprotocol;
 use crate::server::problem::{Code, Problem};
@@ -38,6 +41,16 @@ const MAX_UNANSWERED_PINGS: u8 = 3;
 
 /// How long a client has to acknowledge the close when the server is shutting down.
 const HURRIED_CLOSE: Duration = Duration::from_secs(2);
+
+/// The options that only a WebSocket has.
+#[derive(Debug, Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub(crate) struct SocketOptions {
+    /// Lets `redact` and `stop` take frames that look like UTF-16, UTF-32 or compressed data.
+    #[serde(default)]
+    #[param(required = false)]
+    binary: bool,
+}
 
 /// A request that may be for a WebSocket. Whether it is gets checked last, so that a plain GET
 /// learns what else is wrong with it.
@@ -58,7 +71,12 @@ impl<S: Sync> FromRequestParts<S> for Upgrade {
 
 impl Upgrade {
     /// Accepts the WebSocket and runs `matcher` on it.
-    pub(crate) fn run(self, app: &Arc<App>, matcher: impl Matcher) -> Result<Response, Problem> {
+    pub(crate) fn run(
+        self,
+        app: &Arc<App>,
+        matcher: impl Matcher,
+        options: SocketOptions,
+    ) -> Result<Response, Problem> {
         let place = admit(app)?;
         let (Ok(mut response), Some(connection)) =
             (create_response(&self.request), self.connection)
@@ -72,10 +90,12 @@ impl Upgrade {
         response
             .headers_mut()
             .extend(subprotocol.map(|name| (header::SEC_WEBSOCKET_PROTOCOL, name)));
+        let is_guarded = matcher.field() == Field::Text && !options.binary;
+        let guard = is_guarded.then(|| Box::new(Guard::new(Encoding::Binary)));
         let owner = app.clone();
         app.tasks.spawn(async move {
             if let Ok(connection) = connection.await {
-                drive(Transport::new(connection), matcher, &owner).await;
+                drive(Transport::new(connection), matcher, guard, &owner).await;
             }
             drop(place);
         });
@@ -93,7 +113,12 @@ enum End {
     Left,
 }
 
-async fn drive(transport: Transport, matcher: impl Matcher, app: &App) {
+async fn drive(
+    transport: Transport,
+    matcher: impl Matcher,
+    mut guard: Option<Box<Guard>>,
+    app: &App,
+) {
     let mut interruption = pin!(interruption(app, &matcher));
     let mut session =
         Session::new(matcher, Format::Messages, None, app.metrics.stream_bytes.clone());
@@ -109,7 +134,12 @@ async fn drive(transport: Transport, matcher: impl Matcher, app: &App) {
         .max_message_size(Some(app.limits.max_frame_bytes));
     let mut socket = Socket::from_raw_socket(transport, Role::Server, Some(config)).await;
     let end = loop {
-        let turns = AssertUnwindSafe(converse(&mut socket, &mut session, &mut heartbeat));
+        let turns = AssertUnwindSafe(converse(
+            &mut socket,
+            &mut session,
+            guard.as_deref_mut(),
+            &mut heartbeat,
+        ));
         let outcome = tokio::select! {
             biased;
             problem = &mut interruption => Err(problem.into()),
@@ -133,6 +163,7 @@ async fn drive(transport: Transport, matcher: impl Matcher, app: &App) {
 async fn converse(
     socket: &mut Socket,
     session: &mut Session<impl Matcher>,
+    mut guard: Option<&mut Guard>,
     heartbeat: &mut Heartbeat<'_>,
 ) -> Result<(), End> {
     loop {
@@ -152,13 +183,17 @@ async fn converse(
                     pause().await;
                     return Ok(());
                 }
-                match heartbeat.receive(socket).await? {
-                    Message::Binary(data) if data.is_empty() => session.end(Vec::new())?,
-                    Message::Binary(data) => session.frame(data)?,
-                    Message::Text(text) => session.frame(text.into())?,
+                let (frame, is_end) = match heartbeat.receive(socket).await? {
+                    Message::Binary(data) if data.is_empty() => (data, true),
+                    Message::Binary(data) => (data, false),
+                    Message::Text(text) => (text.into(), false),
                     Message::Close(_) => return Err(End::Left),
-                    _ => {}
+                    _ => continue,
+                };
+                if let Some(guard) = &mut guard {
+                    guard.inspect(frame.clone(), is_end).map_err(Problem::from)?;
                 }
+                if is_end { session.end()? } else { session.frame(frame)? }
             }
         }
     }

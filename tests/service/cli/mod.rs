@@ -2,6 +2,7 @@
 
 mod clients;
 mod index;
+mod masking;
 mod scan;
 mod stream;
 

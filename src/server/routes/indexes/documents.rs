@@ -8,14 +8,19 @@ use axum::response::{IntoResponse, Response};
 use bytes::Bytes;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
+use tokio::task::spawn_blocking;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
+use xxhash_rust::xxh3::xxh3_128;
 
 use super::bulk::{self, BulkDocument, BulkFields};
 use super::{Routes, deleted, fitting};
+use crate::catalog::indexes::{Condition, Version};
 use crate::index::{Document, Stored};
 use crate::server::App;
-use crate::server::extract::{Body, CharsetOption, Json, Name, NoQuery, Path, Query, SizeLimit};
+use crate::server::extract::{
+    Body, CharsetOption, Conditions, Json, Name, NoQuery, Path, Query, SizeLimit, entity_tag,
+};
 use crate::server::problem::{Code, Problem};
 use crate::server::wire::{MinVersion, Paging};
 
@@ -75,6 +80,8 @@ struct DocumentsAdded {
 }
 
 /// Add or replace a document
+///
+/// `If-Match` with the `ETag` of a `GET` replaces only that text, and `If-None-Match: *` only adds.
 #[utoipa::path(
     put, path = "/v1/indexes/{index}/documents/{id}", tag = "indexes",
     params(("index" = Name, Path), ("id" = String, Path, min_length = 1, max_length = 512), CharsetOption),
@@ -88,19 +95,28 @@ async fn put_document(
     State(app): State<Arc<App>>,
     Path((Name(name), DocumentId(id))): Path<(Name, DocumentId)>,
     Query(charset): Query<CharsetOption>,
+    conditions: Conditions,
     mut body: Body,
 ) -> Result<Response, Problem> {
     body.expect_text(&charset)?;
     let text = Bytes::from(body.collect(upload_limit(&app)).await?);
     let bytes = text.len();
     let document = Document { id: id.clone().into(), text, metadata: Bytes::new() };
-    let written = app.indexes.put(&name, vec![document]).await?;
+    let id_bytes = document.id.clone();
+    let condition = condition(conditions, move |conditions, version| {
+        let old = version.and_then(|version| version.snapshot.document(&id_bytes));
+        conditions.allow_write(old.map(|old| tag(old.text())))
+    });
+    let written = app.indexes.put(&name, vec![document], condition).await?;
     let status = if written.was_there { StatusCode::OK } else { StatusCode::CREATED };
     let reply = DocumentPut { id, bytes, version: written.version, warnings: body.warnings() };
     Ok((status, Json(reply)).into_response())
 }
 
 /// Add or replace many documents, all or none
+///
+/// `If-Match: "VERSION"` writes only to that version of the index, and `If-None-Match: *` only
+/// creates an index.
 #[utoipa::path(
     post, path = "/v1/indexes/{index}/documents", tag = "indexes",
     params(("index" = Name, Path), BulkFields, CharsetOption),
@@ -114,12 +130,16 @@ async fn add_documents(
     State(app): State<Arc<App>>,
     Path(Name(name)): Path<Name>,
     Query((fields, charset)): Query<(BulkFields, CharsetOption)>,
+    conditions: Conditions,
     body: Body,
 ) -> Result<Json<DocumentsAdded>, Problem> {
     let parse = move |text: String| bulk::parse(&text, &fields);
     let (documents, warnings) = body.parse(&app.pool, &charset, upload_limit(&app), parse).await?;
     let added = documents.len();
-    let version = app.indexes.put(&name, documents).await?.version;
+    let condition = condition(conditions, |conditions, version| {
+        conditions.allow_write(version.map(|version| version.summary.version))
+    });
+    let version = app.indexes.put(&name, documents, condition).await?.version;
     Ok(Json(DocumentsAdded { added, version, warnings }))
 }
 
@@ -127,22 +147,32 @@ async fn add_documents(
 #[utoipa::path(
     get, path = "/v1/indexes/{index}/documents/{id}", tag = "indexes",
     params(("index" = Name, Path), ("id" = String, Path, min_length = 1, max_length = 512), MinVersion),
-    responses((status = OK, description = "The stored bytes", body = String, content_type = "application/octet-stream"))
+    responses(
+        (status = OK, description = "The stored bytes", body = String, content_type = "application/octet-stream"),
+        (status = NOT_MODIFIED, description = "`If-None-Match` names the document's `ETag`"),
+    )
 )]
 async fn get_document(
     State(app): State<Arc<App>>,
     Path((Name(name), DocumentId(id))): Path<(Name, DocumentId)>,
     Query(least): Query<MinVersion>,
+    conditions: Conditions,
 ) -> Result<Response, Problem> {
     // This brings the server up to that version.
     app.indexes.get(&name, least.min_version).await?;
     let text = document_text(&app, &name, &id).await?;
+    // This reads the whole text, and so also brings it into memory before it is sent.
+    let tagged = spawn_blocking(move || (tag(&text), text));
+    let (tag, text) = tagged.await.map_err(|_| Problem::internal())?;
+    if let Some(reply) = conditions.reply_instead(&tag) {
+        return Ok(reply);
+    }
     // No browser is to take a document for a page of this site.
     let headers = [
         (header::CONTENT_TYPE, "application/octet-stream"),
         (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
     ];
-    Ok((headers, text).into_response())
+    Ok((headers, entity_tag(tag), text).into_response())
 }
 
 /// Delete a document
@@ -155,8 +185,15 @@ async fn delete_document(
     State(app): State<Arc<App>>,
     Path((Name(name), DocumentId(id))): Path<(Name, DocumentId)>,
     _: NoQuery,
+    conditions: Conditions,
 ) -> Result<Response, Problem> {
-    let written = app.indexes.remove(&name, id.clone().into()).await?;
+    let id_bytes = Bytes::from(id.clone());
+    let condition = condition(conditions, move |conditions, version| {
+        // A document that is not there gets 404, whatever the conditions.
+        let old = version.and_then(|version| version.snapshot.document(&id_bytes));
+        old.is_none_or(|old| conditions.allow_write(Some(tag(old.text()))))
+    });
+    let written = app.indexes.remove(&name, id.clone().into(), condition).await?;
     if written.was_there { Ok(deleted(written.version)) } else { Err(not_found(&name, &id)) }
 }
 
@@ -164,16 +201,23 @@ async fn delete_document(
 #[utoipa::path(
     get, path = "/v1/indexes/{index}/documents", tag = "indexes",
     params(("index" = Name, Path), Paging, MinVersion),
-    responses((status = OK, description = "A page of documents", body = DocumentPage))
+    responses(
+        (status = OK, description = "A page of documents", body = DocumentPage),
+        (status = NOT_MODIFIED, description = "`If-None-Match` names the index's current version"),
+    )
 )]
 async fn list_documents(
     State(app): State<Arc<App>>,
     Path(Name(name)): Path<Name>,
     Query((paging, least)): Query<(Paging, MinVersion)>,
+    conditions: Conditions,
 ) -> Result<Response, Problem> {
     let (limit, room) = (paging.limit()?, app.limits.max_reply_bytes);
     let after: String = paging.position()?.unwrap_or_default();
     let version = app.indexes.get(&name, least.min_version).await?;
+    if let Some(reply) = conditions.reply_instead(version.summary.version) {
+        return Ok(reply);
+    }
     let list = move || {
         let listed = version.snapshot.documents(&after, limit + 1);
         let (listed, has_more) = fitting(listed, limit, room, |one| one.metadata().len());
@@ -183,7 +227,8 @@ async fn list_documents(
             bytes: document.text().len(),
             metadata: metadata(document),
         });
-        Json(DocumentPage { documents: documents.collect(), next }).into_response()
+        let page = DocumentPage { documents: documents.collect(), next };
+        (entity_tag(version.summary.version), Json(page)).into_response()
     };
     Ok(app.pool.run(list).await?)
 }
@@ -209,6 +254,21 @@ impl TryFrom<String> for DocumentId {
             bytes => Err(format!("the document's id has {bytes} bytes: use 1 to {MOST}")),
         }
     }
+}
+
+/// A document's tag is a hash of its text, so that other writes and merges leave it unchanged.
+fn tag(text: &[u8]) -> String {
+    format!("{:032x}", xxh3_128(text))
+}
+
+/// The condition of a write, if it has any: that `holds` for the version that it would change.
+fn condition(
+    conditions: Conditions,
+    holds: impl Fn(&Conditions, Option<&Version>) -> bool + Send + Sync + 'static,
+) -> Option<Condition> {
+    conditions
+        .are_given()
+        .then(|| -> Condition { Arc::new(move |version| holds(&conditions, version)) })
 }
 
 fn upload_limit(app: &App) -> SizeLimit {

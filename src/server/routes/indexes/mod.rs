@@ -23,7 +23,7 @@ use super::Routes;
 use crate::catalog::indexes::{Error, Summary};
 use crate::pool::Busy;
 use crate::server::App;
-use crate::server::extract::{Json, Name, NoQuery, Path, Query};
+use crate::server::extract::{Conditions, Json, Name, NoQuery, Path, Query, entity_tag};
 use crate::server::problem::{Code, Problem};
 use crate::server::wire::{MinVersion, Paging};
 
@@ -42,7 +42,7 @@ pub(super) fn routes() -> Routes {
 #[derive(Serialize, ToSchema)]
 struct IndexDescription {
     name: String,
-    /// Grows with every commit, merges included.
+    /// Grows with every commit, merges included. It is also the `ETag`.
     version: u64,
     documents: usize,
     /// The length of all texts together.
@@ -86,18 +86,25 @@ async fn list_indexes(
 /// Describe an index
 #[utoipa::path(
     get, path = "/v1/indexes/{index}", tag = "indexes", params(("index" = Name, Path), MinVersion),
-    responses((status = OK, description = "The index", body = IndexDescription))
+    responses(
+        (status = OK, description = "The index", body = IndexDescription),
+        (status = NOT_MODIFIED, description = "`If-None-Match` names the current version"),
+    )
 )]
 async fn describe_index(
     State(app): State<Arc<App>>,
     Path(Name(name)): Path<Name>,
     Query(least): Query<MinVersion>,
-) -> Result<Json<IndexDescription>, Problem> {
+    conditions: Conditions,
+) -> Result<Response, Problem> {
     let summary = app.indexes.get(&name, least.min_version).await?.summary;
-    Ok(Json(IndexDescription::new(name, summary)))
+    let description = (entity_tag(summary.version), Json(IndexDescription::new(name, summary)));
+    Ok(conditions.reply_instead(summary.version).unwrap_or_else(|| description.into_response()))
 }
 
 /// Delete an index with all its documents
+///
+/// `If-Match: "VERSION"` deletes only that version.
 #[utoipa::path(
     delete, path = "/v1/indexes/{index}", tag = "indexes", params(("index" = Name, Path)),
     responses((status = NO_CONTENT, description = "It is deleted", headers(("Fyke-Version" = u64, description = "For `min_version`"))))
@@ -106,8 +113,10 @@ async fn delete_index(
     State(app): State<Arc<App>>,
     Path(Name(name)): Path<Name>,
     _: NoQuery,
+    conditions: Conditions,
 ) -> Result<Response, Problem> {
-    Ok(deleted(app.indexes.delete(&name).await?))
+    let condition = move |version| conditions.allow_write(Some(version));
+    Ok(deleted(app.indexes.delete(&name, condition).await?))
 }
 
 impl IndexDescription {
@@ -122,6 +131,9 @@ impl From<Error> for Problem {
         match error {
             Error::NotFound(_) => Code::IndexNotFound.because(error),
             Error::Behind { name, wanted, newest } => Problem::behind(&name, wanted, newest),
+            Error::ConditionFailed => Code::PreconditionFailed.because(
+                "If-Match or If-None-Match does not hold, so nothing was written: read the ETag again",
+            ),
             Error::Busy => Busy.into(),
             Error::Store(error) => error.into(),
         }

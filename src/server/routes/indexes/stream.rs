@@ -14,7 +14,9 @@ use crate::server::App;
 use crate::server::extract::{CharsetOption, Name, Path, Query};
 use crate::server::problem::{Code, Problem};
 use crate::server::stream::messages::{StreamDone, StreamMessage};
-use crate::server::stream::{Field, Matcher, Object, Output, Scan, ScanOptions, Upgrade};
+use crate::server::stream::{
+    Field, Matcher, Object, Output, Scan, ScanOptions, SocketOptions, Upgrade,
+};
 use crate::server::wire::{MinVersion, Unit};
 
 pub(super) fn routes() -> Routes {
@@ -60,16 +62,16 @@ struct PassageMatcher {
 /// A WebSocket. It sees the index as it was on connecting.
 #[utoipa::path(
     get, path = "/v1/indexes/{index}/stream", tag = "indexes",
-    params(("index" = Name, Path), PassageOptions, MinVersion),
+    params(("index" = Name, Path), PassageOptions, MinVersion, SocketOptions),
     responses((status = SWITCHING_PROTOCOLS, description = "The stream's messages", body = StreamMessage))
 )]
 async fn stream_against_index(
     State(app): State<Arc<App>>,
     Path(Name(name)): Path<Name>,
-    Query((options, least)): Query<(PassageOptions, MinVersion)>,
+    Query((options, least, socket)): Query<(PassageOptions, MinVersion, SocketOptions)>,
     upgrade: Upgrade,
 ) -> Result<Response, Problem> {
-    upgrade.run(&app, PassageMatcher::new(&app, &name, options, least).await?)
+    upgrade.run(&app, PassageMatcher::new(&app, &name, options, least).await?, socket)
 }
 
 /// Find copied passages in a text

@@ -1,6 +1,5 @@
 //! Storing, changing, reading and deleting pattern sets.
 
-mod conditions;
 mod options;
 mod problems;
 mod raw;
@@ -9,7 +8,7 @@ mod upload;
 use std::sync::Arc;
 
 use axum::extract::State;
-use axum::http::{HeaderMap, StatusCode};
+use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
@@ -18,10 +17,11 @@ use utoipa_axum::routes;
 use super::Routes;
 use crate::catalog::sets::{self, SetOptions, Summary};
 use crate::server::App;
-use crate::server::extract::{Body, CharsetOption, Json, Name, NoQuery, Path, Query, SizeLimit};
+use crate::server::extract::{
+    Body, CharsetOption, Conditions, Json, Name, NoQuery, Path, Query, SizeLimit, entity_tag,
+};
 use crate::server::problem::{Code, Problem};
 use crate::server::wire::{MinVersion, Paging, Text};
-use conditions::{condition, entity_tag};
 pub(crate) use options::PatternOptions;
 pub(super) use problems::{about, refused};
 use upload::ListFormat;
@@ -134,7 +134,7 @@ async fn put_set(
         FormatOption,
         CharsetOption,
     )>,
-    headers: HeaderMap,
+    conditions: Conditions,
     body: Body,
 ) -> Result<impl IntoResponse, Problem> {
     let format = format.or(body.is_declared_json().then_some(ListFormat::Json));
@@ -145,7 +145,7 @@ async fn put_set(
     };
     let (warnings, list, options) =
         body.parse(&app.pool, &charset, upload_limit(&app), parse).await?;
-    let put = app.sets.put(&name, list, options, condition(&headers)).await;
+    let put = app.sets.put(&name, list, options, condition(conditions)).await;
     let (set, is_new) = put.map_err(about(&name))?;
     let status = if is_new { StatusCode::CREATED } else { StatusCode::OK };
     Ok((status, written(name, &set, warnings)))
@@ -166,7 +166,7 @@ async fn patch_set(
     State(app): State<Arc<App>>,
     Path(Name(name)): Path<Name>,
     Query(charset): Query<CharsetOption>,
-    headers: HeaderMap,
+    conditions: Conditions,
     body: Body,
 ) -> Result<impl IntoResponse, Problem> {
     // The store is asked, since another server may have just made the set secret.
@@ -179,7 +179,7 @@ async fn patch_set(
         Ok((patch.add.warnings(normalize), patch))
     };
     let (warnings, patch) = body.parse(&app.pool, &charset, upload_limit(&app), parse).await?;
-    let set = app.sets.patch(&name, patch, condition(&headers)).await.map_err(about(&name))?;
+    let set = app.sets.patch(&name, patch, condition(conditions)).await.map_err(about(&name))?;
     Ok(written(name, &set, warnings))
 }
 
@@ -210,12 +210,16 @@ struct ListedPattern {
     path = "/v1/patterns/{name}",
     tag = "patterns",
     params(("name" = Name, Path), Paging, MinVersion),
-    responses((status = OK, description = "The current version", body = SetPage))
+    responses(
+        (status = OK, description = "The current version", body = SetPage),
+        (status = NOT_MODIFIED, description = "`If-None-Match` names the current version"),
+    )
 )]
 async fn get_set(
     State(app): State<Arc<App>>,
     Path(Name(name)): Path<Name>,
     Query((paging, least)): Query<(Paging, MinVersion)>,
+    conditions: Conditions,
 ) -> Result<Response, Problem> {
     let set = app.sets.get(&name, least.min_version).await.map_err(about(&name))?;
     let first = match paging.position::<(u64, usize)>()? {
@@ -228,6 +232,9 @@ async fn get_set(
     };
     let shown = if set.options.secret { 0 } else { set.patterns.len() };
     let (indices, next) = paging.page(first..shown, |&last| (set.version, last))?;
+    if let Some(reply) = conditions.reply_instead(set.version) {
+        return Ok(reply);
+    }
     let size =
         indices.iter().filter_map(|&index| set.patterns.pattern(index)).map(<[u8]>::len).sum();
     let reply = move || {
@@ -257,9 +264,9 @@ async fn delete_set(
     State(app): State<Arc<App>>,
     Path(Name(name)): Path<Name>,
     _: NoQuery,
-    headers: HeaderMap,
+    conditions: Conditions,
 ) -> Result<StatusCode, Problem> {
-    app.sets.delete(&name, condition(&headers)).await.map_err(about(&name))?;
+    app.sets.delete(&name, condition(conditions)).await.map_err(about(&name))?;
     Ok(StatusCode::NO_CONTENT)
 }
 
@@ -311,6 +318,11 @@ async fn list_sets(
         }
     })?;
     Ok(Json(SetList { sets, next }))
+}
+
+/// What the headers of a write ask of the set's version, which is its tag.
+fn condition(conditions: Conditions) -> impl sets::Condition {
+    move |version| conditions.allow_write(version)
 }
 
 fn upload_limit(app: &App) -> SizeLimit {

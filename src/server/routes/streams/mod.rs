@@ -20,7 +20,7 @@ use crate::server::access::Role;
 use crate::server::extract::{CharsetOption, Name, Path, Query, QueryBytes};
 use crate::server::problem::{Code, Problem};
 use crate::server::stream::messages::{StreamDone, StreamMessage};
-use crate::server::stream::{Scan, ScanOptions, Upgrade};
+use crate::server::stream::{Scan, ScanOptions, SocketOptions, Upgrade};
 use crate::server::wire::{Binary, MinVersion};
 pub(crate) use matcher::SetMatcher;
 use matcher::check_use;
@@ -50,18 +50,20 @@ struct InlinePatterns {
     get,
     path = "/v1/patterns/{name}/stream",
     tag = "streams",
-    params(("name" = Name, Path), StreamQuery, MinVersion),
+    params(("name" = Name, Path), StreamQuery, MinVersion, SocketOptions),
     responses((status = SWITCHING_PROTOCOLS, description = "Each text frame is a message", body = StreamMessage))
 )]
 async fn stream_set(
     State(app): State<Arc<App>>,
     Path(Name(name)): Path<Name>,
     Extension(role): Extension<Role>,
-    Query((query, least)): Query<(StreamQuery, MinVersion)>,
+    Query((query, least, socket)): Query<(StreamQuery, MinVersion, SocketOptions)>,
     upgrade: Upgrade,
 ) -> Result<Response, Problem> {
-    upgrade.run(&app, stored(&app, &name, role, &query, least).await?)
+    upgrade.run(&app, stored(&app, &name, role, &query, least).await?, socket)
 }
+
+type InlineStreamQuery = (InlinePatterns, PatternOptions, StreamQuery, SocketOptions);
 
 /// Open a stream against patterns in the query
 ///
@@ -70,15 +72,15 @@ async fn stream_set(
     get,
     path = "/v1/stream",
     tag = "streams",
-    params(InlinePatterns, PatternOptions, StreamQuery),
+    params(InlinePatterns, PatternOptions, StreamQuery, SocketOptions),
     responses((status = SWITCHING_PROTOCOLS, description = "Each text frame is a message", body = StreamMessage))
 )]
 async fn stream_patterns(
     State(app): State<Arc<App>>,
-    Query((patterns, options, query)): Query<(InlinePatterns, PatternOptions, StreamQuery)>,
+    Query((patterns, options, query, socket)): Query<InlineStreamQuery>,
     upgrade: Upgrade,
 ) -> Result<Response, Problem> {
-    upgrade.run(&app, inline(&app, patterns, options, &query).await?)
+    upgrade.run(&app, inline(&app, patterns, options, &query).await?, socket)
 }
 
 type SetScanQuery = (StreamQuery, MinVersion, ScanOptions, CharsetOption);
