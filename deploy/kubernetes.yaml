@@ -44,13 +44,6 @@ spec:
             # New connections keep coming until every node has heard that the pod is stopping.
             - name: FYKE_DRAIN_TIME
               value: 5s
-            # A heavy job takes many times its input, and must fit in the memory below.
-            - name: FYKE_MAX_UPLOAD_BYTES
-              value: 256MiB
-            - name: FYKE_MAX_REPEATS_BYTES
-              value: 128MiB
-            - name: FYKE_MAX_JOBS
-              value: "2"
             # The kubelet does not count the cache, whose files have no names. So the server itself
             # keeps it within the ephemeral storage requested below, leaving room for sets and logs.
             - name: FYKE_MAX_CACHE_BYTES
@@ -72,6 +65,7 @@ spec:
             timeoutSeconds: 5
           resources:
             requests: {cpu: "1", memory: 2Gi, ephemeral-storage: 20Gi}
+            # Work and loaded sets keep to 3/4 of this memory, unless FYKE_MAX_MEMORY is set.
             limits: {cpu: "2", memory: 8Gi, ephemeral-storage: 20Gi}
           securityContext:
             allowPrivilegeEscalation: false

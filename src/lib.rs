@@ -39,6 +39,8 @@ mod index;
 #[cfg(feature = "server")]
 mod input;
 #[cfg(feature = "server")]
+mod memory;
+#[cfg(feature = "server")]
 mod pool;
 #[cfg(feature = "server")]
 mod quantity;

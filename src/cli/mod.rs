@@ -39,7 +39,7 @@ enum Command {
     /// Copy files or standard input with the patterns masked, without a server
     Redact(redact::Arguments),
     /// Run the server
-    Serve(serve::Arguments),
+    Serve(Box<serve::Arguments>),
     /// Store, change, show and delete a server's pattern sets
     Patterns(patterns::Arguments),
     /// Send a text through a server as it arrives, and resume if the connection drops
@@ -59,7 +59,7 @@ pub fn main() -> ExitCode {
     let outcome = match Command::try_parse().unwrap_or_else(|error| refuse(&error)) {
         Command::Scan(arguments) => scan::run(arguments),
         Command::Redact(arguments) => redact::run(arguments),
-        Command::Serve(arguments) => serve::run(arguments),
+        Command::Serve(arguments) => serve::run(*arguments),
         Command::Patterns(arguments) => patterns::run(arguments),
         Command::Stream(arguments) => stream::run(arguments),
         Command::Index(arguments) => index::run(arguments),

@@ -44,15 +44,16 @@ pub(crate) fn build(documents: Vec<Document>) -> Vec<Segment> {
     threads.install(|| pieces.into_par_iter().filter_map(sort).collect())
 }
 
-/// Which of `parts` to merge next: none, one with much waste, or several of similar weight.
-pub(crate) fn choose_merge(parts: &[&Part]) -> Vec<usize> {
+/// Which of `parts` to merge next: none, one with much waste, or several of similar weight that
+/// together weigh at most `heaviest`.
+pub(crate) fn choose_merge(parts: &[&Part], heaviest: usize) -> Vec<usize> {
     let weight = |&at: &usize| parts[at].weight().max(NEGLIGIBLE);
     let mut lightest: Vec<usize> = (0..parts.len()).collect();
     lightest.sort_by_key(weight);
     let (mut total, mut chosen) = (0, 0);
     for (before, at) in lightest.iter().enumerate() {
         total += weight(at);
-        if (GROWTH * weight(at)..=HEAVIEST).contains(&total) {
+        if (GROWTH * weight(at)..=heaviest.min(HEAVIEST)).contains(&total) {
             chosen = before + 1;
         }
     }

@@ -466,7 +466,7 @@ fn uploads_are_cut_evenly_and_merges_keep_segments_few() {
     let (mut parts, mut rewritten) = (Vec::new(), 0);
     for _ in 0..500 {
         parts.push(part(10_000));
-        let chosen = plan::choose_merge(&Vec::from_iter(&parts));
+        let chosen = plan::choose_merge(&Vec::from_iter(&parts), usize::MAX);
         let merged: usize = chosen.iter().map(|&at| parts[at].weight()).sum();
         let kept = parts.into_iter().enumerate().filter(|(at, _)| !chosen.contains(at));
         parts = kept.map(|(_, part)| part).chain((merged > 0).then(|| part(merged))).collect();

@@ -114,16 +114,6 @@ pub(crate) fn read_text(
     charset: Option<Charset>,
     limit: usize,
 ) -> Result<String, InputError> {
-    read_text_within(input, charset, limit, |_| Ok(()))
-}
-
-/// Like [`read_text`], but asks `allow_memory` first at each [`Progress::NeedsMemory`].
-pub(crate) fn read_text_within<E: From<InputError>>(
-    input: Bytes,
-    charset: Option<Charset>,
-    limit: usize,
-    mut allow_memory: impl FnMut(usize) -> Result<(), E>,
-) -> Result<String, E> {
     let encoding = charset.map_or(Encoding::Unknown, Encoding::Declared);
     let mut reader = Reader::new(Compression::recognize(&input), encoding);
     let mut text = Vec::with_capacity(input.len());
@@ -131,19 +121,19 @@ pub(crate) fn read_text_within<E: From<InputError>>(
     loop {
         match reader.read()? {
             Progress::Piece(piece) if text.len() + piece.len() > limit => {
-                return Err(InputError::TooLarge(limit).into());
+                return Err(InputError::TooLarge(limit));
             }
             Progress::Piece(piece) => {
                 crate::work::steps(1 + piece.len());
                 text.extend_from_slice(&piece);
             }
-            Progress::NeedsMemory(bytes) => allow_memory(bytes)?,
+            Progress::NeedsMemory(_) => {}
             Progress::NeedsInput => break,
         }
     }
     text.extend_from_slice(&reader.finish()?);
     match reader.doubt() {
-        Some(doubt) => Err(InputError::Undecodable(doubt).into()),
+        Some(doubt) => Err(InputError::Undecodable(doubt)),
         None => Ok(String::from_utf8(text).expect("the decoder doubts invalid UTF-8")),
     }
 }

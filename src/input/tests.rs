@@ -137,22 +137,24 @@ fn padding_and_skippable_frames_are_passed_over() {
 }
 
 #[test]
-fn each_larger_zstd_window_is_announced_and_can_be_refused() {
+fn each_larger_zstd_window_is_announced_before_its_text() {
     let frame = |window_log| {
         let mut encoder = zstd::Encoder::new(Vec::new(), 1).unwrap();
         encoder.window_log(window_log).unwrap();
         encoder.write_all(b"a").unwrap();
         encoder.finish().unwrap()
     };
-    let input = Bytes::from([frame(20), frame(12), frame(28)].concat());
-    let mut mebibytes = Vec::new();
-    let text = read_text_within(input.clone(), None, 9, |bytes| {
-        mebibytes.push(bytes >> 20);
-        Ok::<_, InputError>(())
-    });
-    assert_eq!((&*text.unwrap(), &mebibytes[..]), ("aaa", &[1, 256][..]));
-    let refuse = |bytes| if bytes < 2 << 20 { Ok(()) } else { Err(InputError::TooLarge(0)) };
-    assert!(matches!(read_text_within(input, None, 9, refuse), Err(InputError::TooLarge(0))));
+    let mut reader = Reader::new(Compression::Zstd, Encoding::Binary);
+    reader.feed([frame(20), frame(12), frame(28)].concat().into());
+    let mut seen = String::new();
+    loop {
+        match reader.read().unwrap() {
+            Progress::Piece(piece) => seen += str::from_utf8(&piece).unwrap(),
+            Progress::NeedsMemory(bytes) => seen += &format!("({} MiB)", bytes >> 20),
+            Progress::NeedsInput => break,
+        }
+    }
+    assert_eq!(seen, "(1 MiB)aa(256 MiB)a");
 }
 
 #[test]

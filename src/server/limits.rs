@@ -4,12 +4,21 @@ use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use crate::catalog::sets::SetLimits;
+use crate::memory::{self, Budget};
 use crate::quantity::{duration, duration_or_zero, size};
 
 /// What the server refuses, and how long it waits.
 #[derive(Clone, Debug, clap::Args)]
 #[command(next_help_heading = "Limits")]
 pub(crate) struct Limits {
+    /// The most memory for all work and loaded sets together [default: 3/4 of the container's limit, or of the RAM]
+    #[arg(long, env = "FYKE_MAX_MEMORY", value_name = "SIZE", value_parser = size)]
+    pub max_memory: Option<usize>,
+
+    /// How long work waits for memory before it is refused
+    #[arg(long, env = "FYKE_MEMORY_TIMEOUT", default_value = "30s", value_name = "TIME", value_parser = duration_or_zero)]
+    pub memory_timeout: Duration,
+
     /// The largest WebSocket message from a client
     #[arg(long, env = "FYKE_MAX_FRAME_BYTES", default_value = "16MiB", value_name = "SIZE", value_parser = size)]
     pub max_frame_bytes: usize,
@@ -92,6 +101,10 @@ pub(crate) struct Limits {
 }
 
 impl Limits {
+    pub(crate) fn budget(&self) -> Budget {
+        Budget::new(self.max_memory.unwrap_or_else(memory::default_limit), self.memory_timeout)
+    }
+
     pub(crate) fn sets(&self) -> SetLimits {
         SetLimits {
             pattern_bytes: self.max_pattern_bytes,

@@ -24,6 +24,7 @@ use tokio_util::task::TaskTracker;
 
 use crate::catalog::indexes::Indexes;
 use crate::catalog::sets::Sets;
+use crate::memory::{self, Budget};
 use crate::pool::Pool;
 use crate::store::Store;
 pub(crate) use access::{Access, AccessFlags};
@@ -41,6 +42,7 @@ pub(crate) struct App {
     limits: Limits,
     metrics: Metrics,
     pool: Pool,
+    budget: Budget,
     sets: Sets,
     indexes: Indexes,
     store: Store,
@@ -64,9 +66,16 @@ pub(crate) async fn serve(
     stop: CancellationToken,
 ) -> io::Result<()> {
     let pool = Pool::new(limits.jobs(), limits.max_queued_jobs)?;
+    let budget = limits.budget();
     let app = Arc::new(App {
-        sets: Sets::new(store.clone(), pool.clone(), limits.sets(), limits.refresh_interval),
-        indexes: Indexes::new(store.clone(), pool.clone(), limits.refresh_interval),
+        sets: Sets::new(
+            store.clone(),
+            pool.clone(),
+            budget.clone(),
+            limits.sets(),
+            limits.refresh_interval,
+        ),
+        indexes: Indexes::new(store.clone(), pool.clone(), budget.clone(), limits.refresh_interval),
         streams: Arc::new(Semaphore::new(limits.max_streams)),
         draining: stop,
         shutdown: CancellationToken::new(),
@@ -76,10 +85,12 @@ pub(crate) async fn serve(
         limits,
         pool,
         store,
+        budget,
     });
     tokio::select! {
         () = connection::accept(listener, routes::router(app.clone()), &app) => {}
         () = sweep(&app) => {}
+        () = memory::return_freed_memory(&app.budget) => {}
         () = drain(&app) => {}
     }
     app.shutdown.cancel();

@@ -62,6 +62,9 @@ pub(super) fn render_metrics(app: &App) -> String {
         ),
         ("jobs_running", "Heavy jobs that are running", app.pool.running()),
         ("jobs_admitted", "Heavy jobs of requests, running or queued", app.pool.admitted()),
+        ("memory_limit_bytes", "The memory budget", app.budget.limit()),
+        ("memory_used_bytes", "Memory that is reserved from the budget", app.budget.used()),
+        ("memory_waiting", "Requests and jobs that wait for memory", app.budget.waiting()),
         (
             "sets_memory_bytes",
             "Memory of the current versions of loaded sets",

@@ -8,6 +8,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::input::InputError;
+use crate::memory::Shortage;
 use crate::pool::Busy;
 use crate::{BuildError, StreamError, store, suffix, words};
 
@@ -156,6 +157,15 @@ impl IntoResponse for Problem {
 impl From<Busy> for Problem {
     fn from(busy: Busy) -> Problem {
         Code::Busy.because(busy)
+    }
+}
+
+impl From<Shortage> for Problem {
+    fn from(shortage: Shortage) -> Problem {
+        match shortage {
+            Shortage::Busy => Code::Busy.because(shortage),
+            Shortage::TooLarge { .. } => Code::TooLarge.because(shortage),
+        }
     }
 }
 

@@ -13,6 +13,7 @@ mod generate;
 mod http;
 mod indexes;
 mod masking;
+mod memory;
 mod operating;
 mod outdated;
 mod patterns;

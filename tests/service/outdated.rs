@@ -90,3 +90,13 @@ fn a_set_loads_although_its_only_client_gives_up() {
         !server.get("/metrics").text().contains("fyke_sets_memory_bytes 0\n")
     });
 }
+
+#[test]
+fn a_following_stream_waits_for_a_version_that_has_been_seen() {
+    let server = Server::with_flags(&["--refresh-interval=1h"]);
+    server.put(SET, "first").json(201);
+    let mut follower = server.stream(&format!("{SET}/stream?mode=redact&mask=*&follow=true"));
+    server.replica().put(SET, "second").ok();
+    assert_eq!(server.get("/v1/patterns").ok()["sets"][0]["version"], 2);
+    assert_eq!(follower.ask("first second.")["text"], "first *.");
+}

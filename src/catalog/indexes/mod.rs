@@ -18,14 +18,19 @@ pub(crate) use self::version::{Summary, Version};
 pub(crate) use self::write::{Condition, Written};
 use super::registry::Registry;
 use crate::index::Document;
+use crate::memory::{Budget, Reservation, Shortage};
 use crate::pool::{Busy, Pool};
 use crate::store::{self, Kind, Store};
+
+/// The most memory that making a segment takes for each byte of its documents, they included.
+pub(crate) const SORTING_COST: usize = 8;
 
 /// All indexes of a store. Clones share them.
 #[derive(Clone)]
 pub(crate) struct Indexes {
     store: Store,
     pool: Pool,
+    budget: Budget,
     refresh_interval: Duration,
     open: Registry<Index>,
     /// Heavy merges take turns, which bounds their memory and leaves the pool to requests.
@@ -43,16 +48,23 @@ pub(crate) enum Error {
     #[error("{}", Busy)]
     Busy,
     #[error(transparent)]
+    Memory(#[from] Shortage),
+    #[error(transparent)]
     Store(#[from] store::Error),
 }
 
 impl Indexes {
     /// Starts loading the indexes in the background; one that is wanted sooner is loaded then.
     /// Each looks for the writes of other servers once in `refresh_interval`.
-    pub(crate) fn new(store: Store, pool: Pool, refresh_interval: Duration) -> Indexes {
+    pub(crate) fn new(
+        store: Store,
+        pool: Pool,
+        budget: Budget,
+        refresh_interval: Duration,
+    ) -> Indexes {
         let heavy_merges = Arc::new(Semaphore::new(1));
         let indexes =
-            Indexes { store, pool, refresh_interval, open: Registry::new(), heavy_merges };
+            Indexes { store, pool, budget, refresh_interval, open: Registry::new(), heavy_merges };
         tokio::spawn(indexes.clone().load_all());
         indexes
     }
@@ -66,7 +78,7 @@ impl Indexes {
         let (index, wanted) = (self.existing(name).await?, min_version.unwrap_or(0));
         let version = match index.current() {
             Some(version) if version.exists() && version.summary.version >= wanted => version,
-            _ => detach(async move { index.refresh().await }).await?,
+            _ => index.refresh_apart().await?,
         };
         match version.summary.version {
             _ if !version.exists() => Err(Error::NotFound(name.to_owned())),
@@ -93,14 +105,16 @@ impl Indexes {
         Ok(listed)
     }
 
-    /// Adds or replaces `documents`, all or none. They are [arranged](crate::index::plan::arrange).
+    /// Adds or replaces `documents`, all or none. They are [arranged](crate::index::plan::arrange),
+    /// and `memory` is their reservation.
     pub(crate) async fn put(
         &self,
         name: &str,
         documents: Vec<Document>,
         condition: Option<Condition>,
+        memory: Reservation,
     ) -> Result<Written, Error> {
-        self.index(name).put(documents, condition).await
+        self.index(name).put(documents, condition, memory).await
     }
 
     /// Deletes a document, if it is there.
@@ -130,7 +144,7 @@ impl Indexes {
 
     async fn load_all(self) {
         for name in self.store.names(Kind::Index).await.unwrap_or_default() {
-            if let Err(error) = self.index(&name).refresh().await {
+            if let Err(error) = self.index(&name).refresh_apart().await {
                 tracing::error!(index = name, %error, "cannot load an index");
             }
         }
@@ -150,7 +164,12 @@ impl Indexes {
     fn index(&self, name: &str) -> Arc<Index> {
         let new = || {
             let log = self.store.log(Kind::Index, name);
-            let index = Arc::new(Index::new(log, self.pool.clone(), self.heavy_merges.clone()));
+            let index = Arc::new(Index::new(
+                log,
+                self.pool.clone(),
+                self.budget.clone(),
+                self.heavy_merges.clone(),
+            ));
             tokio::spawn(self.clone().keep_fresh(index.clone(), name.to_owned()));
             index
         };
@@ -165,7 +184,7 @@ impl Indexes {
         loop {
             tokio::time::sleep(self.refresh_interval).await;
             if is_loaded(&index) {
-                let failure = index.refresh().await.err();
+                let failure = index.clone().refresh_apart().await.err();
                 if let Some(error) = failure.as_ref().filter(|_| !was_failing) {
                     tracing::warn!(index = name, %error, "cannot refresh an index");
                 }
@@ -175,6 +194,19 @@ impl Indexes {
             }
         }
     }
+}
+
+impl Index {
+    /// Refreshes in a task of its own, which a caller cannot cancel, and whose panic is an error.
+    async fn refresh_apart(self: Arc<Self>) -> Result<Arc<Version>, Error> {
+        detach(async move { self.refresh().await }).await
+    }
+}
+
+/// The most memory that making segments takes for `documents` of this total `weight`.
+fn sorting_peak(weight: usize, documents: usize) -> usize {
+    const PER_DOCUMENT: usize = 160;
+    weight * SORTING_COST + documents * PER_DOCUMENT
 }
 
 /// Runs `work` to its end even if the caller leaves, so that memory and store stay in step.

@@ -11,6 +11,7 @@ use tokio::task::spawn_blocking;
 use super::write::Waiting;
 use crate::catalog::lock;
 use crate::index::{Part, Segment, Snapshot};
+use crate::memory::Budget;
 use crate::pool::Pool;
 use crate::store::{Blob, Error, Format, Log, Manifest};
 
@@ -20,6 +21,7 @@ const COMMITS_PER_CLEAN_UP: u64 = 64;
 pub(super) struct Index {
     pub(super) log: Log,
     pub(super) pool: Pool,
+    pub(super) budget: Budget,
     /// Nothing until it has been loaded.
     current: Mutex<Option<Arc<Version>>>,
     /// Held by whoever may replace `current`.
@@ -113,10 +115,10 @@ impl Version {
 }
 
 impl Index {
-    pub(super) fn new(log: Log, pool: Pool, heavy_merges: Arc<Semaphore>) -> Index {
+    pub(super) fn new(log: Log, pool: Pool, budget: Budget, heavy_merges: Arc<Semaphore>) -> Index {
         let turn = Turn.into();
         let (current, waiting, merging) = Default::default();
-        Index { log, pool, current, turn, waiting, merging, heavy_merges }
+        Index { log, pool, budget, current, turn, waiting, merging, heavy_merges }
     }
 
     pub(super) fn current(&self) -> Option<Arc<Version>> {

@@ -11,16 +11,18 @@ use bytes::Bytes;
 use tokio::sync::oneshot;
 
 use super::version::{Entry, Index, Turn, Version};
-use super::{Error, detach};
+use super::{Error, detach, sorting_peak};
 use crate::catalog::lock;
 use crate::index::{Document, Segment, plan};
+use crate::memory::Reservation;
 use crate::store;
 
 /// The heaviest write that shares a commit.
 const SMALL: usize = 256 << 10;
 
 pub(super) enum Write {
-    Put(Vec<Document>),
+    /// Documents, with the memory for sorting and storing them.
+    Put(Vec<Document>, Reservation),
     Remove(Bytes),
 }
 
@@ -51,13 +53,16 @@ impl Index {
         self: Arc<Self>,
         documents: Vec<Document>,
         condition: Option<Condition>,
+        mut memory: Reservation,
     ) -> Result<Written, Error> {
-        if condition.is_none() && documents.iter().map(Document::weight).sum::<usize>() <= SMALL {
-            return self.share_commit(Write::Put(documents)).await;
+        let weight = documents.iter().map(Document::weight).sum();
+        memory.resize(sorting_peak(weight, documents.len())).await?;
+        if condition.is_none() && weight <= SMALL {
+            return self.share_commit(Write::Put(documents, memory)).await;
         }
-        let sort = move || (Effect::of_put(&documents), plan::build(documents));
-        let (effect, segments) = self.pool.run(sort).await.map_err(|_| Error::Busy)?;
-        self.commit_alone(effect, segments, condition).await
+        let sort = move || (Effect::of_put(&documents), plan::build(documents), memory);
+        let (effect, segments, memory) = self.pool.run(sort).await.map_err(|_| Error::Busy)?;
+        self.commit_alone(effect, segments, memory, condition).await
     }
 
     pub(super) async fn remove(
@@ -68,17 +73,21 @@ impl Index {
         if condition.is_none() {
             return self.share_commit(Write::Remove(id)).await;
         }
-        self.commit_alone(Effect { ids: vec![id], adds: false }, Vec::new(), condition).await
+        let memory = self.budget.reservation();
+        self.commit_alone(Effect { ids: vec![id], adds: false }, Vec::new(), memory, condition)
+            .await
     }
 
     async fn commit_alone(
         self: Arc<Self>,
         effect: Effect,
         segments: Vec<Segment>,
+        memory: Reservation,
         condition: Option<Condition>,
     ) -> Result<Written, Error> {
         let outcomes = detach(async move {
             let fresh = self.store(segments).await?;
+            drop(memory);
             self.apply(&*self.turn.lock().await, vec![effect], fresh, condition).await
         });
         outcomes.await?.pop().ok_or(Error::ConditionFailed)
@@ -112,11 +121,12 @@ impl Index {
         turn: &Turn,
         writes: Vec<Write>,
     ) -> Result<Vec<Written>, store::Error> {
-        let mut effects = Vec::new();
+        let (mut effects, mut reservations) = (Vec::new(), Vec::new());
         let mut remaining = BTreeMap::new();
         for write in writes {
             match write {
-                Write::Put(documents) => {
+                Write::Put(documents, memory) => {
+                    reservations.push(memory);
                     effects.push(Effect::of_put(&documents));
                     remaining.extend(documents.into_iter().map(|one| (one.id.clone(), one)));
                 }

@@ -16,10 +16,12 @@ use std::time::{Duration, Instant};
 
 use tokio::sync::{OwnedMutexGuard, watch};
 
+use super::footprint::loading_peak;
 use super::loads::{Loads, Wanted};
 use super::{Error, PatternList, Set, Summary, Versions};
 use crate::catalog::registry::Registry;
 use crate::catalog::{catch_panic, lock};
+use crate::memory::Budget;
 use crate::pool::Pool;
 use crate::store::{self, Blob, Format, Log, Manifest};
 
@@ -34,6 +36,7 @@ pub(super) struct History {
     pub(super) name: String,
     pub(super) log: Log,
     pool: Pool,
+    budget: Budget,
     turn: Arc<tokio::sync::Mutex<()>>,
     /// Held from before a manifest is stored until its version is published, so that this server
     /// does not load a version that it has just compiled.
@@ -58,14 +61,16 @@ struct Loaded {
     compiled: HashMap<u64, Weak<Set>>,
     /// The replaced version that was loaded last, and when.
     resumed: Option<(Arc<Set>, Instant)>,
+    last_used: Instant,
 }
 
 impl History {
-    pub(super) fn new(name: &str, log: Log, pool: Pool) -> History {
+    pub(super) fn new(name: &str, log: Log, pool: Pool, budget: Budget) -> History {
         History {
             name: name.to_owned(),
             log,
             pool,
+            budget,
             turn: Arc::default(),
             committing: tokio::sync::Mutex::default(),
             newest: AtomicU64::new(0),
@@ -106,11 +111,32 @@ impl History {
         self.is_stale.load(SeqCst)
     }
 
+    /// When the set was last used, and how much [`History::unload_idle`] would free.
+    pub(super) fn idle(&self) -> Option<(Instant, usize)> {
+        self.loaded().as_ref().map(|loaded| (loaded.last_used, loaded.idle_bytes()))
+    }
+
+    /// Unloads what nobody is using, and says how much memory that frees.
+    pub(super) fn unload_idle(&self) -> usize {
+        let mut guard = self.loaded();
+        let bytes = guard.as_ref().map_or(0, Loaded::idle_bytes);
+        let resumed = guard.as_mut().and_then(|loaded| loaded.resumed.take());
+        let unloaded = guard.take_if(|loaded| loaded.is_idle());
+        // Freeing a large set takes a while, so the lock goes first.
+        drop((guard, resumed, unloaded));
+        bytes
+    }
+
     /// The current version. The store is asked if none is loaded, or if the loaded one is outdated
     /// or below `least`.
     pub(super) async fn current(self: &Arc<Self>, least: u64) -> Result<Arc<Set>, Error> {
         let wanted = least.max(self.newest());
-        let published = || self.published().filter(|set| set.version >= wanted);
+        let published = || {
+            let mut loaded = self.loaded();
+            let loaded = loaded.as_mut().filter(|loaded| loaded.current.version >= wanted)?;
+            loaded.last_used = Instant::now();
+            Some(Arc::clone(&loaded.current))
+        };
         if let Some(set) = published() {
             return Ok(set);
         }
@@ -223,12 +249,16 @@ impl History {
         }
     }
 
-    /// Lets go of what has been kept for long enough, and says whether the set is loaded.
+    /// Notes whether streams are using the set, and lets go of what has been kept for long enough.
+    /// Says whether the set is loaded.
     fn tidy(&self) -> bool {
         let Some(loaded) = &mut *self.loaded() else {
             return false;
         };
         loaded.resumed.take_if(|(_, since)| since.elapsed() > KEEP_RESUMED);
+        if !loaded.is_idle() {
+            loaded.last_used = Instant::now();
+        }
         true
     }
 
@@ -285,9 +315,12 @@ impl History {
             return Err(Error::NoSuchVersion);
         };
         let stored = self.log.map_blob(blob).await?;
+        let memory = self.budget.reserve(loading_peak(&summary)).await?;
         let compile = move || {
             let list = PatternList::decode(stored).ok_or("it is not a list of patterns")?;
-            Set::compile(&list, summary.options).map_err(|error| error.to_string())
+            Set::compile(&list, summary.options)
+                .map(|set| set.holding(memory))
+                .map_err(|error| error.to_string())
         };
         let set = catch_panic(self.pool.run_patiently(compile)).await;
         let set =
@@ -310,8 +343,9 @@ impl History {
             followers: watch::Sender::new(Ok(Arc::clone(set))),
             compiled: HashMap::new(),
             resumed: None,
+            last_used: Instant::now(),
         });
-        loaded.current = Arc::clone(set);
+        (loaded.current, loaded.last_used) = (Arc::clone(set), Instant::now());
         loaded.compiled.retain(|_, set| set.strong_count() > 0);
         loaded.compiled.insert(set.version, Arc::downgrade(set));
         loaded.followers.send_modify(|published| *published = Ok(Arc::clone(set)));
@@ -336,6 +370,17 @@ impl History {
 }
 
 impl Loaded {
+    /// Whether only `current` and `followers` refer to the current version.
+    fn is_idle(&self) -> bool {
+        self.followers.receiver_count() == 0 && Arc::strong_count(&self.current) == 2
+    }
+
+    fn idle_bytes(&self) -> usize {
+        let resumed = self.resumed.iter().map(|(set, _)| set);
+        let unused = resumed.filter(|set| Arc::strong_count(set) == 1);
+        unused.chain(self.is_idle().then_some(&self.current)).map(|set| set.reserved_bytes()).sum()
+    }
+
     /// Tells the followers why there are no more versions.
     fn end(self, reason: Error) {
         self.followers.send_modify(|published| *published = Err(reason));

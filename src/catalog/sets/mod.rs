@@ -1,5 +1,7 @@
-//! Named pattern sets: stored as their patterns, and compiled when first used.
+//! Named pattern sets: stored as their patterns, compiled when first used, and unloaded when they
+//! are idle and memory is short.
 
+mod footprint;
 mod history;
 mod list;
 mod loads;
@@ -9,6 +11,7 @@ mod versions;
 use std::sync::Arc;
 use std::time::Duration;
 
+use footprint::Sizes;
 use history::History;
 pub(crate) use list::{ListBuilder, PatternList, Refusal, SetLimits};
 pub(crate) use set::{Patch, Set, SetOptions, Summary};
@@ -16,6 +19,7 @@ pub(crate) use versions::Versions;
 
 use super::registry::Registry;
 use crate::BuildError;
+use crate::memory::{Budget, Cache, Reservation, Shortage};
 use crate::pool::{Busy, Pool};
 use crate::store::{self, Format, Kind, Manifest, Store};
 
@@ -23,6 +27,7 @@ use crate::store::{self, Format, Kind, Manifest, Store};
 pub(crate) struct Sets {
     store: Store,
     pool: Pool,
+    budget: Budget,
     limits: SetLimits,
     refresh_interval: Duration,
     histories: Registry<History>,
@@ -49,6 +54,8 @@ pub(crate) enum Error {
     Build(#[from] BuildError),
     #[error("{}", Busy)]
     Busy,
+    #[error(transparent)]
+    Memory(#[from] Shortage),
     #[error("loading the set hit a bug")]
     Panicked,
     #[error(transparent)]
@@ -66,10 +73,13 @@ impl Sets {
     pub(crate) fn new(
         store: Store,
         pool: Pool,
+        budget: Budget,
         limits: SetLimits,
         refresh_interval: Duration,
     ) -> Sets {
-        Sets { store, pool, limits, refresh_interval, histories: Registry::new() }
+        let histories = Registry::new();
+        budget.set_cache(histories.clone());
+        Sets { store, pool, budget, limits, refresh_interval, histories }
     }
 
     /// Compiles a set that is not to be stored.
@@ -77,8 +87,8 @@ impl Sets {
         &self,
         list: PatternList,
         options: SetOptions,
-    ) -> Result<Result<Set, BuildError>, Busy> {
-        self.pool.run_linear(Set::cost(&list), move || Set::compile(&list, options)).await
+    ) -> Result<Set, Error> {
+        self.compile_within(list, options, &mut self.budget.reservation()).await
     }
 
     /// The current version of `name`. The store is asked if this server has none, or one that is
@@ -142,18 +152,22 @@ impl Sets {
         Ok(log.body(&head)?.map(|summary| (head.number, summary)))
     }
 
-    /// Creates or replaces `name`, and says whether it is new.
+    /// Creates or replaces `name`, and says whether it is new. `memory` is that of `list`.
     pub(crate) async fn put(
         &self,
         name: &str,
         list: PatternList,
         options: SetOptions,
         condition: impl Condition,
+        mut memory: Reservation,
     ) -> Result<(Arc<Set>, bool), Error> {
-        let set = self.compile(list.clone(), options).await??;
+        memory.settle(list.encoded().len());
+        // The turn comes first, so that no compiled set waits for a writer that waits for memory.
         let history = self.history(name);
         let turn = history.take_turn().await;
+        let set = self.compile_within(list.clone(), options, &mut memory).await?;
         to_the_end(async move {
+            let _memory = memory;
             let mut head = history.head().await?;
             check(&condition, head.as_ref())?;
             let blob = history.log.put_blob(Format::V1, vec![list.encoded().clone()]).await?;
@@ -168,12 +182,14 @@ impl Sets {
         .await
     }
 
-    /// Applies `patch` to the newest version of `name`, whoever wrote that.
+    /// Applies `patch` to the newest version of `name`, whoever wrote that. `memory` is the
+    /// reservation of `patch`.
     pub(crate) async fn patch(
         &self,
         name: &str,
         patch: Patch,
         condition: impl Condition,
+        mut memory: Reservation,
     ) -> Result<Arc<Set>, Error> {
         let history = self.existing(name).await?;
         loop {
@@ -185,16 +201,20 @@ impl Sets {
             if old.version != head.number {
                 continue;
             }
+            let old_bytes: u64 = head.blobs.iter().map(|blob| blob.bytes).sum();
+            let list_bytes = old_bytes as usize + patch.add.encoded().len();
+            memory.grow(list_bytes).await?;
             let (patch, limits) = (patch.clone(), self.limits);
             let size = old.summary().memory_bytes
                 + patch.add.encoded().len()
                 + patch.remove.encoded().len();
             let options = old.summary().options;
             let list = self.pool.run_linear(size, move || old.patched(&patch, limits)).await??;
-            let set = self.compile(list.clone(), options).await??;
+            let set = self.compile_within(list.clone(), options, &mut memory).await?;
 
-            let history = Arc::clone(&history);
+            let (history, list_memory) = (Arc::clone(&history), memory.split(list_bytes));
             let commit = to_the_end(async move {
+                let _memory = list_memory;
                 let blob = history.log.put_blob(Format::V1, vec![list.encoded().clone()]).await?;
                 let committed = history.commit(Some(&head), &set, &blob, &turn).await;
                 if matches!(committed, Err(store::Error::Conflict)) {
@@ -253,6 +273,29 @@ impl Sets {
         self.histories.all().iter().filter(|history| history.is_stale()).count()
     }
 
+    /// Compiles a set for a request that holds `memory`. The set gets a reservation of its own.
+    async fn compile_within(
+        &self,
+        list: PatternList,
+        options: SetOptions,
+        memory: &mut Reservation,
+    ) -> Result<Set, Error> {
+        let (held, normalize, listed) = (memory.bytes(), options.normalize, list.clone());
+        let measure = move || Sizes::of(&listed, normalize);
+        let mut sizes = self.pool.run_linear(list.encoded().len(), measure).await?;
+        // A closer estimate takes time, which is worth it only where the budget is tight.
+        if sizes.compiling_peak(&options) > self.budget.largest() / 2 {
+            memory.grow(sizes.counting_peak()).await?;
+            let listed = list.clone();
+            sizes = self.pool.run(move || sizes.count_shared_prefixes(&listed)).await?;
+        }
+        let peak = sizes.compiling_peak(&options);
+        memory.resize(held + peak).await?;
+        let (own, cost) = (memory.split(peak), Set::cost(&list));
+        let compile = move || Ok(Set::compile(&list, options)?.holding(own));
+        self.pool.run_linear(cost, compile).await?
+    }
+
     /// The history of `name` if it was ever written, so that asking for others takes no memory.
     async fn existing(&self, name: &str) -> Result<Arc<History>, Error> {
         if self.histories.get(name).is_none() {
@@ -264,12 +307,30 @@ impl Sets {
     fn history(&self, name: &str) -> Arc<History> {
         let new = || {
             let log = self.store.log(Kind::Set, name);
-            let history = Arc::new(History::new(name, log, self.pool.clone()));
+            let history = Arc::new(History::new(name, log, self.pool.clone(), self.budget.clone()));
             let all = self.histories.clone();
             tokio::spawn(Arc::clone(&history).keep_fresh(all, self.refresh_interval));
             history
         };
         self.histories.get_or_insert(name, new)
+    }
+}
+
+/// The sets that no stream or request is using, of which the least recently used go first.
+impl Cache for Registry<History> {
+    fn idle_bytes(&self) -> usize {
+        self.all().iter().filter_map(|history| history.idle()).map(|(_, bytes)| bytes).sum()
+    }
+
+    fn unload(&self, mut bytes: usize) {
+        let all = self.all();
+        let mut idle: Vec<_> = all.iter().filter_map(|one| Some((one.idle()?.0, one))).collect();
+        idle.sort_by_key(|&(last_used, _)| last_used);
+        for (_, history) in idle {
+            if bytes > 0 {
+                bytes = bytes.saturating_sub(history.unload_idle());
+            }
+        }
     }
 }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::footprint::Footprint;
 use super::{Error, ListBuilder, PatternList, SetLimits};
 use crate::{BuildError, Engine, PatternSet};
 
@@ -21,6 +22,8 @@ pub(crate) struct Set {
     /// All ids, joined, and where each ends. Patterns after the last one with an id are left out.
     ids: Arc<str>,
     id_ends: Arc<[usize]>,
+    /// Nothing outside a server.
+    pub(super) footprint: Option<Arc<Footprint>>,
 }
 
 /// The options of a set, as they are stored.
@@ -86,7 +89,14 @@ impl Set {
             ids.push_str(id);
             id_ends.push(ids.len());
         }
-        Ok(Set { version: 0, options, patterns, ids: ids.into(), id_ends: id_ends.into() })
+        Ok(Set {
+            version: 0,
+            options,
+            patterns,
+            ids: ids.into(),
+            id_ends: id_ends.into(),
+            footprint: None,
+        })
     }
 
     pub(super) fn as_version(&self, version: u64) -> Set {

@@ -43,6 +43,16 @@ impl Versions {
         }
     }
 
+    /// If the server has seen a version after `used`, a future that waits until that is loaded.
+    /// Asking takes no lock.
+    pub(crate) fn loading_after(
+        &self,
+        used: u64,
+    ) -> Option<impl Future<Output = Result<(), Error>> + use<>> {
+        let history = (self.history.newest() > used).then(|| Arc::clone(&self.history))?;
+        Some(async move { history.current(0).await.map(drop) })
+    }
+
     /// Waits for a version that has not been seen yet.
     pub(crate) async fn next(&mut self) -> Result<Arc<Set>, Error> {
         // The channel closes only after an error, which is then its value.

@@ -1,4 +1,4 @@
-//! Request bodies, decompressed and decoded as they arrive.
+//! Request bodies, decompressed and decoded as they arrive, within the memory budget.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -14,13 +14,17 @@ use utoipa::IntoParams;
 
 use super::list_header;
 use super::media::MediaType;
-use crate::input::{self, Charset, Compression, Encoding, Progress, Reader};
+use crate::input::{Charset, Compression, Encoding, InputError, Progress, Reader};
+use crate::memory::Reservation;
 use crate::pool::Pool;
 use crate::server::App;
 use crate::server::problem::{Code, Problem};
 
 /// The memory for a zstd window of 128 MiB, which is the most that `zstd` reads unless told to.
 const MAX_ZSTD_BYTES: usize = 129 << 20;
+
+/// Other tasks get a turn after a piece of this size has been decoded.
+const LONG_PIECE_BYTES: usize = 64 << 10;
 
 /// The `charset` in a query.
 #[derive(Debug, Default, Deserialize, IntoParams)]
@@ -35,12 +39,26 @@ pub(crate) struct CharsetOption {
 #[derive(Clone, Copy)]
 pub(crate) struct SizeLimit(pub usize, pub &'static str);
 
+/// A whole body.
+pub(crate) struct Collected {
+    pub bytes: Vec<u8>,
+    /// Why the text may not be what its author meant.
+    pub warnings: Vec<String>,
+    pub memory: Reservation,
+}
+
 /// A body that has not been read yet. It gives bytes as they are until [`Body::expect_text`] is called.
 pub(crate) struct Body {
     source: axum::body::Body,
     compression: Compression,
     content_type: MediaType,
     reader: Reader,
+    /// The request's reservation. It holds `window` and `kept`.
+    memory: Reservation,
+    /// The reader's memory for zstd.
+    window: usize,
+    /// What has been made of the body so far, and is still in memory.
+    kept: usize,
     /// How long the client may be silent.
     patience: Duration,
     has_arrived: bool,
@@ -64,6 +82,9 @@ impl FromRequest<Arc<App>> for Body {
             compression,
             content_type,
             reader: Reader::new(compression, Encoding::Binary),
+            memory: app.budget.reservation(),
+            window: 0,
+            kept: 0,
             patience: app.limits.read_timeout,
             has_arrived: false,
             ended: false,
@@ -121,10 +142,12 @@ impl Body {
                 // A few bytes may inflate for a long time.
                 tokio::task::yield_now().await;
             }
+            self.memory.resize(self.window + self.kept).await?;
             let piece = match self.reader.read()? {
                 Progress::Piece(piece) => piece,
                 Progress::NeedsMemory(bytes) => {
                     allow_zstd_memory(bytes)?;
+                    self.window = bytes;
                     continue;
                 }
                 Progress::NeedsInput if self.has_arrived => {
@@ -143,47 +166,105 @@ impl Body {
         Ok(None)
     }
 
-    /// All the rest.
-    pub(crate) async fn collect(&mut self, limit: SizeLimit) -> Result<Vec<u8>, Problem> {
-        let SizeLimit(limit, flag) = limit;
-        let too_large = || Problem::too_large("the body's size in bytes", limit, flag);
-        if self.compression == Compression::None && self.source.size_hint().lower() > limit as u64 {
-            return Err(too_large());
-        }
-        let mut all = Vec::new();
-        while let Some(piece) = self.next().await? {
-            if all.len() + piece.len() > limit {
-                return Err(too_large());
-            }
-            all.extend_from_slice(&piece);
-        }
-        Ok(all)
+    /// Reserves `bytes` in all for what the caller makes of the body.
+    pub(crate) async fn keep(&mut self, bytes: usize) -> Result<(), Problem> {
+        self.kept = bytes;
+        Ok(self.memory.resize(self.window + self.kept).await?)
     }
 
-    /// Reads a body that has to be text, such as a list or JSON, and hands it to `parse`.
-    /// A large one is decoded and parsed on the pool.
+    /// Frees the reader, and gives the reservation of what was kept.
+    pub(crate) fn into_memory(self) -> Reservation {
+        let Body { reader, mut memory, kept, .. } = self;
+        drop(reader);
+        memory.settle(kept);
+        memory
+    }
+
+    /// All the rest, for work that takes at least `cost` bytes of memory for each of its bytes. It
+    /// is refused as soon as that is more than the budget can ever give.
+    pub(crate) async fn collect(
+        mut self,
+        limit: SizeLimit,
+        cost: usize,
+    ) -> Result<Collected, Problem> {
+        let bytes = self.read_rest(limit, cost).await?;
+        Ok(Collected { bytes, warnings: self.warnings(), memory: self.into_memory() })
+    }
+
+    /// Reads a body that has to be text, such as a list or JSON, and hands it to `parse`, on the
+    /// pool if it is large. `peak` gives the most memory that `parse` takes beside the text, and
+    /// that much stays reserved for the result.
     pub(crate) async fn parse<T: Send + 'static>(
         mut self,
         pool: &Pool,
         option: &CharsetOption,
         limit: SizeLimit,
+        peak: fn(&str) -> usize,
         parse: impl FnOnce(String) -> Result<T, Problem> + Send + 'static,
-    ) -> Result<T, Problem> {
-        let charset = self.charset(option)?;
-        let bytes = self.collect(limit).await?;
-        let size = match Compression::recognize(&bytes) {
-            Compression::None => bytes.len(),
-            _ => usize::MAX,
+    ) -> Result<(T, Reservation), Problem> {
+        let bytes = self.read_text(option, limit).await?;
+        let (size, memory) = (bytes.len(), self.into_memory());
+        // Each job owns the reservation, since it can outlive a request that is given up.
+        let measure = move || {
+            let text = String::from_utf8(bytes).expect("the decoder doubts invalid UTF-8");
+            (peak(&text), text, memory)
         };
+        let (peak, text, mut memory) = pool.run_linear(size, measure).await?;
+        memory.grow(peak).await?;
         let job = move || {
-            parse(input::read_text_within(bytes.into(), charset, limit.0, allow_zstd_memory)?)
+            let parsed = parse(text)?;
+            memory.settle(peak);
+            Ok((parsed, memory))
         };
         pool.run_linear(size, job).await?
     }
 
+    /// All the rest as UTF-8, or else why it may not be what its author meant. No text begins like
+    /// gzip or zstd data, so those are recognized even if they are not declared.
+    async fn read_text(
+        &mut self,
+        option: &CharsetOption,
+        limit: SizeLimit,
+    ) -> Result<Vec<u8>, Problem> {
+        const COPIES: usize = 2;
+        let encoding = self.charset(option)?.map_or(Encoding::Unknown, Encoding::Declared);
+        let saved = self.read_rest(limit, COPIES).await?;
+        self.compression = Compression::recognize(&saved);
+        self.reader = Reader::new(self.compression, encoding);
+        self.reader.feed(saved.into());
+        (self.window, self.ended) = (0, false);
+        let text = self.read_rest(limit, COPIES).await?;
+        self.kept = text.len();
+        self.reader.doubt().map_or(Ok(text), |doubt| Err(InputError::Undecodable(doubt).into()))
+    }
+
+    async fn read_rest(&mut self, limit: SizeLimit, cost: usize) -> Result<Vec<u8>, Problem> {
+        let (SizeLimit(limit, flag), budget) = (limit, self.memory.budget().clone());
+        let check = |size: usize| match size > limit {
+            true => Err(Problem::too_large("the body's size in bytes, once decoded,", limit, flag)),
+            false => Ok(budget.check(size * cost)?),
+        };
+        if self.compression == Compression::None {
+            check(usize::try_from(self.source.size_hint().lower()).unwrap_or(usize::MAX))?;
+        }
+        let mut all = Vec::new();
+        while let Some(piece) = self.next().await? {
+            check(all.len() + piece.len())?;
+            self.keep(self.kept + piece.len()).await?;
+            all.extend_from_slice(&piece);
+            if self.has_arrived && piece.len() >= LONG_PIECE_BYTES {
+                // Nothing else makes the decoding of a body that has arrived yield.
+                tokio::task::yield_now().await;
+            }
+        }
+        Ok(all)
+    }
+
     /// Reads the rest and drops it, so that a client that is still sending gets to read its reply.
-    pub(crate) async fn discard(&mut self) {
-        while let Some(Ok(_)) = self.source.frame().await {}
+    pub(crate) async fn discard(self) {
+        let Body { mut source, reader, memory, .. } = self;
+        drop((reader, memory));
+        while let Some(Ok(_)) = source.frame().await {}
     }
 
     /// The `warnings` for the reply, once a text has been read.

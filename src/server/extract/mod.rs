@@ -13,9 +13,9 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::problem::{Code, Problem};
-pub(crate) use body::{Body, CharsetOption, SizeLimit};
+pub(crate) use body::{Body, CharsetOption, Collected, SizeLimit};
 pub(crate) use conditions::{Conditions, entity_tag};
-pub(crate) use json::Json;
+pub(crate) use json::{Json, Parsed};
 pub(crate) use media::negotiate;
 pub(crate) use query::{NoQuery, Query, QueryBytes};
 

@@ -10,7 +10,7 @@ use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
 use super::Routes;
-use super::batch::{self, Share};
+use super::batch::{Batch, BytesPerSymbol, Share};
 use crate::server::App;
 use crate::server::extract::{Path, Query};
 use crate::server::problem::{Code, Problem};
@@ -110,7 +110,14 @@ async fn generate(
     if size > most {
         return Err(Problem::too_large(format_args!("the {size_option}"), most, Share::FLAG));
     }
-    batch::json(&app, move || family.generate(size, &options)).await
+    let symbols = match family {
+        Family::DeBruijn | Family::Lyndon => 1 << size,
+        _ => size,
+    };
+    let memory = app.budget.reservation();
+    let mut batch = Batch::new(app, memory);
+    batch.count_input(symbols, Share::LINEAR);
+    batch.json(BytesPerSymbol(12), move || family.generate(size, &options)).await
 }
 
 impl Family {

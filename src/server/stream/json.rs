@@ -53,26 +53,39 @@ impl Drop for Object<'_> {
 
 /// How much of `text`, in whole symbols, [`Object::text`] can write in `room` bytes.
 pub(super) fn fitting_prefix(text: &[u8], room: usize) -> usize {
-    // Sizes are in thirds of a byte, since base64 takes four bytes for three.
-    const BASE64: usize = 4;
     const WORST: usize = 3 * r"\u0000".len() + BASE64;
     if text.len() * WORST <= 3 * room {
         return text.len();
     }
     let most = &text[..symbols::round_down(text, text.len().min(room))];
     let is_valid = simdutf8::basic::from_utf8(most).is_ok();
-    let size = |byte: u8| match byte {
-        b'"' | b'\\' | b'\n' | b'\r' | b'\t' => 3 * 2,
-        0..0x20 => 3 * 6,
-        0x80.. if !is_valid => 3 * char::REPLACEMENT_CHARACTER.len_utf8(),
-        _ => 3,
-    };
     let mut total = 0;
     let overflow = most.iter().position(|&byte| {
-        total += size(byte) + if is_valid { 0 } else { BASE64 };
+        total += thirds(byte, is_valid);
         total > 3 * room
     });
     overflow.map_or(most.len(), |at| symbols::round_down(most, at))
+}
+
+/// The most bytes that `text` takes in a message.
+pub(super) fn escaped_bytes(text: &[u8]) -> usize {
+    let is_valid = simdutf8::basic::from_utf8(text).is_ok();
+    text.iter().map(|&byte| thirds(byte, is_valid)).sum::<usize>().div_ceil(3)
+}
+
+/// What base64 takes for one byte, in thirds of a byte.
+const BASE64: usize = 4;
+
+/// What `byte` takes in a message, in thirds of a byte. A text that is not valid UTF-8 is also
+/// given as base64.
+fn thirds(byte: u8, is_valid: bool) -> usize {
+    let escaped = match byte {
+        b'"' | b'\\' | b'\n' | b'\r' | b'\t' => 2,
+        0..0x20 => 6,
+        0x80.. if !is_valid => char::REPLACEMENT_CHARACTER.len_utf8(),
+        _ => 1,
+    };
+    3 * escaped + if is_valid { 0 } else { BASE64 }
 }
 
 #[cfg(test)]

@@ -10,6 +10,7 @@ mod session;
 mod socket;
 mod transport;
 
+use futures_util::future::BoxFuture;
 use tokio::sync::OwnedSemaphorePermit;
 
 use super::App;
@@ -33,6 +34,11 @@ pub(crate) trait Matcher: Send + 'static {
     /// The offset of the first byte that will be pushed.
     fn start(&self) -> u64 {
         0
+    }
+
+    /// What has to be waited for before the next frame may begin, if anything.
+    fn update(&self) -> Option<Update> {
+        None
     }
 
     /// Called before the first byte of each frame.
@@ -81,6 +87,9 @@ pub(crate) trait Matcher: Send + 'static {
         std::future::pending()
     }
 }
+
+/// Resolves once a matcher has the patterns that it is to use, or fails with why it cannot.
+pub(crate) type Update = BoxFuture<'static, Result<(), Problem>>;
 
 /// The field of a message that carries a mode's output.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -181,10 +181,12 @@ async fn whole(
     mut session: Session<impl Matcher>,
     mut body: Body,
     limit: usize,
-) -> Result<Vec<u8>, Problem> {
+) -> Result<Bytes, Problem> {
     while session.held() <= limit {
+        let reply = if session.is_ending() { session.held_as_json() } else { 0 };
+        body.keep(session.held() + reply).await?;
         match session.step() {
-            Step::Finish(done) => return Ok(done),
+            Step::Finish(done) => return Ok(body.into_memory().attach(done)),
             Step::Receive => receive(&mut session, &mut body).await?,
             Step::Pause | Step::Send(_) => pause().await,
         }
@@ -197,6 +199,9 @@ async fn whole(
 
 async fn receive(session: &mut Session<impl Matcher>, body: &mut Body) -> Result<(), Problem> {
     let piece = body.next().await?;
+    if let Some(update) = session.update() {
+        update.await?;
+    }
     // With `mode=stop`, any piece may be the last that is read.
     session.warn(body.warnings());
     match piece {

@@ -8,8 +8,8 @@ use std::mem;
 use bytes::{Buf, Bytes};
 use prometheus_client::metrics::counter::Counter;
 
-use super::json::{Object, fitting_prefix};
-use super::{Field, Matcher, Output};
+use super::json::{Object, escaped_bytes, fitting_prefix};
+use super::{Field, Matcher, Output, Update};
 use crate::server::problem::Problem;
 
 /// The most output in a message. With its other fields, a message stays within 512 KiB.
@@ -91,6 +91,11 @@ impl<M: Matcher> Session<M> {
         }
     }
 
+    /// What the driver has to wait for before it calls [`Session::frame`], if anything.
+    pub(super) fn update(&self) -> Option<Update> {
+        self.matcher.update()
+    }
+
     pub(crate) fn frame(&mut self, frame: Bytes) -> Result<(), Problem> {
         self.matcher.begin_frame()?;
         self.offset += frame.len() as u64;
@@ -114,9 +119,19 @@ impl<M: Matcher> Session<M> {
         Ok(())
     }
 
+    /// Whether all the text has been received.
+    pub(super) fn is_ending(&self) -> bool {
+        self.phase == Phase::Ending
+    }
+
     /// The bytes of output that wait to be sent.
     pub(super) fn held(&self) -> usize {
         self.list.len() + self.output.text.len()
+    }
+
+    /// The most bytes that this output takes in one message.
+    pub(super) fn held_as_json(&self) -> usize {
+        self.list.len() + escaped_bytes(&self.output.text)
     }
 
     pub(crate) fn step(&mut self) -> Step {

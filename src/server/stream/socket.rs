@@ -32,6 +32,7 @@ use super::session::{self, Format, Session, Step};
 use super::transport::{BUFFER_BYTES, Transport};
 use super::{Field, Matcher, admit, interruption, pause};
 use crate::input::{Encoding, Guard};
+use crate::memory::Shortage;
 use crate::server::App;
 use crate::server::access::choose_subprotocol;
 use crate::server::problem::{Code, Problem};
@@ -95,7 +96,7 @@ impl Upgrade {
         let owner = app.clone();
         app.tasks.spawn(async move {
             if let Ok(connection) = connection.await {
-                drive(Transport::new(connection), matcher, guard, &owner).await;
+                drive(Transport::new(connection, &owner.budget), matcher, guard, &owner).await;
             }
             drop(place);
         });
@@ -193,6 +194,9 @@ async fn converse(
                 if let Some(guard) = &mut guard {
                     guard.inspect(frame.clone(), is_end).map_err(Problem::from)?;
                 }
+                if let Some(update) = session.update() {
+                    update.await?;
+                }
                 if is_end { session.end()? } else { session.frame(frame)? }
             }
         }
@@ -263,6 +267,7 @@ impl From<Problem> for End {
             Code::InvalidEncoding => CloseCode::Invalid,
             Code::TooLarge => CloseCode::Size,
             Code::Internal => CloseCode::Error,
+            Code::Busy | Code::StorageUnavailable => CloseCode::Again,
             _ => CloseCode::Policy,
         };
         End::Failed(problem, code)
@@ -281,6 +286,10 @@ impl From<Error> for End {
             Error::Protocol(cause) if cause != ProtocolError::ResetWithoutClosingHandshake => {
                 Code::InvalidFrame.because(format_args!("{cause}: send frames as RFC 6455 says"))
             }
+            Error::Io(cause) => match cause.downcast::<Shortage>() {
+                Ok(shortage) => shortage.into(),
+                Err(_) => return End::Left,
+            },
             _ => return End::Left,
         })
     }

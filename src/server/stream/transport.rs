@@ -4,7 +4,8 @@
 //! buffers it would take a system call for every few kilobytes of a large frame, and then keep
 //! that frame's memory for good. So this layer follows the frame headers as they pass. It fetches
 //! the rest of a large frame in large reads, and it knows when the library holds no input, so that
-//! the driver can exchange it for a fresh one.
+//! the driver can exchange it for a fresh one. The headers also tell how much memory to reserve
+//! before a large message is read.
 
 use std::io::{self, Cursor};
 use std::mem;
@@ -12,16 +13,22 @@ use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
 use bytes::{Buf, BufMut, BytesMut};
+use futures_util::future::BoxFuture;
 use hyper::upgrade::Upgraded;
 use hyper_util::rt::TokioIo;
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio_tungstenite::tungstenite::protocol::frame::FrameHeader;
-use tokio_tungstenite::tungstenite::protocol::frame::coding::OpCode;
+use tokio_tungstenite::tungstenite::protocol::frame::coding::{Data, OpCode};
+
+use crate::memory::{Budget, Reservation, Shortage};
 
 /// The size of the library's buffers, until a larger frame or message stretches them.
 pub(super) const BUFFER_BYTES: usize = 2 << 10;
 
 const MAX_READ_BYTES: u64 = 128 << 10;
+
+/// No memory is reserved for a message of up to this size.
+const UNCOUNTED_BYTES: usize = 16 << 10;
 
 pub(super) struct Transport {
     connection: TokioIo<Upgraded>,
@@ -30,16 +37,22 @@ pub(super) struct Transport {
     position: Position,
     is_stretched: bool,
     was_heard: bool,
+    /// For the library's input buffers, which stay as large as the largest message made them.
+    memory: Reservation,
+    /// The reservation, while it waits to grow.
+    growing: Option<BoxFuture<'static, Result<Reservation, Shortage>>>,
 }
 
 impl Transport {
-    pub(super) fn new(connection: Upgraded) -> Transport {
+    pub(super) fn new(connection: Upgraded, budget: &Budget) -> Transport {
         Transport {
             connection: TokioIo::new(connection),
             ahead: BytesMut::new(),
             position: Position::default(),
             is_stretched: false,
             was_heard: false,
+            memory: budget.reservation(),
+            growing: None,
         }
     }
 
@@ -55,12 +68,32 @@ impl Transport {
 
     /// Whether the library's buffers have grown and hold no input. The caller then replaces it.
     pub(super) fn take_stretched(&mut self) -> bool {
-        self.position.is_clear() && mem::take(&mut self.is_stretched)
+        let is_replaced = self.position.is_clear() && mem::take(&mut self.is_stretched);
+        if is_replaced {
+            self.memory.settle(0);
+        }
+        is_replaced
     }
 
     /// Whether anything has arrived since the last call.
     pub(super) fn take_heard(&mut self) -> bool {
         mem::take(&mut self.was_heard)
+    }
+
+    /// Reserves the memory for the message that is arriving.
+    fn poll_reserve(&mut self, cx: &mut Context<'_>) -> Poll<Result<(), Shortage>> {
+        let wanted = self.position.buffered();
+        if wanted <= self.memory.bytes().max(UNCOUNTED_BYTES) {
+            return Poll::Ready(Ok(()));
+        }
+        let growing = self.growing.get_or_insert_with(|| {
+            let empty = self.memory.budget().reservation();
+            let mut memory = mem::replace(&mut self.memory, empty);
+            Box::pin(async move { memory.resize(wanted).await.map(|()| memory) })
+        });
+        let grown = ready!(growing.as_mut().poll(cx));
+        self.growing = None;
+        Poll::Ready(grown.map(|memory| self.memory = memory))
     }
 }
 
@@ -71,6 +104,7 @@ impl AsyncRead for Transport {
         buffer: &mut ReadBuf<'_>,
     ) -> Poll<io::Result<()>> {
         let this = self.get_mut();
+        ready!(this.poll_reserve(cx)).map_err(io::Error::other)?;
         let connection = Pin::new(&mut this.connection);
         let before = buffer.filled().len();
         if this.ahead.is_empty() && this.position.payload <= BUFFER_BYTES as u64 {
@@ -130,6 +164,10 @@ struct Position {
     is_final: bool,
     /// Whether a data message has frames still to come.
     is_fragmented: bool,
+    /// The size of the current data message, as far as its frames have begun.
+    message: u64,
+    /// Whether that message has more than one frame.
+    is_joined: bool,
     /// The whole messages that have not been delivered.
     messages: usize,
 }
@@ -139,6 +177,17 @@ impl Position {
 
     fn is_clear(&self) -> bool {
         self.messages == 0 && self.header.is_empty() && self.payload == 0 && !self.is_fragmented
+    }
+
+    /// The memory that the library takes for the message that is arriving. It copies the frames of
+    /// a message that has several.
+    fn buffered(&self) -> usize {
+        let copies = match () {
+            () if self.payload == 0 && !self.is_fragmented => 0,
+            () if self.is_joined => 2,
+            () => 1,
+        };
+        usize::try_from(self.message.saturating_mul(copies)).unwrap_or(usize::MAX)
     }
 
     /// Moves past `bytes`, and returns the size of the largest frame that begins in them.
@@ -155,7 +204,10 @@ impl Position {
                 bytes.advance(cursor.position() as usize - known);
                 self.header.clear();
                 (self.payload, self.is_final) = (length, header.is_final);
-                if matches!(header.opcode, OpCode::Data(_)) {
+                if let OpCode::Data(kind) = header.opcode {
+                    let earlier = if kind == Data::Continue { self.message } else { 0 };
+                    self.message = earlier.saturating_add(length);
+                    self.is_joined = kind == Data::Continue || !header.is_final;
                     self.is_fragmented = !header.is_final;
                 }
                 largest = largest.max(length);
@@ -172,7 +224,6 @@ impl Position {
 #[cfg(test)]
 mod tests {
     use tokio_tungstenite::tungstenite::protocol::frame::Frame;
-    use tokio_tungstenite::tungstenite::protocol::frame::coding::Data;
 
     use super::*;
 

@@ -13,7 +13,7 @@ use std::time::Duration;
 use serde_json::Value;
 use tempfile::{NamedTempFile, TempDir};
 
-pub use http::{Reply, Request};
+pub use http::{Reply, Request, Upload};
 pub use socket::Socket;
 
 /// A server with a store of its own. Dropping it ends the one and removes the other.

@@ -23,13 +23,15 @@ struct AutomataEquivalenceReply {
     witness: Option<String>,
 }
 
-async fn run(app: &App, request: AutomataEquivalenceRequest) -> Result<Response, Problem> {
-    let limits = app.limits.clone();
+async fn run(mut batch: Batch, request: AutomataEquivalenceRequest) -> Result<Response, Problem> {
+    batch.count_input(request.automaton.size(), Share::N_LOG_N);
+    batch.count_input(request.other.size(), Share::N_LOG_N);
+    let limits = batch.app.limits.clone();
     let job = move || {
         let automaton = request.automaton.build("automaton", &limits)?;
         let witness = automaton.witness(&request.other.build("other", &limits)?);
         let witness = witness.map(String::from_iter);
         Ok(AutomataEquivalenceReply { equivalent: witness.is_none(), witness })
     };
-    batch::json(app, job).await
+    batch.json(BytesPerSymbol(120), job).await
 }

@@ -22,13 +22,17 @@ pub(super) struct FiniteAutomaton {
 }
 
 impl FiniteAutomaton {
+    /// The number of its states, or of its edges if that is greater.
+    pub(super) fn size(&self) -> usize {
+        self.edges.0.len().max(self.edges.0.total())
+    }
+
     /// Checks the automaton that came in `field`. This is work for the pool.
     pub(super) fn build(self, field: &str, limits: &Limits) -> Result<Automaton<char>, Problem> {
-        let size = self.edges.0.len().max(self.edges.0.total());
         Share::N_LOG_N.check(
             limits,
             format_args!("the number of states or edges in `{field}`"),
-            size,
+            self.size(),
         )?;
         Automaton::new(self.start, self.accepting, self.edges.rows())
             .map_err(|error| Code::InvalidInput.because(format_args!("in `{field}`: {error}")))

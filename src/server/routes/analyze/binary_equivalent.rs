@@ -14,8 +14,8 @@ struct BinaryEquivalentReply {
     word: String,
 }
 
-async fn run(app: &App, mut request: TextRequest) -> Result<Response, Problem> {
-    let [text] = batch::load(app, [request.input()], Share::LINEAR).await?;
+async fn run(mut batch: Batch, mut request: TextRequest) -> Result<Response, Problem> {
+    let [text] = batch.load([request.input()], Share::LINEAR).await?;
     let job = move || Ok(BinaryEquivalentReply { word: words::binary_equivalent(&text.symbols()) });
-    batch::json(app, job).await
+    batch.json(BytesPerSymbol(24), job).await
 }

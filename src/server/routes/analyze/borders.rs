@@ -23,8 +23,8 @@ struct BordersReply {
     root_length: usize,
 }
 
-async fn run(app: &App, mut request: TextRequest) -> Result<Response, Problem> {
-    let [text] = batch::load(app, [request.input()], Share::LINEAR).await?;
+async fn run(mut batch: Batch, mut request: TextRequest) -> Result<Response, Problem> {
+    let [text] = batch.load([request.input()], Share::LINEAR).await?;
     let job = move || {
         let word = text.symbols();
         Ok(BordersReply {
@@ -35,5 +35,5 @@ async fn run(app: &App, mut request: TextRequest) -> Result<Response, Problem> {
             z_function: words::z_function(&word),
         })
     };
-    batch::json(app, job).await
+    batch.json(BytesPerSymbol(40), job).await
 }

@@ -22,15 +22,14 @@ struct ClosestReply {
     end: usize,
 }
 
-async fn run(app: &App, mut request: ClosestRequest) -> Result<Response, Problem> {
-    let [text, pattern] =
-        batch::load(app, [request.input(), request.pattern], Share::LINEAR).await?;
-    let limits = app.limits.clone();
+async fn run(mut batch: Batch, mut request: ClosestRequest) -> Result<Response, Problem> {
+    let [text, pattern] = batch.load([request.input(), request.pattern], Share::LINEAR).await?;
+    let limits = batch.app.limits.clone();
     let job = move || {
         let (text, pattern) = (text.symbols(), pattern.symbols());
         Budget::EDIT_TABLE.check(&limits, text.len().saturating_mul(pattern.len()))?;
         let words::Closest { distance, start, end } = words::closest(&text, &pattern);
         Ok(ClosestReply { distance, start, end })
     };
-    batch::json(app, job).await
+    batch.json(BytesPerSymbol(48), job).await
 }

@@ -18,8 +18,8 @@ struct CommonSubstringReply {
     other_start: usize,
 }
 
-async fn run(app: &App, mut request: PairRequest) -> Result<Response, Problem> {
-    let [text, other] = batch::load(app, [request.input(), request.other], Share::LINEAR).await?;
+async fn run(mut batch: Batch, mut request: PairRequest) -> Result<Response, Problem> {
+    let [text, other] = batch.load([request.input(), request.other], Share::LINEAR).await?;
     let job = move || {
         let common = suffix::longest_common_substring(&text.symbols(), &other.symbols())?;
         let wire = |CommonSubstring { length, start, other_start }| CommonSubstringReply {
@@ -29,5 +29,5 @@ async fn run(app: &App, mut request: PairRequest) -> Result<Response, Problem> {
         };
         Ok(common.map(wire).unwrap_or_default())
     };
-    batch::json(app, job).await
+    batch.json(BytesPerSymbol(40), job).await
 }

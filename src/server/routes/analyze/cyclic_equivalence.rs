@@ -16,11 +16,11 @@ struct CyclicEquivalenceReply {
     shift: Option<usize>,
 }
 
-async fn run(app: &App, mut request: PairRequest) -> Result<Response, Problem> {
-    let [text, other] = batch::load(app, [request.input(), request.other], Share::LINEAR).await?;
+async fn run(mut batch: Batch, mut request: PairRequest) -> Result<Response, Problem> {
+    let [text, other] = batch.load([request.input(), request.other], Share::LINEAR).await?;
     let job = move || {
         let shift = words::cyclic_shift(&text.symbols(), &other.symbols());
         Ok(CyclicEquivalenceReply { equivalent: shift.is_some(), shift })
     };
-    batch::json(app, job).await
+    batch.json(BytesPerSymbol(8), job).await
 }

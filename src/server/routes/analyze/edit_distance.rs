@@ -50,11 +50,11 @@ enum ScriptEdit {
     },
 }
 
-async fn run(app: &App, mut request: EditDistanceRequest) -> Result<Response, Problem> {
+async fn run(mut batch: Batch, mut request: EditDistanceRequest) -> Result<Response, Problem> {
     let with_script = request.script == Some(true);
     let share = if with_script { SCRIPT_SHARE } else { Share::LINEAR };
-    let [text, other] = batch::load(app, [request.input(), request.other], share).await?;
-    let limits = app.limits.clone();
+    let [text, other] = batch.load([request.input(), request.other], share).await?;
+    let limits = batch.app.limits.clone();
     let job = move || {
         let (word, other) = (text.symbols(), other.symbols());
         Budget::EDIT_TABLE.check(&limits, word.len().saturating_mul(other.len()))?;
@@ -66,7 +66,7 @@ async fn run(app: &App, mut request: EditDistanceRequest) -> Result<Response, Pr
         let edits = script.iter().map(|&edit| ScriptEdit::new(edit, text.alphabet));
         Ok(EditDistanceReply { distance: script.len(), script: Some(edits.collect()) })
     };
-    batch::json(app, job).await
+    batch.json(BytesPerSymbol(if with_script { 128 } else { 8 }), job).await
 }
 
 impl ScriptEdit {

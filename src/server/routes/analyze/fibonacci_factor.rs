@@ -22,13 +22,14 @@ struct FibonacciFactorReply {
     occurs: bool,
 }
 
-async fn run(app: &App, request: FibonacciFactorRequest) -> Result<Response, Problem> {
+async fn run(mut batch: Batch, request: FibonacciFactorRequest) -> Result<Response, Problem> {
     let indices = request.indices;
-    Share::LINEAR.check(&app.limits, "the number of indices", indices.len())?;
-    let limits = app.limits.clone();
+    Share::LINEAR.check(&batch.app.limits, "the number of indices", indices.len())?;
+    batch.count_input(indices.len(), Share::LINEAR);
+    let limits = batch.app.limits.clone();
     let job = move || {
         BUDGET.check(&limits, indices.iter().copied().fold(0, usize::saturating_add))?;
         Ok(FibonacciFactorReply { occurs: words::is_fibonacci_factor(&indices) })
     };
-    batch::json(app, job).await
+    batch.json(BytesPerSymbol(16), job).await
 }

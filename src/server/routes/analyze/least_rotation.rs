@@ -16,11 +16,11 @@ struct LeastRotationReply {
     lyndon: bool,
 }
 
-async fn run(app: &App, mut request: TextRequest) -> Result<Response, Problem> {
-    let [text] = batch::load(app, [request.input()], Share::LINEAR).await?;
+async fn run(mut batch: Batch, mut request: TextRequest) -> Result<Response, Problem> {
+    let [text] = batch.load([request.input()], Share::LINEAR).await?;
     let job = move || {
         let words::LeastRotation { start, lyndon } = words::least_rotation(&text.symbols());
         Ok(LeastRotationReply { start, lyndon })
     };
-    batch::json(app, job).await
+    batch.json(BytesPerSymbol(8), job).await
 }

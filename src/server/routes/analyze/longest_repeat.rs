@@ -30,8 +30,8 @@ struct LongestRepeatReply {
     count: usize,
 }
 
-async fn run(app: &App, mut request: LongestRepeatRequest) -> Result<Response, Problem> {
-    let [text] = batch::load(app, [request.input()], Share::LINEAR).await?;
+async fn run(mut batch: Batch, mut request: LongestRepeatRequest) -> Result<Response, Problem> {
+    let [text] = batch.load([request.input()], Share::LINEAR).await?;
     let count = request.min_count.map_or(2, usize::from);
     let occurrences = match request.exact {
         Some(true) => Occurrences::Exactly(count),
@@ -41,5 +41,5 @@ async fn run(app: &App, mut request: LongestRepeatRequest) -> Result<Response, P
         let wire = |Repeat { start, length, count }| LongestRepeatReply { start, length, count };
         Ok(suffix::longest_repeat(&text.symbols(), occurrences)?.map(wire).unwrap_or_default())
     };
-    batch::json(app, job).await
+    batch.json(BytesPerSymbol(40), job).await
 }

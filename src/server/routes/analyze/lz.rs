@@ -23,12 +23,12 @@ struct LzFactor {
     source: Option<usize>,
 }
 
-async fn run(app: &App, mut request: TextRequest) -> Result<Response, Problem> {
-    let [text] = batch::load(app, [request.input()], Share::LINEAR).await?;
+async fn run(mut batch: Batch, mut request: TextRequest) -> Result<Response, Problem> {
+    let [text] = batch.load([request.input()], Share::LINEAR).await?;
     let job = move || {
         let factors = words::lz_factors(&text.symbols())?.into_iter();
         let wire = |words::Factor { start, length, source }| LzFactor { start, length, source };
         Ok(LzReply { factors: factors.map(wire).collect() })
     };
-    batch::json(app, job).await
+    batch.json(BytesPerSymbol(56), job).await
 }

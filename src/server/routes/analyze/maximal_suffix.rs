@@ -30,8 +30,8 @@ struct MaximalSuffixReply {
     period: usize,
 }
 
-async fn run(app: &App, mut request: MaximalSuffixRequest) -> Result<Response, Problem> {
-    let [text] = batch::load(app, [request.input()], Share::LINEAR).await?;
+async fn run(mut batch: Batch, mut request: MaximalSuffixRequest) -> Result<Response, Problem> {
+    let [text] = batch.load([request.input()], Share::LINEAR).await?;
     let find = match request.algorithm {
         None | Some(Algorithm::Auto | Algorithm::ConstantSpace) => words::maximal_suffix,
         Some(Algorithm::Borders) => words::maximal_suffix_by_borders,
@@ -40,5 +40,5 @@ async fn run(app: &App, mut request: MaximalSuffixRequest) -> Result<Response, P
         let words::MaximalSuffix { start, period } = find(&text.symbols());
         Ok(MaximalSuffixReply { start, period })
     };
-    batch::json(app, job).await
+    batch.json(BytesPerSymbol(8), job).await
 }

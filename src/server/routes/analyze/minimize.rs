@@ -21,11 +21,12 @@ struct MinimizeReply {
     automaton: FiniteAutomaton,
 }
 
-async fn run(app: &App, request: MinimizeRequest) -> Result<Response, Problem> {
-    let limits = app.limits.clone();
+async fn run(mut batch: Batch, request: MinimizeRequest) -> Result<Response, Problem> {
+    batch.count_input(request.automaton.size(), Share::N_LOG_N);
+    let limits = batch.app.limits.clone();
     let job = move || {
         let minimal = request.automaton.build("automaton", &limits)?.minimized();
         Ok(MinimizeReply { automaton: FiniteAutomaton::from(&minimal) })
     };
-    batch::json(app, job).await
+    batch.json(BytesPerSymbol(180), job).await
 }

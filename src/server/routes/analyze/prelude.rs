@@ -5,9 +5,8 @@ pub(super) use serde::{Deserialize, Serialize};
 pub(super) use utoipa::ToSchema;
 
 pub(super) use super::{PairRequest, TextRequest};
-pub(super) use crate::server::App;
 pub(super) use crate::server::problem::{Code, Problem};
-pub(super) use crate::server::routes::batch::{self, Input, Share};
+pub(super) use crate::server::routes::batch::{self, Batch, BytesPerSymbol, Input, Share};
 
 use crate::server::limits::Limits;
 
@@ -21,11 +20,11 @@ macro_rules! operation {
             responses((status = OK, description = "The answer", body = $reply)),
         )]
         pub(super) async fn $name(
-            app: axum::extract::State<std::sync::Arc<App>>,
+            app: axum::extract::State<std::sync::Arc<$crate::server::App>>,
             _: $crate::server::extract::NoQuery,
-            request: $crate::server::extract::Json<$request>,
+            request: $crate::server::extract::Parsed<$request>,
         ) -> Result<Response, Problem> {
-            run(&app, request.0).await
+            run(Batch::new(app.0, request.1), request.0).await
         }
     };
 }

@@ -37,10 +37,10 @@ struct Square {
     period: usize,
 }
 
-async fn run(app: &App, mut request: SquareRequest) -> Result<Response, Problem> {
+async fn run(mut batch: Batch, mut request: SquareRequest) -> Result<Response, Problem> {
     let halving = matches!(request.algorithm, Some(Algorithm::Halving));
     let share = if halving { Share::N_LOG_N } else { Share::LINEAR };
-    let [text] = batch::load(app, [request.input()], share).await?;
+    let [text] = batch.load([request.input()], share).await?;
     let job = move || {
         let word = text.symbols();
         let found =
@@ -48,5 +48,5 @@ async fn run(app: &App, mut request: SquareRequest) -> Result<Response, Problem>
         let square = found.map(|words::Square { start, period }| Square { start, period });
         Ok(SquareReply { square })
     };
-    batch::json(app, job).await
+    batch.json(BytesPerSymbol(56), job).await
 }

@@ -18,9 +18,9 @@ struct SquareEquivalenceReply {
     equivalent: bool,
 }
 
-async fn run(app: &App, mut request: PairRequest) -> Result<Response, Problem> {
-    let [text, other] = batch::load(app, [request.input(), request.other], SHARE).await?;
-    let limits = app.limits.clone();
+async fn run(mut batch: Batch, mut request: PairRequest) -> Result<Response, Problem> {
+    let [text, other] = batch.load([request.input(), request.other], SHARE).await?;
+    let limits = batch.app.limits.clone();
     let job = move || {
         let (word, other) = (text.symbols(), other.symbols());
         let mut alphabet = [&word[..], &other].concat();
@@ -29,5 +29,5 @@ async fn run(app: &App, mut request: PairRequest) -> Result<Response, Problem> {
         BUDGET.check(&limits, alphabet.len().saturating_mul(word.len() + other.len()))?;
         Ok(SquareEquivalenceReply { equivalent: words::square_equivalent(&word, &other)? })
     };
-    batch::json(app, job).await
+    batch.json(BytesPerSymbol(96), job).await
 }

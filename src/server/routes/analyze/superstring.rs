@@ -27,8 +27,9 @@ struct SuperstringReply {
     base64: Option<String>,
 }
 
-async fn run(app: &App, request: SuperstringRequest) -> Result<Response, Problem> {
-    let limits = app.limits.clone();
+async fn run(mut batch: Batch, request: SuperstringRequest) -> Result<Response, Problem> {
+    batch.count_input(request.words.size(), Share::LINEAR);
+    let limits = batch.app.limits.clone();
     let job = move || {
         let merged = words::superstring(&request.words.symbols(&limits, Share::LINEAR)?)?;
         let bytes = request.words.alphabet.bytes(&merged);
@@ -37,5 +38,5 @@ async fn run(app: &App, request: SuperstringRequest) -> Result<Response, Problem
             base64: str::from_utf8(&bytes).is_err().then(|| wire::encode_base64(&bytes)),
         })
     };
-    batch::json(app, job).await
+    batch.json(BytesPerSymbol(112), job).await
 }

@@ -34,12 +34,11 @@ struct TraceReply {
     steps: Option<Vec<u32>>,
 }
 
-async fn run(app: &App, mut request: TraceRequest) -> Result<Response, Problem> {
+async fn run(mut batch: Batch, mut request: TraceRequest) -> Result<Response, Problem> {
     let engine = request.engine.as_deref().map_or(Ok(Engine::Auto), str::parse);
     let engine = engine.map_err(|unknown| Code::InvalidInput.because(unknown))?;
-    let [text, pattern] =
-        batch::load(app, [request.input(), request.pattern], Share::LINEAR).await?;
-    let limit = app.limits.max_pattern_bytes;
+    let [text, pattern] = batch.load([request.input(), request.pattern], Share::LINEAR).await?;
+    let limit = batch.app.limits.max_pattern_bytes;
     if pattern.bytes.len() > limit {
         return Err(Problem::too_large("the pattern's size", limit, "--max-pattern-bytes"));
     }
@@ -52,7 +51,7 @@ async fn run(app: &App, mut request: TraceRequest) -> Result<Response, Problem> 
             steps: (text.bytes.len() <= MAX_LISTED_BYTES).then_some(trace.steps),
         })
     };
-    batch::json(app, job).await
+    batch.json(BytesPerSymbol(56), job).await
 }
 
 /// The positions of the symbols that hold these ascending byte offsets.

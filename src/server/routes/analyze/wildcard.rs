@@ -22,10 +22,10 @@ struct WildcardReply {
     starts: Vec<usize>,
 }
 
-async fn run(app: &App, mut request: WildcardRequest) -> Result<Response, Problem> {
+async fn run(mut batch: Batch, mut request: WildcardRequest) -> Result<Response, Problem> {
     let default = || Input { text: Some("?".into()), ..Input::default() };
     let inputs = [request.input(), request.pattern, request.wildcard.unwrap_or_else(default)];
-    let [text, pattern, wildcard] = batch::load(app, inputs, Share::N_LOG_N).await?;
+    let [text, pattern, wildcard] = batch.load(inputs, Share::N_LOG_N).await?;
     let job = move || {
         let [wildcard] = wildcard.symbols()[..] else {
             return Err(Code::InvalidInput.because(
@@ -35,5 +35,5 @@ async fn run(app: &App, mut request: WildcardRequest) -> Result<Response, Proble
         let starts = words::wildcard_starts(&text.symbols(), &pattern.symbols(), wildcard)?;
         Ok(WildcardReply { starts })
     };
-    batch::json(app, job).await
+    batch.json(BytesPerSymbol(96), job).await
 }

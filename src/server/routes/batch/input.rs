@@ -1,6 +1,7 @@
 //! The ways in which a request gives a text, or a list of them.
 
 use std::fmt;
+use std::sync::Arc;
 
 use bytes::Bytes;
 use serde::Deserialize;
@@ -9,7 +10,7 @@ use utoipa::openapi::schema::{ArrayBuilder, OneOfBuilder};
 use utoipa::openapi::{RefOr, Schema};
 use utoipa::{PartialSchema, ToSchema};
 
-use super::{Alphabet, Share, Text};
+use super::{Alphabet, Batch, Share, Text};
 use crate::server::App;
 use crate::server::limits::Limits;
 use crate::server::problem::{Code, Problem};
@@ -59,27 +60,31 @@ pub(crate) struct Input {
     pub document: Option<String>,
 }
 
-/// Fetches texts that are used together, and holds each to `share` of the limit.
-/// If any is given as bytes, the symbols of all are bytes.
-pub(crate) async fn load<const N: usize>(
-    app: &App,
-    inputs: [Input; N],
-    share: Share,
-) -> Result<[Text; N], Problem> {
-    let alphabet = inputs.iter().map(Input::alphabet).max().unwrap_or_default();
-    let check = |length| share.check(&app.limits, "the input's length in symbols", length);
-    let mut texts = Vec::with_capacity(N);
-    for input in inputs {
-        let bytes = input.fetch(app).await?;
-        // Symbols are counted only when the number of bytes leaves the answer open.
-        check(bytes.len().div_ceil(MAX_WIDTH))?;
-        if check(bytes.len()).is_err() {
-            let counted = bytes.clone();
-            check(app.pool.run_linear(bytes.len(), move || alphabet.count(&counted)).await?)?;
+impl Batch {
+    /// Fetches texts that are used together, and holds each to `share` of the limit.
+    /// If any is given as bytes, the symbols of all are bytes.
+    pub(crate) async fn load<const N: usize>(
+        &mut self,
+        inputs: [Input; N],
+        share: Share,
+    ) -> Result<[Text; N], Problem> {
+        let app = Arc::clone(&self.app);
+        let alphabet = inputs.iter().map(Input::alphabet).max().unwrap_or_default();
+        let check = |length| share.check(&app.limits, "the input's length in symbols", length);
+        let mut texts = Vec::with_capacity(N);
+        for input in inputs {
+            let bytes = input.fetch(&app).await?;
+            // Symbols are counted only when the number of bytes leaves the answer open.
+            check(bytes.len().div_ceil(MAX_WIDTH))?;
+            if check(bytes.len()).is_err() {
+                let counted = bytes.clone();
+                check(app.pool.run_linear(bytes.len(), move || alphabet.count(&counted)).await?)?;
+            }
+            self.count_input(bytes.len(), share);
+            texts.push(Text { bytes, alphabet });
         }
-        texts.push(Text { bytes, alphabet });
+        texts.try_into().map_err(|_| Problem::internal())
     }
-    texts.try_into().map_err(|_| Problem::internal())
 }
 
 impl Input {
@@ -161,6 +166,11 @@ impl List {
         let length = self.texts().map(|text| self.alphabet.count(text)).sum();
         share.check(limits, "the list's length in symbols", length)?;
         Ok(self.texts().map(|text| self.alphabet.symbols(text)).collect())
+    }
+
+    /// The number of its bytes, or of its texts if that is greater.
+    pub(crate) fn size(&self) -> usize {
+        self.bytes.len().max(self.lengths.len())
     }
 
     fn texts(&self) -> impl Iterator<Item = &[u8]> {

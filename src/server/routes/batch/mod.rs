@@ -5,14 +5,43 @@ mod reply;
 mod text;
 
 use std::fmt::Display;
+use std::sync::Arc;
 
-pub(super) use input::{Input, List, load, request};
-pub(super) use reply::{JSON, Output, json, stream};
+pub(super) use input::{Input, List, request};
+pub(super) use reply::{JSON, Output};
 pub(super) use text::{Alphabet, Text};
 
+use crate::memory::Reservation;
+use crate::server::App;
 use crate::server::limits::Limits;
 use crate::server::problem::Problem;
 use crate::suffix;
+
+/// A batch request on its way to the pool.
+pub(super) struct Batch {
+    pub app: Arc<App>,
+    /// The reservation of its input, and later of its job.
+    memory: Reservation,
+    /// At most how many symbols its inputs have together.
+    symbols: usize,
+}
+
+/// The most memory that a job takes for each symbol of its input, in bytes. Each is the highest
+/// measured on one letter, on two and on thousands, and rounded up.
+#[derive(Clone, Copy)]
+pub(super) struct BytesPerSymbol(pub usize);
+
+impl Batch {
+    /// A request whose body holds `memory`.
+    pub(super) fn new(app: Arc<App>, memory: Reservation) -> Batch {
+        Batch { app, memory, symbols: 0 }
+    }
+
+    /// Notes an input of at most `symbols`, which will be refused if it is over `share`.
+    pub(super) fn count_input(&mut self, symbols: usize, share: Share) {
+        self.symbols += symbols.min(share.limit(&self.app.limits));
+    }
+}
 
 /// The part of the limit on batch input that a kind of work gets: one in this many symbols.
 #[derive(Clone, Copy)]

@@ -1,8 +1,7 @@
 //! Replies that are computed and written on the pool.
 //!
 //! A reply can be a hundred times the size of its input, so a long one is sent while it is written.
-//! The job keeps its thread until the client has taken nearly all of it. So the pool bounds the
-//! memory of waiting replies as it bounds that of running jobs.
+//! The job keeps its thread and its memory until the client has taken nearly all of it.
 
 use std::io::{self, Write};
 use std::time::Duration;
@@ -16,55 +15,71 @@ use tokio::runtime::Handle;
 use tokio::sync::mpsc;
 use tokio_util::task::AbortOnDropHandle;
 
-use crate::server::App;
+use super::{Batch, BytesPerSymbol};
+use crate::memory::Reservation;
 use crate::server::problem::{Code, Problem};
 
 pub(crate) const JSON: &str = "application/json";
 
 const CHUNK_BYTES: usize = 256 << 10;
 const CHUNKS_IN_FLIGHT: usize = 16;
+const REPLY_BYTES_PER_SYMBOL: usize = 100;
 
-/// Runs `job` on the pool, and replies with its result as JSON.
-pub(crate) async fn json<T: Serialize>(
-    app: &App,
-    job: impl FnOnce() -> Result<T, Problem> + Send + 'static,
-) -> Result<Response, Problem> {
-    stream(app, JSON, job, |value, output| output.json(&value)).await
-}
+impl Batch {
+    /// Runs `job` on the pool, and replies with its result as JSON.
+    pub(crate) async fn json<T: Serialize>(
+        self,
+        cost: BytesPerSymbol,
+        job: impl FnOnce() -> Result<T, Problem> + Send + 'static,
+    ) -> Result<Response, Problem> {
+        self.stream(cost, JSON, |_| job(), |value, output| output.json(&value)).await
+    }
 
-/// Runs `job` on the pool, and replies with what `write` makes of its result. If the client stalls,
-/// the reply is broken off so that it cannot pass for complete.
-pub(crate) async fn stream<T>(
-    app: &App,
-    media_type: &'static str,
-    job: impl FnOnce() -> Result<T, Problem> + Send + 'static,
-    write: impl FnOnce(T, &mut Output) -> io::Result<()> + Send + 'static,
-) -> Result<Response, Problem> {
-    let (sender, mut chunks) = mpsc::channel(CHUNKS_IN_FLIGHT);
-    let mut output = Output {
-        buffer: Vec::new(),
-        sender,
-        runtime: Handle::current(),
-        patience: app.limits.stall_timeout,
-    };
-    let job = move || {
-        write(job()?, &mut output).map_err(|error| Code::Stalled.because(error))?;
-        Ok(output.into_rest())
-    };
-    // In a task of its own the job gives back its place even if the body is never polled again.
-    let pool = app.pool.clone();
-    let job = AbortOnDropHandle::new(tokio::spawn(async move { pool.run(job).await? }));
-    let last = async { job.await.unwrap_or_else(|_| Err(Problem::internal())) };
+    /// Runs `job` on the pool, and replies with what `write` makes of its result. If the client
+    /// stalls, the reply is broken off so that it cannot pass for complete. A job that may take
+    /// more than `cost` has to grow the reservation that it is given.
+    pub(crate) async fn stream<T>(
+        self,
+        BytesPerSymbol(cost): BytesPerSymbol,
+        media_type: &'static str,
+        job: impl FnOnce(&mut Reservation) -> Result<T, Problem> + Send + 'static,
+        write: impl FnOnce(T, &mut Output) -> io::Result<()> + Send + 'static,
+    ) -> Result<Response, Problem> {
+        let Batch { app, mut memory, symbols } = self;
+        let unsent = (symbols * REPLY_BYTES_PER_SYMBOL).min(CHUNKS_IN_FLIGHT * CHUNK_BYTES);
+        memory.grow(symbols * cost + unsent).await?;
+        let (sender, mut chunks) = mpsc::channel(CHUNKS_IN_FLIGHT);
+        let mut output = Output {
+            buffer: Vec::new(),
+            sender,
+            runtime: Handle::current(),
+            patience: app.limits.stall_timeout,
+        };
+        let job = move || {
+            write(job(&mut memory)?, &mut output).map_err(|error| Code::Stalled.because(error))?;
+            memory.settle(unsent);
+            Ok((output.into_rest(), memory))
+        };
+        // In a task of its own the job gives back its place even if the body is never polled again.
+        let pool = app.pool.clone();
+        let job = AbortOnDropHandle::new(tokio::spawn(async move { pool.run(job).await? }));
+        let last = async {
+            let (rest, memory) = job.await.unwrap_or_else(|_| Err(Problem::internal()))?;
+            Ok::<_, Problem>(memory.attach(rest))
+        };
 
-    let body = match chunks.recv().await {
-        None => Body::from(last.await?),
-        Some(first) => {
-            let more = stream::poll_fn(move |context| chunks.poll_recv(context));
-            let last = stream::once(async { last.await.map_err(|problem| problem.detail) });
-            Body::from_stream(stream::iter([first]).chain(more).map(Ok).chain(last))
-        }
-    };
-    Ok(([(header::CONTENT_TYPE, media_type)], body).into_response())
+        let body = match chunks.recv().await {
+            None => Body::from(last.await?),
+            Some(first) => {
+                let more = stream::poll_fn(move |context| chunks.poll_recv(context));
+                let last = stream::once(async { last.await.map_err(|problem| problem.detail) });
+                Body::from_stream(
+                    stream::iter([first]).chain(more).map(|chunk| Ok(chunk.into())).chain(last),
+                )
+            }
+        };
+        Ok(([(header::CONTENT_TYPE, media_type)], body).into_response())
+    }
 }
 
 /// The body of a reply. Writing blocks while the client is behind.

@@ -10,9 +10,9 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use crate::server::App;
-use crate::server::extract::{Json, NoQuery, negotiate};
+use crate::server::extract::{NoQuery, Parsed, negotiate};
 use crate::server::problem::Problem;
-use crate::server::routes::batch::{self, JSON, Share};
+use crate::server::routes::batch::{self, Batch, BytesPerSymbol, JSON, Share};
 use crate::suffix::{ArrayAlgorithm, SuffixArray};
 
 const BINARY: &str = "application/octet-stream";
@@ -58,27 +58,31 @@ pub(super) async fn build_suffix_array(
     State(app): State<Arc<App>>,
     _: NoQuery,
     headers: HeaderMap,
-    Json(mut request): Json<SuffixArrayRequest>,
+    Parsed(mut request, memory): Parsed<SuffixArrayRequest>,
 ) -> Result<Response, Problem> {
     let (algorithm, share) = match request.algorithm {
         None | Some(Algorithm::Auto) => (ArrayAlgorithm::Auto, Share::LINEAR),
         Some(Algorithm::Doubling) => (ArrayAlgorithm::Doubling, Share::N_LOG_N),
         Some(Algorithm::Skew) => (ArrayAlgorithm::Skew, Share::LINEAR),
     };
-    let [text] = batch::load(&app, [request.input()], share).await?;
-    let build = move || match request.rotations {
+    let mut batch = Batch::new(app, memory);
+    let [text] = batch.load([request.input()], share).await?;
+    let build = move |_: &mut _| match request.rotations {
         Some(true) => Ok(SuffixArray::of_rotations(&text.symbols(), algorithm)?),
         _ => Ok(SuffixArray::build(&text.symbols(), algorithm)?),
     };
     let format = negotiate(&headers, &[JSON, BINARY]);
-    let reply = batch::stream(&app, format, build, move |array, output| match format {
-        BINARY => array.order().iter().try_for_each(|start| output.write_all(&start.to_le_bytes())),
-        _ => output.json(&SuffixArrayReply {
-            suffix_array: array.order(),
-            rank: array.rank(),
-            lcp: array.lcp(),
-            distinct_substrings: array.distinct_substrings(),
-        }),
-    });
+    let reply =
+        batch.stream(BytesPerSymbol(64), format, build, move |array, output| match format {
+            BINARY => {
+                array.order().iter().try_for_each(|start| output.write_all(&start.to_le_bytes()))
+            }
+            _ => output.json(&SuffixArrayReply {
+                suffix_array: array.order(),
+                rank: array.rank(),
+                lcp: array.lcp(),
+                distinct_substrings: array.distinct_substrings(),
+            }),
+        });
     reply.await
 }

@@ -11,15 +11,19 @@ use utoipa::ToSchema;
 
 use super::dot::{DOT, Drawing, Label};
 use super::lazy;
+use crate::memory::Reservation;
 use crate::server::App;
-use crate::server::extract::{Json, NoQuery, negotiate};
+use crate::server::extract::{NoQuery, Parsed, negotiate};
 use crate::server::limits::Limits;
 use crate::server::problem::{Code, Problem};
-use crate::server::routes::batch::{self, Alphabet, JSON, List, Output, Share};
+use crate::server::routes::batch::{Alphabet, Batch, BytesPerSymbol, JSON, List, Output, Share};
 use crate::suffix::{AutomatonAlgorithm, PatternAutomaton};
 
 /// An automaton may have this many edges and matches for each symbol of the limit on batch input.
 const SIZE_PER_SYMBOL: usize = 4;
+
+/// The memory for an edge or a match, with room for its list to grow.
+const BYTES_PER_EDGE: usize = 10;
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -68,19 +72,28 @@ pub(super) async fn build_automaton(
     State(app): State<Arc<App>>,
     _: NoQuery,
     headers: HeaderMap,
-    Json(request): Json<AutomatonRequest>,
+    Parsed(request, memory): Parsed<AutomatonRequest>,
 ) -> Result<Response, Problem> {
     let (alphabet, limits) = (request.patterns.alphabet, app.limits.clone());
-    let job = move || build(&request, &limits);
+    let mut batch = Batch::new(app, memory);
+    batch.count_input(request.patterns.size(), Share::LINEAR);
+    let job = move |memory: &mut _| build(&request, &limits, memory);
     let format = negotiate(&headers, &[JSON, DOT]);
-    let reply = batch::stream(&app, format, job, move |automaton, output| match format {
-        DOT => Drawing::write(output, "automaton", |drawing| draw(&automaton, alphabet, drawing)),
-        _ => list(&automaton, alphabet, output),
-    });
+    let reply =
+        batch.stream(BytesPerSymbol(112), format, job, move |automaton, output| match format {
+            DOT => {
+                Drawing::write(output, "automaton", |drawing| draw(&automaton, alphabet, drawing))
+            }
+            _ => list(&automaton, alphabet, output),
+        });
     reply.await
 }
 
-fn build(request: &AutomatonRequest, limits: &Limits) -> Result<PatternAutomaton<u32>, Problem> {
+fn build(
+    request: &AutomatonRequest,
+    limits: &Limits,
+    memory: &mut Reservation,
+) -> Result<PatternAutomaton<u32>, Problem> {
     let algorithm = match request.algorithm {
         None | Some(Algorithm::Auto) => AutomatonAlgorithm::Auto,
         Some(Algorithm::FailureLinks) => AutomatonAlgorithm::FailureLinks,
@@ -93,8 +106,18 @@ fn build(request: &AutomatonRequest, limits: &Limits) -> Result<PatternAutomaton
         );
     }
     let max_size = SIZE_PER_SYMBOL * Share::LINEAR.limit(limits);
-    PatternAutomaton::build(&patterns, algorithm, max_size)
-        .map_err(|error| Problem::too_large(error.what, error.limit, Share::FLAG))
+    // The number of edges can be quadratic. A build that is allowed too few stops before it
+    // allocates them, so the allowance and its reservation grow until they suffice.
+    let (held, mut allowed) = (memory.bytes(), request.patterns.size().max(1));
+    loop {
+        allowed = allowed.saturating_mul(8).min(max_size);
+        memory.try_resize(held + allowed * BYTES_PER_EDGE)?;
+        match PatternAutomaton::build(&patterns, algorithm, allowed) {
+            Ok(automaton) => return Ok(automaton),
+            Err(_) if allowed < max_size => {}
+            Err(error) => return Err(Problem::too_large(error.what, error.limit, Share::FLAG)),
+        }
+    }
 }
 
 fn list(

@@ -12,9 +12,9 @@ use utoipa::ToSchema;
 use super::dot::{DOT, Drawing, Label};
 use super::lazy;
 use crate::server::App;
-use crate::server::extract::{Json, NoQuery, negotiate};
+use crate::server::extract::{NoQuery, Parsed, negotiate};
 use crate::server::problem::Problem;
-use crate::server::routes::batch::{self, Alphabet, JSON, Output, Share};
+use crate::server::routes::batch::{self, Alphabet, Batch, BytesPerSymbol, JSON, Output, Share};
 use crate::suffix::{GraphAlgorithm, SubwordGraph};
 
 batch::request! {
@@ -65,21 +65,25 @@ pub(super) async fn build_subword_graph(
     State(app): State<Arc<App>>,
     _: NoQuery,
     headers: HeaderMap,
-    Json(mut request): Json<SubwordGraphRequest>,
+    Parsed(mut request, memory): Parsed<SubwordGraphRequest>,
 ) -> Result<Response, Problem> {
     let algorithm = match request.algorithm {
         None | Some(Algorithm::Auto) => GraphAlgorithm::Auto,
         Some(Algorithm::Online) => GraphAlgorithm::Online,
         Some(Algorithm::Skeleton) => GraphAlgorithm::Skeleton,
     };
-    let [text] = batch::load(&app, [request.input()], Share::LINEAR).await?;
+    let mut batch = Batch::new(app, memory);
+    let [text] = batch.load([request.input()], Share::LINEAR).await?;
     let alphabet = text.alphabet;
-    let build = move || Ok(SubwordGraph::build(&text.symbols(), algorithm)?);
+    let build = move |_: &mut _| Ok(SubwordGraph::build(&text.symbols(), algorithm)?);
     let format = negotiate(&headers, &[JSON, DOT]);
-    let reply = batch::stream(&app, format, build, move |graph, output| match format {
-        DOT => Drawing::write(output, "subword_graph", |drawing| draw(&graph, alphabet, drawing)),
-        _ => list(&graph, alphabet, output),
-    });
+    let reply =
+        batch.stream(BytesPerSymbol(128), format, build, move |graph, output| match format {
+            DOT => {
+                Drawing::write(output, "subword_graph", |drawing| draw(&graph, alphabet, drawing))
+            }
+            _ => list(&graph, alphabet, output),
+        });
     reply.await
 }
 

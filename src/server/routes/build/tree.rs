@@ -12,9 +12,9 @@ use utoipa::ToSchema;
 use super::dot::{DOT, Drawing, Label};
 use super::lazy;
 use crate::server::App;
-use crate::server::extract::{Json, NoQuery, negotiate};
+use crate::server::extract::{NoQuery, Parsed, negotiate};
 use crate::server::problem::Problem;
-use crate::server::routes::batch::{self, JSON, Output, Share, Text};
+use crate::server::routes::batch::{self, Batch, BytesPerSymbol, JSON, Output, Share, Text};
 use crate::suffix::{SuffixTree, TreeAlgorithm};
 
 batch::request! {
@@ -71,7 +71,7 @@ pub(super) async fn build_suffix_tree(
     State(app): State<Arc<App>>,
     _: NoQuery,
     headers: HeaderMap,
-    Json(mut request): Json<SuffixTreeRequest>,
+    Parsed(mut request, memory): Parsed<SuffixTreeRequest>,
 ) -> Result<Response, Problem> {
     let algorithm = match request.algorithm {
         None | Some(Algorithm::Auto) => TreeAlgorithm::Auto,
@@ -79,13 +79,15 @@ pub(super) async fn build_suffix_tree(
         Some(Algorithm::Mccreight) => TreeAlgorithm::McCreight,
         Some(Algorithm::SuffixArray) => TreeAlgorithm::SuffixArray,
     };
-    let [text] = batch::load(&app, [request.input()], Share::LINEAR).await?;
-    let build = move || Ok((SuffixTree::build(&text.symbols(), algorithm)?, text));
+    let mut batch = Batch::new(app, memory);
+    let [text] = batch.load([request.input()], Share::LINEAR).await?;
+    let build = move |_: &mut _| Ok((SuffixTree::build(&text.symbols(), algorithm)?, text));
     let format = negotiate(&headers, &[JSON, DOT]);
-    let reply = batch::stream(&app, format, build, move |(tree, text), output| match format {
-        DOT => Drawing::write(output, "suffix_tree", |drawing| draw(&tree, &text, drawing)),
-        _ => list(&tree, output),
-    });
+    let reply =
+        batch.stream(BytesPerSymbol(96), format, build, move |(tree, text), output| match format {
+            DOT => Drawing::write(output, "suffix_tree", |drawing| draw(&tree, &text, drawing)),
+            _ => list(&tree, output),
+        });
     reply.await
 }
 

@@ -84,6 +84,16 @@ pub(super) fn parse(
     Ok((documents, warnings))
 }
 
+/// The most memory that [`parse`] takes: the buffer, two copies of the text that is being read, and
+/// the entries for each document and each field.
+pub(super) fn parsing_peak(body: &str) -> usize {
+    const PER_DOCUMENT: usize = 200;
+    const PER_FIELD: usize = 40;
+    let documents = memchr::memchr_iter(b'{', body.as_bytes()).count().min(MAX_DOCUMENTS);
+    let fields = memchr::memmem::find_iter(body.as_bytes(), b"\":").count();
+    3 * body.len() + documents * PER_DOCUMENT + fields * PER_FIELD
+}
+
 struct Reader<'a> {
     body: &'a str,
     at: usize,

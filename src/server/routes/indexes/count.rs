@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use axum::extract::State;
-use axum::response::{IntoResponse, Response};
+use axum::response::Response;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use utoipa_axum::routes;
@@ -11,7 +11,7 @@ use utoipa_axum::routes;
 use super::Routes;
 use super::wanted::{CaseOption, Wanted};
 use crate::server::App;
-use crate::server::extract::{Json, Name, Path, Query};
+use crate::server::extract::{Json, Name, Parsed, Path, Query};
 use crate::server::problem::{Code, Problem};
 use crate::server::wire::{MinVersion, TextInput};
 
@@ -72,7 +72,7 @@ async fn count_batch_in_index(
     State(app): State<Arc<App>>,
     Path(Name(name)): Path<Name>,
     Query((case, least)): Query<(CaseOption, MinVersion)>,
-    Json(batch): Json<IndexQueries>,
+    Parsed(batch, memory): Parsed<IndexQueries>,
 ) -> Result<Response, Problem> {
     let ignore_case = case.ignore_case || batch.ignore_case;
     let words: Vec<Vec<u8>> = batch.queries.into_iter().map(|TextInput(word)| word).collect();
@@ -84,9 +84,9 @@ async fn count_batch_in_index(
     let cost = cost(&words, ignore_case);
     let count = move || {
         Json(IndexCounts { counts: version.snapshot.count_each(&words, ignore_case) })
-            .into_response()
+            .within(memory)
     };
-    Ok(app.pool.run_linear(cost, count).await?)
+    app.pool.run_linear(cost, count).await?
 }
 
 /// The size of a linear job that takes as long as counting `words`. Spellings may be many.

@@ -15,11 +15,12 @@ use xxhash_rust::xxh3::xxh3_128;
 
 use super::bulk::{self, BulkDocument, BulkFields};
 use super::{Routes, deleted, fitting};
-use crate::catalog::indexes::{Condition, Version};
+use crate::catalog::indexes::{Condition, SORTING_COST, Version};
 use crate::index::{Document, Stored};
 use crate::server::App;
 use crate::server::extract::{
-    Body, CharsetOption, Conditions, Json, Name, NoQuery, Path, Query, SizeLimit, entity_tag,
+    Body, CharsetOption, Collected, Conditions, Json, Name, NoQuery, Path, Query, SizeLimit,
+    entity_tag,
 };
 use crate::server::problem::{Code, Problem};
 use crate::server::wire::{MinVersion, Paging};
@@ -99,7 +100,9 @@ async fn put_document(
     mut body: Body,
 ) -> Result<Response, Problem> {
     body.expect_text(&charset)?;
-    let text = Bytes::from(body.collect(upload_limit(&app)).await?);
+    let Collected { bytes: text, warnings, memory } =
+        body.collect(upload_limit(&app), SORTING_COST).await?;
+    let text = Bytes::from(text);
     let bytes = text.len();
     let document = Document { id: id.clone().into(), text, metadata: Bytes::new() };
     let id_bytes = document.id.clone();
@@ -107,9 +110,9 @@ async fn put_document(
         let old = version.and_then(|version| version.snapshot.document(&id_bytes));
         conditions.allow_write(old.map(|old| tag(old.text())))
     });
-    let written = app.indexes.put(&name, vec![document], condition).await?;
+    let written = app.indexes.put(&name, vec![document], condition, memory).await?;
     let status = if written.was_there { StatusCode::OK } else { StatusCode::CREATED };
-    let reply = DocumentPut { id, bytes, version: written.version, warnings: body.warnings() };
+    let reply = DocumentPut { id, bytes, version: written.version, warnings };
     Ok((status, Json(reply)).into_response())
 }
 
@@ -134,12 +137,13 @@ async fn add_documents(
     body: Body,
 ) -> Result<Json<DocumentsAdded>, Problem> {
     let parse = move |text: String| bulk::parse(&text, &fields);
-    let (documents, warnings) = body.parse(&app.pool, &charset, upload_limit(&app), parse).await?;
+    let ((documents, warnings), memory) =
+        body.parse(&app.pool, &charset, upload_limit(&app), bulk::parsing_peak, parse).await?;
     let added = documents.len();
     let condition = condition(conditions, |conditions, version| {
         conditions.allow_write(version.map(|version| version.summary.version))
     });
-    let version = app.indexes.put(&name, documents, condition).await?.version;
+    let version = app.indexes.put(&name, documents, condition, memory).await?.version;
     Ok(Json(DocumentsAdded { added, version, warnings }))
 }
 
@@ -218,6 +222,7 @@ async fn list_documents(
     if let Some(reply) = conditions.reply_instead(version.summary.version) {
         return Ok(reply);
     }
+    let memory = app.budget.reservation();
     let list = move || {
         let listed = version.snapshot.documents(&after, limit + 1);
         let (listed, has_more) = fitting(listed, limit, room, |one| one.metadata().len());
@@ -228,9 +233,9 @@ async fn list_documents(
             metadata: metadata(document),
         });
         let page = DocumentPage { documents: documents.collect(), next };
-        (entity_tag(version.summary.version), Json(page)).into_response()
+        Ok((entity_tag(version.summary.version), Json(page).within(memory)?).into_response())
     };
-    Ok(app.pool.run(list).await?)
+    app.pool.run(list).await?
 }
 
 /// The text of a document. No bytes are copied.

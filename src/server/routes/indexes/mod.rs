@@ -134,6 +134,7 @@ impl From<Error> for Problem {
             Error::ConditionFailed => Code::PreconditionFailed.because(
                 "If-Match or If-None-Match does not hold, so nothing was written: read the ETag again",
             ),
+            Error::Memory(shortage) => shortage.into(),
             Error::Busy => Busy.into(),
             Error::Store(error) => error.into(),
         }

@@ -3,14 +3,15 @@
 use std::sync::Arc;
 
 use axum::extract::State;
-use axum::response::{IntoResponse, Response};
+use axum::response::Response;
 use serde::{Deserialize, Serialize};
 use tokio::sync::Mutex;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
 use super::{Routes, bounded};
-use crate::index::{MAX_REPEATS_BYTES, Occurrence, RepeatOptions};
+use crate::catalog::indexes::{Summary, Version};
+use crate::index::{MAX_REPEATS_BYTES, Occurrence, Part, RepeatOptions};
 use crate::server::App;
 use crate::server::extract::{Json, Name, Path, Query};
 use crate::server::problem::Problem;
@@ -22,6 +23,9 @@ static LARGE_TURN: Mutex<()> = Mutex::const_new(());
 
 /// The most occurrences in a reply. Each repeat gets an equal share of them.
 const MAX_OCCURRENCES: usize = 1_000_000;
+
+/// The memory of an occurrence as it is found, and as it is listed.
+const BYTES_PER_OCCURRENCE: usize = 64;
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(repeats_in_index))
@@ -98,14 +102,20 @@ async fn repeats_in_index(
         return Err(Problem::too_large("the index's size in bytes", most, "--max-repeats-bytes"));
     }
     let turn = if size > LARGE_BYTES { Some(LARGE_TURN.lock().await) } else { None };
+    let measured = Arc::clone(&version);
+    let peak = app.pool.run(move || finding_peak(&measured)).await?;
+    let mut memory = app.budget.reserve(peak).await?;
     let room = app.limits.max_reply_bytes;
     let find = move || {
         let (found, truncated) = version.snapshot.repeats(&options);
         drop(turn);
-        if found.iter().map(|repeat| repeat.occurrences[0].bytes.len()).sum::<usize>() > room {
+        let texts: usize = found.iter().map(|repeat| repeat.occurrences[0].bytes.len()).sum();
+        if texts > room {
             let what = "with this `limit`, the size of the repeats' texts";
             return Err(Problem::too_large(what, room, "--max-reply-bytes"));
         }
+        let listed: usize = found.iter().map(|repeat| repeat.occurrences.len()).sum();
+        memory.try_resize(texts + listed * BYTES_PER_OCCURRENCE)?;
         let repeats = found.iter().map(|repeat| {
             let Occurrence { document, bytes } = repeat.occurrences[0].clone();
             let places = repeat.occurrences.iter().map(|one| RepeatPlace::new(one, query.unit));
@@ -113,9 +123,20 @@ async fn repeats_in_index(
                 (repeat.length, repeat.count, Text::new(&document.text()[bytes]));
             IndexRepeat { length, count, text, occurrences: places.collect() }
         });
-        Ok(Json(IndexRepeats { repeats: repeats.collect(), truncated }).into_response())
+        Json(IndexRepeats { repeats: repeats.collect(), truncated }).within(memory)
     };
     app.pool.run(find).await?
+}
+
+/// The most memory that finding repeats takes: three numbers for each symbol, three more for each
+/// that a repeat can have, and what is found.
+fn finding_peak(version: &Version) -> usize {
+    const PER_DOCUMENT: usize = 64;
+    let Summary { bytes, documents, .. } = version.summary;
+    let all = version.snapshot.parts().iter().flat_map(Part::documents);
+    let longest = all.map(|document| document.text().len()).max().unwrap_or(0);
+    let found = bytes.min(MAX_OCCURRENCES) * BYTES_PER_OCCURRENCE;
+    3 * size_of::<i32>() * (bytes + longest) + documents * PER_DOCUMENT + found
 }
 
 impl<'a> RepeatPlace<'a> {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use axum::extract::State;
-use axum::response::{IntoResponse, Response};
+use axum::response::Response;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use utoipa::{IntoParams, ToSchema};
@@ -86,6 +86,7 @@ async fn search_index(
     let context = bounded("context", options.context, 40, 0..=10_000)?;
     let after: Option<(String, usize)> = paging.position()?;
     let version = app.indexes.get(&name, least.min_version).await?;
+    let memory = app.budget.reservation();
     let search = move || {
         let after = after.as_ref().map(|(id, start)| (id.as_str(), *start));
         let (total, found) = version.snapshot.search(&word, case.ignore_case, after, limit + 1);
@@ -97,9 +98,9 @@ async fn search_index(
         let last = found.last().filter(|_| has_more);
         let next = last.map(|last| Paging::cursor_for(&(last.document.id(), last.bytes.start)));
         let hits = found.iter().map(|hit| Hit::new(hit, context, options.unit.into())).collect();
-        Json(HitPage { total, hits, next }).into_response()
+        Json(HitPage { total, hits, next }).within(memory)
     };
-    Ok(app.pool.run(search).await?)
+    app.pool.run(search).await?
 }
 
 impl<'a> Hit<'a> {

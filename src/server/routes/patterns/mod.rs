@@ -143,9 +143,9 @@ async fn put_set(
         let (list, options) = parse_set(&text, format, options, limits)?;
         Ok((list.warnings(options.normalize), list, options))
     };
-    let (warnings, list, options) =
-        body.parse(&app.pool, &charset, upload_limit(&app), parse).await?;
-    let put = app.sets.put(&name, list, options, condition(conditions)).await;
+    let ((warnings, list, options), memory) =
+        body.parse(&app.pool, &charset, upload_limit(&app), parsing_peak, parse).await?;
+    let put = app.sets.put(&name, list, options, condition(conditions), memory).await;
     let (set, is_new) = put.map_err(about(&name))?;
     let status = if is_new { StatusCode::CREATED } else { StatusCode::OK };
     Ok((status, written(name, &set, warnings)))
@@ -178,8 +178,10 @@ async fn patch_set(
         let patch = upload::parse_patch(&text, secret, limits)?;
         Ok((patch.add.warnings(normalize), patch))
     };
-    let (warnings, patch) = body.parse(&app.pool, &charset, upload_limit(&app), parse).await?;
-    let set = app.sets.patch(&name, patch, condition(conditions)).await.map_err(about(&name))?;
+    let ((warnings, patch), memory) =
+        body.parse(&app.pool, &charset, upload_limit(&app), parsing_peak, parse).await?;
+    let set =
+        app.sets.patch(&name, patch, condition(conditions), memory).await.map_err(about(&name))?;
     Ok(written(name, &set, warnings))
 }
 
@@ -237,6 +239,7 @@ async fn get_set(
     }
     let size =
         indices.iter().filter_map(|&index| set.patterns.pattern(index)).map(<[u8]>::len).sum();
+    let memory = app.budget.reserve(size).await?;
     let reply = move || {
         let listed = |index| ListedPattern {
             index,
@@ -245,9 +248,10 @@ async fn get_set(
         };
         let patterns = (!set.options.secret).then(|| indices.into_iter().map(listed).collect());
         let description = SetDescription::new(name, set.version, set.summary());
-        (entity_tag(set.version), Json(SetPage { description, patterns, next })).into_response()
+        let page = Json(SetPage { description, patterns, next }).within(memory)?;
+        Ok((entity_tag(set.version), page).into_response())
     };
-    Ok(app.pool.run_linear(size, reply).await?)
+    app.pool.run_linear(size, reply).await?
 }
 
 /// Delete a set
@@ -323,6 +327,13 @@ async fn list_sets(
 /// What the headers of a write ask of the set's version, which is its tag.
 fn condition(conditions: Conditions) -> impl sets::Condition {
     move |version| conditions.allow_write(version)
+}
+
+/// The most memory that parsing patterns takes: their list, with 8 bytes for the lengths of each,
+/// and a copy of the one that is being read.
+fn parsing_peak(body: &str) -> usize {
+    let patterns = memchr::memchr3_iter(b'\n', b'\r', b',', body.as_bytes()).count();
+    2 * body.len() + 8 * patterns.min(body.len() / 2)
 }
 
 fn upload_limit(app: &App) -> SizeLimit {

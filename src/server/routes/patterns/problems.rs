@@ -25,6 +25,7 @@ pub(crate) fn about(name: &str) -> impl Fn(Error) -> Problem {
         Error::Refused(index, why) => refused("patterns", index, why),
         Error::Build(error) => error.into(),
         Error::Busy => Busy.into(),
+        Error::Memory(shortage) => shortage.into(),
         Error::Panicked => Problem::internal(),
         Error::Store(error) => error.into(),
     }

@@ -6,10 +6,11 @@ use std::sync::Arc;
 use super::options::{Mode, StreamQuery};
 use super::token::Token;
 use crate::catalog::sets::{self, Set, Versions};
+use crate::memory::Reservation;
 use crate::server::access::Role;
 use crate::server::problem::{Code, Problem};
 use crate::server::routes::patterns::about;
-use crate::server::stream::{Field, Matcher, Object, Output};
+use crate::server::stream::{Field, Matcher, Object, Output, Update};
 use crate::server::wire::Unit;
 use crate::{Match, Stream};
 
@@ -24,6 +25,8 @@ pub(crate) struct SetMatcher {
     /// The set that new text is matched against.
     set: Arc<Set>,
     following: Option<Following>,
+    /// For the stream's state, where that is large.
+    state_memory: Option<Reservation>,
 }
 
 struct Following {
@@ -46,6 +49,7 @@ impl SetMatcher {
         query: &StreamQuery,
         token: Option<Token>,
     ) -> Result<SetMatcher, Problem> {
+        let state_memory = set.reserve_stream()?;
         let stream = match token {
             Some(token) => Stream::resume(&set.patterns, query.options()?, &token.stream)?,
             None => Stream::new(&set.patterns, query.options()?)?,
@@ -61,7 +65,15 @@ impl SetMatcher {
             has_moved: false,
         };
         let &StreamQuery { mode, unit, checkpoints, .. } = query;
-        Ok(SetMatcher { stream, mode, unit, checkpoints, set, following: versions.map(follow) })
+        Ok(SetMatcher {
+            stream,
+            mode,
+            unit,
+            checkpoints,
+            set,
+            following: versions.map(follow),
+            state_memory,
+        })
     }
 
     /// Lets the stream append to the protocol's `output` without a copy.
@@ -101,6 +113,14 @@ impl Matcher for SetMatcher {
         self.stream.offset()
     }
 
+    /// A stream that follows a set waits while a newer version of it is being loaded.
+    fn update(&self) -> Option<Update> {
+        let versions = &self.following.as_ref()?.versions;
+        let (loading, name) =
+            (versions.loading_after(self.set.version)?, versions.name().to_owned());
+        Some(Box::pin(async move { loading.await.map_err(|error| ended(&name, error)) }))
+    }
+
     fn begin_frame(&mut self) -> Result<(), Problem> {
         let Some(following) = self.following.as_mut().filter(|_| self.stream.stopped().is_none())
         else {
@@ -109,8 +129,9 @@ impl Matcher for SetMatcher {
         let oldest = self.stream.oldest_generation();
         following.earlier.retain(|&(generation, _)| generation >= oldest);
         let versions = &mut following.versions;
-        if let Some(next) = versions.unseen().map_err(|error| ended(versions, error))? {
+        if let Some(next) = versions.unseen().map_err(|error| ended(versions.name(), error))? {
             check_use(following.role, &next)?;
+            self.state_memory = next.reserve_stream()?;
             let generation = self.stream.follow(&next.patterns)?;
             let replaced = mem::replace(&mut following.generation, generation);
             following.earlier.push((replaced, mem::replace(&mut self.set, next)));
@@ -204,7 +225,7 @@ impl Matcher for SetMatcher {
                 return std::future::pending().await;
             };
             loop {
-                let next = versions.next().await.map_err(|error| ended(&versions, error));
+                let next = versions.next().await.map_err(|error| ended(versions.name(), error));
                 if let Err(problem) = next.and_then(|set| check_use(role, &set)) {
                     return problem;
                 }
@@ -223,12 +244,12 @@ pub(super) fn check_use(role: Role, set: &Set) -> Result<(), Problem> {
     Ok(())
 }
 
-/// Why a stream that follows `versions` cannot go on.
-fn ended(versions: &Versions, error: sets::Error) -> Problem {
+/// Why a stream that follows the set `name` cannot go on.
+fn ended(name: &str, error: sets::Error) -> Problem {
     match error {
         sets::Error::NotFound => Code::Deleted.because(
             "the set that this stream follows was deleted: create it and start a new stream",
         ),
-        error => about(versions.name())(error),
+        error => about(name)(error),
     }
 }

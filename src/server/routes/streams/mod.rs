@@ -168,6 +168,6 @@ async fn inline(
     for QueryBytes(pattern) in &patterns.pattern {
         list.push(pattern, "").map_err(|why| refused("pattern", list.count(), why))?;
     }
-    let set = app.sets.compile(list.finish(), options.resolve()?).await??;
+    let set = app.sets.compile(list.finish(), options.resolve()?).await.map_err(about("inline"))?;
     SetMatcher::new(Arc::new(set), None, query, token)
 }

@@ -1,0 +1,48 @@
+//! Giving freed memory back to the system. The budget would mean little if the allocator kept it.
+//!
+//! glibc maps a large block on its own, and unmaps it when it is freed. But it raises its idea of
+//! "large" up to 32 MiB, and keeps smaller blocks in *arenas*, of which each thread may have its
+//! own. What one thread has freed there is then of no use to the others. The allocators of other
+//! systems are left as they are.
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Duration;
+
+use super::Budget;
+
+/// Giving back a reservation of this size makes the allocator return what it holds unused.
+pub(super) const WORTH_RETURNING: usize = 1 << 20;
+
+/// The shortest time between two such returns.
+const INTERVAL: Duration = Duration::from_millis(250);
+
+/// Keeps returning to the system what `budget`'s work has freed. It never ends.
+pub(crate) async fn return_freed_memory(budget: &Budget) {
+    fix_thresholds();
+    loop {
+        tokio::time::sleep(INTERVAL).await;
+        if budget.0.has_freed.swap(false, Relaxed) {
+            tokio::task::spawn_blocking(trim).await.ok();
+        }
+    }
+}
+
+fn fix_thresholds() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: the calls take no pointers, and glibc locks what they change.
+    unsafe {
+        /// Above the buffers of busy streams, which would be slow to map afresh for each frame.
+        const LARGE_BYTES: libc::c_int = 4 << 20;
+        libc::mallopt(libc::M_MMAP_THRESHOLD, LARGE_BYTES);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, LARGE_BYTES);
+    }
+}
+
+/// Returns the unused pages of all arenas.
+fn trim() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: the call takes no pointers, and touches only memory that is free.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}
