@@ -18,7 +18,7 @@ const INTERVAL: Duration = Duration::from_millis(250);
 
 /// Keeps returning to the system what `budget`'s work has freed. It never ends.
 pub(crate) async fn return_freed_memory(budget: &Budget) {
-    fix_thresholds();
+    fix_thresholds(budget.limit());
     loop {
         tokio::time::sleep(INTERVAL).await;
         if budget.0.has_freed.swap(false, Relaxed) {
@@ -27,14 +27,14 @@ pub(crate) async fn return_freed_memory(budget: &Budget) {
     }
 }
 
-fn fix_thresholds() {
+/// Mapping a block afresh is slow, so a generous `limit` lets arenas keep as much as glibc would.
+fn fix_thresholds(limit: usize) {
+    let _large_bytes = (limit / 256).clamp(1 << 20, 32 << 20) as i32;
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: the calls take no pointers, and glibc locks what they change.
     unsafe {
-        /// Above the buffers of busy streams, which would be slow to map afresh for each frame.
-        const LARGE_BYTES: libc::c_int = 4 << 20;
-        libc::mallopt(libc::M_MMAP_THRESHOLD, LARGE_BYTES);
-        libc::mallopt(libc::M_TRIM_THRESHOLD, LARGE_BYTES);
+        libc::mallopt(libc::M_MMAP_THRESHOLD, _large_bytes);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 2 * _large_bytes);
     }
 }
 

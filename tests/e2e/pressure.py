@@ -129,8 +129,9 @@ def a_container_of_1_gib_survives(cleanup: ExitStack) -> None:
     options = ["--memory=1g", "--memory-swap=1g", "--publish=127.0.0.1::7431"]
     output("docker", "create", f"--name={RUN}", f"--env=FYKE_API_KEY={KEY}", *options, IMAGE)
     load = Load(start())
-    clients = [load.gzip_document, load.zstd_document, load.bulk, load.large_set] * 2
-    clients += [load.silent_zstd_scan] * 6 + [load.document_that_cannot_fit, load.small_work]
+    clients: list[Callable[[str], bool]] = [load.document_that_cannot_fit, load.small_work]
+    clients += [load.gzip_document, load.zstd_document, load.bulk, load.large_set] * 2
+    clients += [load.silent_zstd_scan] * 6
 
     process, deadline, peak = state(RUN, "Pid"), time.monotonic() + SECONDS, 0
     with ThreadPoolExecutor(len(clients)) as threads:

@@ -70,7 +70,9 @@ pub(super) fn fitting_prefix(text: &[u8], room: usize) -> usize {
 /// The most bytes that `text` takes in a message.
 pub(super) fn escaped_bytes(text: &[u8]) -> usize {
     let is_valid = simdutf8::basic::from_utf8(text).is_ok();
-    text.iter().map(|&byte| thirds(byte, is_valid)).sum::<usize>().div_ceil(3)
+    // A table is several times as fast as the branches.
+    let sizes: [usize; 256] = std::array::from_fn(|byte| thirds(byte as u8, is_valid));
+    text.iter().map(|&byte| sizes[usize::from(byte)]).sum::<usize>().div_ceil(3)
 }
 
 /// What base64 takes for one byte, in thirds of a byte.
