@@ -123,7 +123,7 @@ fn a_request_that_names_its_version_sees_another_servers_write_at_once() {
 }
 
 #[test]
-fn a_following_stream_sees_another_servers_writes_and_outlasts_a_broken_store() {
+fn a_following_stream_sees_another_servers_writes_and_outlasts_a_store_that_is_away() {
     let first = Server::with_flags(&["--refresh-interval=20ms"]);
     let second = first.replica();
     first.put(SET, "one").json(201);
@@ -133,14 +133,17 @@ fn a_following_stream_sees_another_servers_writes_and_outlasts_a_broken_store() 
 
     let is_stale =
         |count: u8| second.get("/metrics").text().contains(&format!("fyke_sets_stale {count}"));
-    let unreadable = first.store().join("sets/words/log/00000000000000000003");
-    fs::write(&unreadable, "junk").unwrap();
+    // With a file in its place, the set's folder cannot be listed.
+    let (folder, away) = (first.store().join("sets/words"), first.store().join("away"));
+    fs::rename(&folder, &away).unwrap();
+    fs::write(&folder, "").unwrap();
     eventually(|| is_stale(1));
     assert_eq!(
         (socket.ask("two")["count"].take(), texts(&second)),
         (json!(2), json!(["one", "two"]))
     );
-    fs::remove_file(unreadable).unwrap();
+    fs::remove_file(&folder).unwrap();
+    fs::rename(away, folder).unwrap();
     eventually(|| is_stale(0));
 
     first.delete(SET);
