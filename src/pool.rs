@@ -1,6 +1,6 @@
 //! The bounded pool for heavy work.
 //!
-//! Compiling, sorting and long queries run here, on threads that the system schedules after those
+//! Compiling, sorting and long queries run here, on threads that the system interrupts for those
 //! that serve streams. A job lives as long as somebody waits for it: dropping its future takes it
 //! out of the queue, or abandons it at its next [`work::step`](crate::work::step).
 
@@ -13,7 +13,7 @@ use tokio::sync::{Semaphore, oneshot};
 use crate::work::Cancel;
 
 /// Input up to this size takes less time to process than to hand to another thread.
-const LIGHT_BYTES: usize = 8 << 10;
+pub(crate) const LIGHT_BYTES: usize = 8 << 10;
 
 /// Algorithms do not recurse deeply, but unoptimized frames are large.
 const STACK_BYTES: usize = 8 << 20;
@@ -41,7 +41,7 @@ impl Pool {
     /// Starts a pool that runs `threads` jobs at once and lets `queue` more wait.
     pub(crate) fn new(threads: usize, queue: usize) -> io::Result<Pool> {
         // Jobs spread over the cores through rayon's global pool. It can be set up only once.
-        let helpers = rayon::ThreadPoolBuilder::new().start_handler(|_| lower_priority());
+        let helpers = rayon::ThreadPoolBuilder::new().start_handler(|_| prefer_long_slices());
         helpers.build_global().ok();
 
         let (jobs, waiting) = mpsc::channel::<Job>();
@@ -51,7 +51,7 @@ impl Pool {
             let next = move || waiting.lock().ok()?.recv().ok();
             let builder = thread::Builder::new().name("fyke-heavy".into());
             builder.stack_size(STACK_BYTES).spawn(move || {
-                lower_priority();
+                prefer_long_slices();
                 std::iter::from_fn(next).for_each(|job| job());
             })?;
         }
@@ -125,12 +125,21 @@ impl Drop for CancelOnDrop {
     }
 }
 
-/// Lets threads that serve streams go first. Only on Linux is the nice value a thread's own.
-fn lower_priority() {
+/// Asks for long time slices for this thread. From Linux 6.12 on, a thread that serves streams has
+/// shorter ones, and so interrupts this one when it wakes. Unlike a lower priority, this leaves a
+/// job its full share of a busy machine.
+fn prefer_long_slices() {
     #[cfg(target_os = "linux")]
-    // SAFETY: the call takes no pointers, and if it fails the priority stays as it was.
+    // SAFETY: the attributes are plain numbers, and the calls are given their true size. If either
+    // fails, the thread stays as it was.
     unsafe {
-        libc::nice(15);
+        const SLICE_NANOSECONDS: u64 = 10_000_000;
+        let mut attributes: libc::sched_attr = std::mem::zeroed();
+        let size = size_of_val(&attributes);
+        if libc::syscall(libc::SYS_sched_getattr, 0, &raw mut attributes, size, 0) == 0 {
+            attributes.sched_runtime = SLICE_NANOSECONDS;
+            libc::syscall(libc::SYS_sched_setattr, 0, &raw const attributes, 0);
+        }
     }
 }
 

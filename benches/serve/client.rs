@@ -26,20 +26,41 @@ impl Server {
         Server { process, address }
     }
 
-    /// Creates a set or a document.
-    pub fn put(&self, path: &str, body: &[u8]) {
-        let mut socket = std::net::TcpStream::connect(&self.address).unwrap();
-        let (host, length) = (&self.address, body.len());
-        write!(socket, "PUT {path} HTTP/1.1\r\nHost: {host}\r\nContent-Length: {length}\r\n\r\n")
-            .unwrap();
+    pub fn id(&self) -> u32 {
+        self.process.id()
+    }
+
+    /// The URL of the WebSocket at `path`.
+    pub fn url(&self, path: &str) -> String {
+        format!("ws://{}{path}", self.address)
+    }
+
+    pub fn open(&self) -> std::net::TcpStream {
+        let socket = std::net::TcpStream::connect(&self.address).unwrap();
+        socket.set_nodelay(true).unwrap();
+        socket
+    }
+
+    /// Sends the head of a request whose body has `length` bytes.
+    pub fn begin(&self, method: &str, path: &str, length: u64) -> std::net::TcpStream {
+        let (mut socket, host) = (self.open(), &self.address);
+        let head =
+            format!("{method} {path} HTTP/1.1\r\nHost: {host}\r\nContent-Length: {length}\r\n\r\n");
+        socket.write_all(head.as_bytes()).unwrap();
+        socket
+    }
+
+    /// Makes a request that has to succeed.
+    pub fn send(&self, method: &str, path: &str, body: &[u8]) {
+        let mut socket = self.begin(method, path, body.len() as u64);
         socket.write_all(body).unwrap();
         let status = BufReader::new(socket).lines().next().unwrap().unwrap();
-        assert_eq!(status, "HTTP/1.1 201 Created");
+        assert!(status.starts_with("HTTP/1.1 2"), "{status}");
     }
 
     /// Linux only.
     pub fn resident_kib(&self) -> f64 {
-        crate::common::memory_bytes(self.process.id(), "VmRSS").unwrap() / 1024.0
+        crate::common::memory_bytes(self.id(), "VmRSS").unwrap() / 1024.0
     }
 
     pub async fn connect(&self, path: &str, count: usize) -> Vec<Client> {
@@ -48,7 +69,7 @@ impl Server {
         for _ in 0..count {
             let socket = TcpStream::connect(&self.address).await.unwrap();
             socket.set_nodelay(true).unwrap();
-            let url = format!("ws://{}{path}", self.address);
+            let url = self.url(path);
             let mut client =
                 Client(client_async_with_config(url, socket, Some(config)).await.unwrap().0);
             client.receive().await;

@@ -1,12 +1,14 @@
 //! Serving, beside an axum server that only acknowledges each frame.
 //!
-//! `cargo bench --bench serve [tokens] [large] [idle] [indexing]` runs the named parts, or all.
-//! It needs Linux, and a hard limit of over 10,000 open files.
+//! `cargo bench --bench serve [tokens] [large] [idle] [indexing] [scan] [writes] [index]` runs the
+//! named parts, or all. It needs Linux, and a hard limit of over 10,000 open files. `BENCH_BINARY`
+//! names another build of fyke to measure.
 
 mod acknowledger;
 mod client;
 #[path = "../common/mod.rs"]
 mod common;
+mod load;
 
 use std::env;
 use std::process::Command;
@@ -42,6 +44,11 @@ fn main() {
     if parts == ["acknowledge"] {
         return acknowledger::serve();
     }
+    if parts == ["spin"] {
+        loop {
+            std::hint::spin_loop();
+        }
+    }
     rlimit::increase_nofile_limit(u64::MAX).unwrap();
     let text = Bytes::from(common::english());
     let (mut rest, mut rng) = (text.clone(), fastrand::Rng::with_seed(1));
@@ -64,6 +71,15 @@ fn main() {
         }
         if wanted("indexing") {
             workload.tokens_while_indexing().await;
+        }
+        if wanted("scan") {
+            workload.lone_scan();
+        }
+        if wanted("writes") {
+            workload.writes_under_load();
+        }
+        if wanted("index") {
+            workload.index_streams().await;
         }
     });
 }
@@ -134,7 +150,7 @@ impl Workload {
         let server = Arc::new(server);
         let uploader = Arc::clone(&server);
         let upload = Rc::new(std::thread::spawn(move || {
-            uploader.put("/v1/indexes/big/documents/one", &document)
+            uploader.send("PUT", "/v1/indexes/big/documents/one", &document)
         }));
         let watched = Rc::clone(&upload);
         let busy = drive(clients, &self.tokens, move |_| !watched.is_finished()).await;
@@ -184,7 +200,8 @@ impl Workload {
     /// A fresh server that has the words.
     fn fyke(&self) -> (Server, TempDir) {
         let store = TempDir::new().unwrap();
-        let mut command = Command::new(env!("CARGO_BIN_EXE_fyke"));
+        let binary = env::var_os("BENCH_BINARY").unwrap_or(env!("CARGO_BIN_EXE_fyke").into());
+        let mut command = Command::new(binary);
         let server = Server::start(
             command
                 .args([
@@ -196,7 +213,7 @@ impl Workload {
                 ])
                 .arg(store.path()),
         );
-        server.put("/v1/patterns/words", &self.words.join(&b'\n'));
+        server.send("PUT", "/v1/patterns/words", &self.words.join(&b'\n'));
         (server, store)
     }
 }

@@ -5,6 +5,7 @@ mod connection;
 mod console;
 mod extract;
 mod http10;
+mod lanes;
 mod limits;
 mod logging;
 mod observe;
@@ -28,6 +29,7 @@ use crate::memory::{self, Budget};
 use crate::pool::Pool;
 use crate::store::Store;
 pub(crate) use access::{Access, AccessFlags};
+use lanes::Lanes;
 pub(crate) use limits::Limits;
 pub(crate) use logging::{Log, LogFlags};
 use observe::Metrics;
@@ -43,6 +45,7 @@ pub(crate) struct App {
     metrics: Metrics,
     pool: Pool,
     budget: Budget,
+    lanes: Lanes,
     sets: Sets,
     indexes: Indexes,
     store: Store,
@@ -80,6 +83,7 @@ pub(crate) async fn serve(
         draining: stop,
         shutdown: CancellationToken::new(),
         metrics: Metrics::new(),
+        lanes: Lanes::new(),
         access,
         tasks: TaskTracker::new(),
         limits,

@@ -10,19 +10,25 @@ mod session;
 mod socket;
 mod transport;
 
+use std::sync::Arc;
+
 use futures_util::future::BoxFuture;
 use tokio::sync::OwnedSemaphorePermit;
 
 use super::App;
+use super::lanes::{Lane, Lanes};
 use super::problem::{Code, Problem};
 pub(crate) use json::Object;
 pub(crate) use scan::{NDJSON, Scan, ScanOptions, WARNING};
 pub(crate) use session::{Format, Session, Step};
 pub(crate) use socket::{SocketOptions, Upgrade};
 
+/// A frame up to this size is light work, unless it takes more than one step.
+const LIGHT_BYTES: usize = 4 << 10;
+
 /// What a stream is matched against, with the stream's position in it.
 ///
-/// The methods run on the threads that serve all streams, so none may take much more than a
+/// The methods run on the threads that serve all streams, or in a [`Lane`], so none may take much more than a
 /// millisecond.
 pub(crate) trait Matcher: Send + 'static {
     /// An entry of `matches` or `lengths`.
@@ -30,6 +36,11 @@ pub(crate) trait Matcher: Send + 'static {
 
     /// The field that carries the output.
     fn field(&self) -> Field;
+
+    /// The lane in which it scans.
+    fn lane(&self, lanes: &Lanes) -> Arc<Lane> {
+        lanes.of_sets()
+    }
 
     /// The offset of the first byte that will be pushed.
     fn start(&self) -> u64 {
@@ -134,12 +145,18 @@ fn interruption<M: Matcher>(app: &App, matcher: &M) -> impl Future<Output = Prob
     }
 }
 
-/// Lets other streams run, at every third call since this task last waited for anything.
-///
-/// Yielding wakes another thread, which costs about as much as scanning a slice. So a slice is
-/// instead charged to the budget that makes a busy task yield, of which tokio grants 128 units.
-async fn pause() {
-    for _ in 0..48 {
-        tokio::task::coop::consume_budget().await;
+/// Takes the next step of `session`, in its turn if that involves scanning. Other tasks have had
+/// their turn when this returns [`Step::Pause`].
+async fn advance(session: &mut Session<impl Matcher>, lane: &Lane) -> Step {
+    let step =
+        |session: &mut Session<_>| Some(session.step()).filter(|step| !matches!(step, Step::Pause));
+    let quick = match session.unscanned() {
+        None => step(session),
+        Some(..=LIGHT_BYTES) => lane.light(|| step(session)).await,
+        Some(_) => None,
+    };
+    match quick {
+        Some(step) => step,
+        None => lane.bulk(|| step(session)).await.unwrap_or(Step::Pause),
     }
 }

@@ -17,11 +17,12 @@ use tokio::time::timeout;
 use utoipa::IntoParams;
 
 use super::session::{self, Format, Session, Step};
-use super::{Field, Matcher, admit, interruption, pause};
+use super::{Field, Matcher, admit, advance, interruption};
 use crate::input::Encoding;
 use crate::server::App;
 use crate::server::extract::{Body, CharsetOption, negotiate};
 use crate::server::http10::BrokenReply;
+use crate::server::lanes::Lane;
 use crate::server::problem::{Code, Problem};
 
 const JSON: &str = "application/json";
@@ -76,6 +77,7 @@ impl Scan {
         charset: CharsetOption,
     ) -> Result<Response, Problem> {
         let place = admit(app)?;
+        let lane = matcher.lane(&app.lanes);
         let received = app.metrics.stream_bytes.clone();
         self.prepare_body(&matcher, &options, &charset)?;
         let offers = if matcher.field() == Field::Text {
@@ -93,7 +95,7 @@ impl Scan {
                     options.limit.or(Some(DEFAULT_LIMIT)),
                     received,
                 );
-                let done = whole(session, self.body, app.limits.max_reply_bytes).await?;
+                let done = whole(session, &lane, self.body, app.limits.max_reply_bytes).await?;
                 return Ok(([(header::CONTENT_TYPE, JSON)], done).into_response());
             }
         };
@@ -102,7 +104,7 @@ impl Scan {
         self.body.allow_silence();
         tokio::select! {
             problem = &mut interruption => return Err(problem),
-            begun = self.begin(&mut session, format) => begun?,
+            begun = self.begin(&mut session, &lane, format) => begun?,
         }
 
         let (chunks, mut reply) = mpsc::channel(3);
@@ -119,7 +121,7 @@ impl Scan {
             response.headers_mut().extend(warning_fields(&self.body));
         }
 
-        let sink = Sink { chunks, format, patience: app.limits.stall_timeout };
+        let sink = Sink { chunks, format, lane, patience: app.limits.stall_timeout };
         let shutdown = app.shutdown.clone();
         app.tasks.spawn(async move {
             sink.drive(session, &mut self.body, interruption).await;
@@ -152,6 +154,7 @@ impl Scan {
     async fn begin(
         &mut self,
         session: &mut Session<impl Matcher>,
+        lane: &Lane,
         format: Format,
     ) -> Result<(), Problem> {
         if self.headers.contains_key(header::EXPECT) {
@@ -164,7 +167,7 @@ impl Scan {
             }
         }
         if format == Format::BareText {
-            receive(session, &mut self.body).await?;
+            receive(session, lane, &mut self.body).await?;
         }
         Ok(())
     }
@@ -179,16 +182,17 @@ fn warning_fields(body: &Body) -> HeaderMap {
 /// Scans all of `body`, and returns `done`.
 async fn whole(
     mut session: Session<impl Matcher>,
+    lane: &Lane,
     mut body: Body,
     limit: usize,
 ) -> Result<Bytes, Problem> {
     while session.held() <= limit {
         let reply = if session.is_ending() { session.held_as_json() } else { 0 };
         body.keep(session.held() + reply).await?;
-        match session.step() {
+        match advance(&mut session, lane).await {
             Step::Finish(done) => return Ok(body.into_memory().attach(done)),
-            Step::Receive => receive(&mut session, &mut body).await?,
-            Step::Pause | Step::Send(_) => pause().await,
+            Step::Receive => receive(&mut session, lane, &mut body).await?,
+            Step::Pause | Step::Send(_) => {}
         }
     }
     Err(Code::TooLarge.because(format_args!(
@@ -197,7 +201,11 @@ async fn whole(
     )))
 }
 
-async fn receive(session: &mut Session<impl Matcher>, body: &mut Body) -> Result<(), Problem> {
+async fn receive(
+    session: &mut Session<impl Matcher>,
+    lane: &Lane,
+    body: &mut Body,
+) -> Result<(), Problem> {
     let piece = body.next().await?;
     if let Some(update) = session.update() {
         update.await?;
@@ -206,7 +214,7 @@ async fn receive(session: &mut Session<impl Matcher>, body: &mut Body) -> Result
     session.warn(body.warnings());
     match piece {
         Some(piece) => session.frame(piece),
-        None => session.end(),
+        None => lane.light(|| session.end()).await,
     }
 }
 
@@ -214,6 +222,7 @@ async fn receive(session: &mut Session<impl Matcher>, body: &mut Body) -> Result
 struct Sink {
     chunks: mpsc::Sender<Result<Frame<Bytes>, BrokenReply>>,
     format: Format,
+    lane: Arc<Lane>,
     patience: Duration,
 }
 
@@ -253,10 +262,10 @@ impl Sink {
         body: &mut Body,
     ) -> Result<Vec<u8>, Problem> {
         loop {
-            match session.step() {
+            match advance(&mut session, &self.lane).await {
                 Step::Send(message) => self.send(message).await?,
-                Step::Pause => pause().await,
-                Step::Receive => receive(&mut session, body).await?,
+                Step::Pause => {}
+                Step::Receive => receive(&mut session, &self.lane, body).await?,
                 Step::Finish(last) => return Ok(last),
             }
         }

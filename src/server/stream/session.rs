@@ -134,6 +134,11 @@ impl<M: Matcher> Session<M> {
         self.list.len() + escaped_bytes(&self.output.text)
     }
 
+    /// How many bytes are left to scan, or `None` if the next step asks the matcher for no output.
+    pub(super) fn unscanned(&self) -> Option<usize> {
+        self.needs_push().then_some(self.unscanned.len())
+    }
+
     pub(crate) fn step(&mut self) -> Step {
         match self.phase {
             Phase::Opening => return Step::Send(self.ready()),

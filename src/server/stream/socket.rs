@@ -30,11 +30,12 @@ use utoipa::IntoParams;
 
 use super::session::{self, Format, Session, Step};
 use super::transport::{BUFFER_BYTES, Transport};
-use super::{Field, Matcher, admit, interruption, pause};
+use super::{Field, Matcher, admit, advance, interruption};
 use crate::input::{Encoding, Guard};
 use crate::memory::Shortage;
 use crate::server::App;
 use crate::server::access::choose_subprotocol;
+use crate::server::lanes::{Lane, pause};
 use crate::server::problem::{Code, Problem};
 
 /// A client that leaves this many pings unanswered is gone.
@@ -121,6 +122,7 @@ async fn drive(
     app: &App,
 ) {
     let mut interruption = pin!(interruption(app, &matcher));
+    let lane = matcher.lane(&app.lanes);
     let mut session =
         Session::new(matcher, Format::Messages, None, app.metrics.stream_bytes.clone());
     let mut heartbeat = Heartbeat {
@@ -138,6 +140,7 @@ async fn drive(
         let turns = AssertUnwindSafe(converse(
             &mut socket,
             &mut session,
+            &lane,
             guard.as_deref_mut(),
             &mut heartbeat,
         ));
@@ -164,13 +167,14 @@ async fn drive(
 async fn converse(
     socket: &mut Socket,
     session: &mut Session<impl Matcher>,
+    lane: &Lane,
     mut guard: Option<&mut Guard>,
     heartbeat: &mut Heartbeat<'_>,
 ) -> Result<(), End> {
     loop {
-        match session.step() {
+        match advance(session, lane).await {
             Step::Send(json) => socket.feed(text_message(json)).await?,
-            Step::Pause => pause().await,
+            Step::Pause => {}
             Step::Finish(json) => {
                 socket.send(text_message(json)).await?;
                 return Err(End::Done);
@@ -197,7 +201,7 @@ async fn converse(
                 if let Some(update) = session.update() {
                     update.await?;
                 }
-                if is_end { session.end()? } else { session.frame(frame)? }
+                if is_end { lane.light(|| session.end()).await? } else { session.frame(frame)? }
             }
         }
     }

@@ -10,6 +10,7 @@ use utoipa_axum::routes;
 
 use super::Routes;
 use super::wanted::{CaseOption, Wanted};
+use crate::pool::LIGHT_BYTES;
 use crate::server::App;
 use crate::server::extract::{Json, Name, Parsed, Path, Query};
 use crate::server::problem::{Code, Problem};
@@ -42,8 +43,7 @@ async fn count_in_index(
     let word = wanted.bytes()?;
     let version = app.indexes.get(&name, least.min_version).await?;
     let cost = cost(std::slice::from_ref(&word), ignore_case);
-    let count =
-        app.pool.run_linear(cost, move || version.snapshot.count(&word, ignore_case)).await?;
+    let count = run(&app, &name, cost, move || version.snapshot.count(&word, ignore_case)).await?;
     Ok(Json(IndexCount { count }))
 }
 
@@ -86,7 +86,20 @@ async fn count_batch_in_index(
         Json(IndexCounts { counts: version.snapshot.count_each(&words, ignore_case) })
             .within(memory)
     };
-    app.pool.run_linear(cost, count).await?
+    run(&app, &name, cost, count).await?
+}
+
+/// Runs `count` on the pool, or in the lane of the index if its `cost` is small.
+async fn run<T: Send + 'static>(
+    app: &App,
+    index: &str,
+    cost: usize,
+    count: impl FnOnce() -> T + Send + 'static,
+) -> Result<T, Problem> {
+    if cost <= LIGHT_BYTES {
+        return Ok(app.lanes.of_index(index).light(count).await);
+    }
+    Ok(app.pool.run(count).await?)
 }
 
 /// The size of a linear job that takes as long as counting `words`. Spellings may be many.

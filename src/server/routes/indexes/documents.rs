@@ -241,8 +241,8 @@ async fn list_documents(
 /// The text of a document. No bytes are copied.
 pub(crate) async fn document_text(app: &App, index: &str, id: &str) -> Result<Bytes, Problem> {
     let version = app.indexes.get(index, None).await?;
-    let document = version.snapshot.document(id.as_bytes());
-    Ok(document.ok_or_else(|| not_found(index, id))?.share().text)
+    let find = || Some(version.snapshot.document(id.as_bytes())?.share().text);
+    app.lanes.of_index(index).light(find).await.ok_or_else(|| not_found(index, id))
 }
 
 pub(super) fn metadata(document: Stored<'_>) -> Option<&RawValue> {

@@ -12,6 +12,7 @@ use super::{Routes, bounded};
 use crate::index::{Found, Mode, Passage, PassageScanner};
 use crate::server::App;
 use crate::server::extract::{CharsetOption, Name, Path, Query};
+use crate::server::lanes::{Lane, Lanes};
 use crate::server::problem::{Code, Problem};
 use crate::server::stream::messages::{StreamDone, StreamMessage};
 use crate::server::stream::{
@@ -51,6 +52,7 @@ enum PassageMode {
 }
 
 struct PassageMatcher {
+    index: String,
     scanner: PassageScanner,
     version: u64,
     mode: PassageMode,
@@ -122,7 +124,13 @@ impl PassageMatcher {
         };
         let scanner =
             PassageScanner::new(version.snapshot.clone(), reports, min_length as u64, unit.into());
-        Ok(PassageMatcher { scanner, version: version.summary.version, mode, unit })
+        Ok(PassageMatcher {
+            index: name.to_owned(),
+            scanner,
+            version: version.summary.version,
+            mode,
+            unit,
+        })
     }
 }
 
@@ -135,6 +143,10 @@ impl Matcher for PassageMatcher {
             PassageMode::Symbols => Field::Lengths,
             PassageMode::Stop => Field::Text,
         }
+    }
+
+    fn lane(&self, lanes: &Lanes) -> Arc<Lane> {
+        lanes.of_index(&self.index)
     }
 
     fn push(&mut self, text: &[u8], output: &mut Output<Found>) -> usize {
