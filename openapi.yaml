@@ -1624,9 +1624,39 @@ paths:
         required: false
         schema:
           type: boolean
+      - name: unspaced_words
+        in: query
+        description: |-
+          For whole words: an edge needs no boundary beside a symbol of a script that is written
+          without spaces, such as Chinese.
+        required: false
+        schema:
+          type: boolean
       - name: normalize
         in: query
         description: Also match each pattern's NFC and NFD spelling.
+        required: false
+        schema:
+          type: boolean
+      - name: fold
+        in: query
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+            enum:
+            - escapes
+            - forms
+            - accents
+            - punctuation
+            - spaces
+            - gaps
+      - name: loose
+        in: query
+        description: |-
+          Add `ignore_case`, `unspaced_words` and the foldings `escapes`, `forms`, `accents` and
+          `spaces` to the other options. A description has it if the set has all of those.
         required: false
         schema:
           type: boolean
@@ -1810,6 +1840,31 @@ paths:
           type: string
           default: '[REDACTED]'
           maxLength: 1024
+      - name: mask_style
+        in: query
+        description: |-
+          For `redact`: what replaces a pattern that has no `mask` of its own. `fixed` is the stream's
+          `mask`, `id` the pattern's id in square brackets if it has one, and `stars` a `*` for each
+          symbol.
+        required: false
+        schema:
+          type: string
+          enum:
+          - fixed
+          - id
+          - stars
+      - name: show
+        in: query
+        description: Give each match its text, in `match`. A secret set refuses this.
+        required: false
+        schema:
+          type: boolean
+      - name: tally
+        in: query
+        description: Give `done` the number of matches of each pattern, in `tally`.
+        required: false
+        schema:
+          type: boolean
       - name: checkpoints
         in: query
         description: Add a `checkpoint` to each answer.
@@ -1937,6 +1992,31 @@ paths:
           type: string
           default: '[REDACTED]'
           maxLength: 1024
+      - name: mask_style
+        in: query
+        description: |-
+          For `redact`: what replaces a pattern that has no `mask` of its own. `fixed` is the stream's
+          `mask`, `id` the pattern's id in square brackets if it has one, and `stars` a `*` for each
+          symbol.
+        required: false
+        schema:
+          type: string
+          enum:
+          - fixed
+          - id
+          - stars
+      - name: show
+        in: query
+        description: Give each match its text, in `match`. A secret set refuses this.
+        required: false
+        schema:
+          type: boolean
+      - name: tally
+        in: query
+        description: Give `done` the number of matches of each pattern, in `tally`.
+        required: false
+        schema:
+          type: boolean
       - name: checkpoints
         in: query
         description: Add a `checkpoint` to each answer.
@@ -1993,11 +2073,17 @@ paths:
       - name: pattern
         in: query
         description: A pattern, percent-encoded. Repeat the option for more.
-        required: true
+        required: false
         schema:
           type: array
           items:
             type: string
+      - name: patterns
+        in: query
+        description: More patterns, as the JSON array that a set takes. So they can have ids and options.
+        required: false
+        schema:
+          type: string
       - name: engine
         in: query
         required: false
@@ -2024,9 +2110,39 @@ paths:
         required: false
         schema:
           type: boolean
+      - name: unspaced_words
+        in: query
+        description: |-
+          For whole words: an edge needs no boundary beside a symbol of a script that is written
+          without spaces, such as Chinese.
+        required: false
+        schema:
+          type: boolean
       - name: normalize
         in: query
         description: Also match each pattern's NFC and NFD spelling.
+        required: false
+        schema:
+          type: boolean
+      - name: fold
+        in: query
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+            enum:
+            - escapes
+            - forms
+            - accents
+            - punctuation
+            - spaces
+            - gaps
+      - name: loose
+        in: query
+        description: |-
+          Add `ignore_case`, `unspaced_words` and the foldings `escapes`, `forms`, `accents` and
+          `spaces` to the other options. A description has it if the set has all of those.
         required: false
         schema:
           type: boolean
@@ -2089,6 +2205,31 @@ paths:
           type: string
           default: '[REDACTED]'
           maxLength: 1024
+      - name: mask_style
+        in: query
+        description: |-
+          For `redact`: what replaces a pattern that has no `mask` of its own. `fixed` is the stream's
+          `mask`, `id` the pattern's id in square brackets if it has one, and `stars` a `*` for each
+          symbol.
+        required: false
+        schema:
+          type: string
+          enum:
+          - fixed
+          - id
+          - stars
+      - name: show
+        in: query
+        description: Give each match its text, in `match`. A secret set refuses this.
+        required: false
+        schema:
+          type: boolean
+      - name: tally
+        in: query
+        description: Give `done` the number of matches of each pattern, in `tally`.
+        required: false
+        schema:
+          type: boolean
       - name: checkpoints
         in: query
         description: Add a `checkpoint` to each answer.
@@ -2169,11 +2310,17 @@ paths:
       - name: pattern
         in: query
         description: A pattern, percent-encoded. Repeat the option for more.
-        required: true
+        required: false
         schema:
           type: array
           items:
             type: string
+      - name: patterns
+        in: query
+        description: More patterns, as the JSON array that a set takes. So they can have ids and options.
+        required: false
+        schema:
+          type: string
       - name: engine
         in: query
         required: false
@@ -2200,9 +2347,39 @@ paths:
         required: false
         schema:
           type: boolean
+      - name: unspaced_words
+        in: query
+        description: |-
+          For whole words: an edge needs no boundary beside a symbol of a script that is written
+          without spaces, such as Chinese.
+        required: false
+        schema:
+          type: boolean
       - name: normalize
         in: query
         description: Also match each pattern's NFC and NFD spelling.
+        required: false
+        schema:
+          type: boolean
+      - name: fold
+        in: query
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+            enum:
+            - escapes
+            - forms
+            - accents
+            - punctuation
+            - spaces
+            - gaps
+      - name: loose
+        in: query
+        description: |-
+          Add `ignore_case`, `unspaced_words` and the foldings `escapes`, `forms`, `accents` and
+          `spaces` to the other options. A description has it if the set has all of those.
         required: false
         schema:
           type: boolean
@@ -2265,6 +2442,31 @@ paths:
           type: string
           default: '[REDACTED]'
           maxLength: 1024
+      - name: mask_style
+        in: query
+        description: |-
+          For `redact`: what replaces a pattern that has no `mask` of its own. `fixed` is the stream's
+          `mask`, `id` the pattern's id in square brackets if it has one, and `stars` a `*` for each
+          symbol.
+        required: false
+        schema:
+          type: string
+          enum:
+          - fixed
+          - id
+          - stars
+      - name: show
+        in: query
+        description: Give each match its text, in `match`. A secret set refuses this.
+        required: false
+        schema:
+          type: boolean
+      - name: tally
+        in: query
+        description: Give `done` the number of matches of each pattern, in `tally`.
+        required: false
+        schema:
+          type: boolean
       - name: checkpoints
         in: query
         description: Add a `checkpoint` to each answer.
@@ -3015,6 +3217,7 @@ components:
     ListedPattern:
       allOf:
       - $ref: '#/components/schemas/Text'
+      - $ref: '#/components/schemas/PatternFields'
       - type: object
         required:
         - index
@@ -3022,10 +3225,6 @@ components:
           index:
             type: integer
             minimum: 0
-          id:
-            type:
-            - string
-            - 'null'
     ListedSet:
       oneOf:
       - $ref: '#/components/schemas/SetDescription'
@@ -3258,30 +3457,60 @@ components:
         other:
           $ref: '#/components/schemas/Input'
       additionalProperties: false
+    PatternFields:
+      type: object
+      description: The fields of a pattern beside its text.
+      properties:
+        id:
+          type:
+          - string
+          - 'null'
+          description: A name of at most 1 KiB, which comes back in each match.
+        mask:
+          type:
+          - string
+          - 'null'
+          description: 'What replaces its occurrences in `mode=redact`: at most 1 KiB.'
+        ignore_case:
+          type:
+          - boolean
+          - 'null'
+          description: Overrides the set's option.
+        whole_words:
+          type:
+          - boolean
+          - 'null'
+          description: Overrides the set's option.
+        action:
+          oneOf:
+          - type: string
+            description: |-
+              `allow`: it is never reported, and any occurrence wholly inside one of its own is dropped.
+              `stop`: in `mode=redact` it ends the stream, and in other modes it is a plain pattern.
+            enum:
+            - allow
+            - stop
+          - type: 'null'
     PatternInput:
       oneOf:
       - type: string
-      - type: object
-        required:
-        - text
-        properties:
-          text:
-            type: string
-          id:
-            type:
-            - string
-            - 'null'
-      - type: object
-        required:
-        - base64
-        properties:
-          base64:
-            type: string
-          id:
-            type:
-            - string
-            - 'null'
-      description: A pattern, which is never empty. Its `id`, of at most 1 KiB, comes back in each match.
+      - allOf:
+        - $ref: '#/components/schemas/PatternFields'
+        - type: object
+          required:
+          - text
+          properties:
+            text:
+              type: string
+      - allOf:
+        - $ref: '#/components/schemas/PatternFields'
+        - type: object
+          required:
+          - base64
+          properties:
+            base64:
+              type: string
+      description: A pattern, which is never empty.
     PatternOptions:
       type: object
       description: The options of a pattern set.
@@ -3307,11 +3536,36 @@ components:
           - boolean
           - 'null'
           description: Match only where neither neighbour is a word symbol.
+        unspaced_words:
+          type:
+          - boolean
+          - 'null'
+          description: |-
+            For whole words: an edge needs no boundary beside a symbol of a script that is written
+            without spaces, such as Chinese.
         normalize:
           type:
           - boolean
           - 'null'
           description: Also match each pattern's NFC and NFD spelling.
+        fold:
+          type: array
+          items:
+            type: string
+            enum:
+            - escapes
+            - forms
+            - accents
+            - punctuation
+            - spaces
+            - gaps
+        loose:
+          type:
+          - boolean
+          - 'null'
+          description: |-
+            Add `ignore_case`, `unspaced_words` and the foldings `escapes`, `forms`, `accents` and
+            `spaces` to the other options. A description has it if the set has all of those.
         wildcard:
           type:
           - string
@@ -3652,8 +3906,24 @@ components:
           stopped:
             oneOf:
             - $ref: '#/components/schemas/StreamMatch'
-              description: 'In `mode=stop`: the match that stopped the stream, or null.'
+              description: |-
+                In `mode=stop`, and in `mode=redact` if the set has `stop` patterns: the match that stopped
+                the stream, or null.
             - type: 'null'
+          tally:
+            type:
+            - array
+            - 'null'
+            items:
+              $ref: '#/components/schemas/StreamTallyEntry'
+            description: |-
+              With `tally`: the patterns that had matches, the most frequent first. At most 1,000, and
+              fewer if they take over 120 KiB.
+          tally_truncated:
+            type:
+            - boolean
+            - 'null'
+            description: Present if `tally` leaves out the rarest patterns.
           version:
             type:
             - integer
@@ -3726,6 +3996,21 @@ components:
           - string
           - 'null'
           description: The pattern's id, if it has one.
+        match:
+          type:
+          - string
+          - 'null'
+          description: 'With `show`: the text that matched, with U+FFFD for bytes that are not UTF-8.'
+        match_base64:
+          type:
+          - string
+          - 'null'
+          description: The exact bytes of `match`, given only when some are not UTF-8.
+        match_truncated:
+          type:
+          - boolean
+          - 'null'
+          description: Present if `match` is only the first 4 KiB.
         edits:
           type:
           - integer
@@ -3870,6 +4155,34 @@ components:
           type: integer
           format: int64
           description: 'The byte of the text to send first: 0, or the `from` of the checkpoint that is resumed.'
+          minimum: 0
+    StreamTallyEntry:
+      type: object
+      description: How many of the selected matches one pattern has.
+      required:
+      - index
+      - count
+      properties:
+        index:
+          type: integer
+          format: int64
+          description: The pattern's place in its set.
+          minimum: 0
+        id:
+          type:
+          - string
+          - 'null'
+          description: The pattern's id, if it has one.
+        count:
+          type: integer
+          format: int64
+          minimum: 0
+        version:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: 'With `follow`: the last version in which it had a match, which `index` refers to.'
           minimum: 0
     SubwordGraphReply:
       type: object

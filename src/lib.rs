@@ -12,6 +12,8 @@
 //! | To | Use |
 //! | --- | --- |
 //! | Compile patterns, with or without options | [`PatternSet`], [`PatternSetBuilder`] |
+//! | Match text that is wrapped, coloured or accented | [`PatternSetBuilder::loose`], [`Fold`] |
+//! | Give one pattern a mask, a case rule or an exception | [`Pattern`] |
 //! | Get every match | [`Scanner`] |
 //! | Select, count, redact, stop, or resume | [`Stream`] |
 //! | See the steps that an [`Engine`] takes | [`matching::trace`] |
@@ -26,6 +28,7 @@ pub mod matching;
 mod stream;
 pub mod suffix;
 mod symbols;
+mod unicode;
 pub mod words;
 mod work;
 
@@ -51,8 +54,9 @@ mod store;
 
 pub use matching::Engine;
 pub use stream::{
-    BuildError, Checkpoint, Match, Mode, Output, PatternSet, PatternSetBuilder, Scanner, Select,
-    Stream, StreamError, StreamOptions,
+    Action, BuildError, Checkpoint, Excerpt, Fold, MaskStyle, Match, Mode, Output, Pattern,
+    PatternSet, PatternSetBuilder, Scanner, Select, Stream, StreamError, StreamOptions, TallyEntry,
+    UnknownFold,
 };
 pub use symbols::Unit;
 #[cfg(feature = "bench-steps")]

@@ -4,9 +4,7 @@
 //! position lies between two symbols depends only on the three bytes on each side of it, so these
 //! functions work on any slice that was itself cut between symbols.
 
-use std::sync::OnceLock;
-
-use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
+use crate::unicode;
 
 /// What offsets count.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -63,6 +61,10 @@ impl Symbol {
             let code = u32::from(lead & 0x1F) << 6 | u32::from(second & 0x3F);
             return char::from_u32(code).map(Symbol::Char);
         }
+        if let [0xE1..=0xEC | 0xEE..=0xEF, second @ 0x80..=0xBF, third @ 0x80..=0xBF, ..] = *text {
+            let high = u32::from(lead & 0x0F) << 12 | u32::from(second & 0x3F) << 6;
+            return char::from_u32(high | u32::from(third & 0x3F)).map(Symbol::Char);
+        }
         let character = text
             .get(..lead.leading_ones() as usize)
             .and_then(|bytes| str::from_utf8(bytes).ok())
@@ -86,28 +88,12 @@ impl Symbol {
 
     /// Whether Unicode's `\w` matches it.
     pub(crate) fn is_word(self) -> bool {
-        matches!(self, Symbol::Char(character) if regex_syntax::is_word_character(character))
+        matches!(self, Symbol::Char(character) if unicode::is_word(character))
     }
 
-    /// The one symbol that stands for all its cases. It is never wider than `self`.
-    #[inline]
-    pub(crate) fn folded(self) -> Symbol {
-        match self {
-            Symbol::Char(character) => Symbol::Char(fold(character)),
-            Symbol::Stray(_) => self,
-        }
-    }
-
-    /// Writes its bytes at the start of `text`, and returns how many they are.
-    #[inline]
-    pub(crate) fn write_to(self, text: &mut [u8]) -> usize {
-        match self {
-            Symbol::Char(character) => character.encode_utf8(text).len(),
-            Symbol::Stray(byte) => {
-                text[0] = byte;
-                1
-            }
-        }
+    /// Whether it belongs to a script that is written without spaces between words.
+    pub(crate) fn is_unspaced(self) -> bool {
+        matches!(self, Symbol::Char(character) if unicode::is_unspaced(character))
     }
 
     /// A number that no other symbol has: a character's code point, or one past them all.
@@ -122,9 +108,12 @@ impl Symbol {
     /// Appends its bytes to `text`.
     #[inline]
     pub(crate) fn append_to(self, text: &mut Vec<u8>) {
-        let mut bytes = [0; MAX_WIDTH];
-        let width = self.write_to(&mut bytes);
-        text.extend_from_slice(&bytes[..width]);
+        match self {
+            Symbol::Char(character) => {
+                text.extend_from_slice(character.encode_utf8(&mut [0; MAX_WIDTH]).as_bytes())
+            }
+            Symbol::Stray(byte) => text.push(byte),
+        }
     }
 }
 
@@ -195,44 +184,10 @@ pub(crate) fn is_continuation(byte: u8) -> bool {
     byte & 0xC0 == 0x80
 }
 
-/// Every character equal to `character` under simple case folding, itself included, ascending.
-pub(crate) fn cases(character: char) -> Vec<char> {
-    let mut class = ClassUnicode::new([ClassUnicodeRange::new(character, character)]);
-    class.case_fold_simple();
-    class.iter().flat_map(|r| r.start()..=r.end()).collect()
-}
-
 /// The last position among the final three bytes of `text` where a character could begin.
 #[inline]
 fn last_lead(text: &[u8]) -> Option<usize> {
     (text.len().saturating_sub(MAX_WIDTH - 1)..text.len()).rfind(|&at| !is_continuation(text[at]))
-}
-
-/// The case that stands for all cases of `character`: lower case for ASCII letters and their
-/// relatives (such as the kelvin sign), and otherwise the least code point.
-#[inline]
-fn fold(character: char) -> char {
-    const PAGE: usize = 256;
-    /// No character from here on has a case.
-    const CASELESS: usize = 0x2_0000;
-    /// The table is filled a page at a time, as scripts turn up.
-    static PAGES: [LazyPage; CASELESS / PAGE] = [const { LazyPage::new() }; CASELESS / PAGE];
-    type LazyPage = OnceLock<Box<[char; PAGE]>>;
-
-    if character.is_ascii() {
-        return character.to_ascii_lowercase();
-    }
-    let code = character as usize;
-    let Some(page) = PAGES.get(code / PAGE) else {
-        return character;
-    };
-    let page = page.get_or_init(|| {
-        Box::new(std::array::from_fn(|low| {
-            let member = char::from_u32((code - code % PAGE + low) as u32).unwrap_or_default();
-            cases(member)[0].to_ascii_lowercase()
-        }))
-    });
-    page[code % PAGE]
 }
 
 #[cfg(test)]
@@ -286,17 +241,5 @@ mod tests {
         assert_eq!(unfinished(b"\xC3\xA9"), 0);
         assert_eq!(unfinished(b"\xE0\x80"), 0);
         assert_eq!(unfinished(b"\xFF"), 0);
-    }
-
-    #[test]
-    fn all_cases_fold_alike_and_never_grow() {
-        for character in '\0'..'\u{21000}' {
-            assert!(fold(character).len_utf8() <= character.len_utf8());
-            for case in cases(character) {
-                assert_eq!(fold(case), fold(character));
-            }
-        }
-        assert_eq!(fold('\u{212A}'), 'k');
-        assert_eq!(fold('İ'), 'İ');
     }
 }

@@ -55,6 +55,7 @@ fn main() -> io::Result<()> {
     let english = common::english();
     tables::against_peers(&settings, &english);
     tables::options(&settings, &english);
+    tables::loose(&settings, &english);
     tables::hostile(&settings);
     tables::compiling(&settings);
     #[cfg(feature = "bench-edlib")]

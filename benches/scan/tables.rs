@@ -117,6 +117,31 @@ pub fn options(settings: &Settings, english: &[u8]) {
     }
 }
 
+/// `loose` beside exact matching, on English and on Russian.
+pub fn loose(settings: &Settings, english: &[u8]) {
+    if !settings.wants("loose") {
+        return;
+    }
+    let table = Table::new("MB/s | exact | `loose` | ratio");
+    let russian = common::russian();
+    let lists =
+        [10, 1000, 100_000].map(|count| ("english", common::words(count, settings.seed), english));
+    let russian_lists = [10, 1000].map(|count| {
+        ("russian", common::russian_words(&russian, count, settings.seed), &russian[..])
+    });
+    for (language, words, text) in lists.into_iter().chain(russian_lists) {
+        let loose = PatternSet::builder().loose(true).build(&words).expect("the list is valid");
+        let [(exact, fewer), (folded, more)] =
+            race(&[scanner(compile(&words)), scanner(loose)], text)[..]
+        else {
+            unreachable!("two searches give two results")
+        };
+        assert!(more >= fewer, "`loose` has lost matches: {more} against {fewer}");
+        let name = format!("words-{} / {language}", words.len());
+        table.row(format!("{name} | {exact:.0} | {folded:.0} | {:.2}", folded / exact));
+    }
+}
+
 pub fn hostile(settings: &Settings) {
     if !settings.wants("hostile") {
         return;

@@ -45,7 +45,7 @@ pub(super) fn each_input(
 
 /// Prints the text or symbols that `stream` gives for `source`, and returns its count.
 pub(super) fn pass_on(
-    stream: Stream,
+    stream: &mut Stream,
     source: &mut Source,
     printer: &mut Printer,
 ) -> Result<u64, Failure> {
@@ -65,7 +65,7 @@ impl Outcome {
 /// Pushes the text of `source` through `stream`, shows `take` each slice with its output, and
 /// returns the count. If the input breaks off, the text that the stream holds back is never shown.
 pub(super) fn drive(
-    mut stream: Stream,
+    stream: &mut Stream,
     source: &mut Source,
     is_one_enough: bool,
     mut take: impl FnMut(&[u8], &mut Output) -> io::Result<()>,
@@ -83,6 +83,7 @@ pub(super) fn drive(
             output.matches.clear();
             output.symbols.clear();
             output.text.clear();
+            output.excerpts.clear();
         }
     }
     stream.finish(&mut output);

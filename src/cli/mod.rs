@@ -18,6 +18,7 @@ mod search;
 mod serve;
 mod source;
 mod stream;
+mod tally;
 mod terminal;
 
 use std::io;

@@ -5,19 +5,20 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::builder::PossibleValuesParser;
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
 use super::source::{self, Unreadable};
 use super::{Failure, terminal};
-use crate::Engine;
 use crate::catalog::sets::{ListBuilder, PatternList, Refusal, Set, SetLimits, SetOptions};
 use crate::input::{self, Charset, InputError};
-use crate::server::{PatternOptions, parse_set};
+use crate::server::{PatternFields, PatternOptions, parse_set, wire};
+use crate::{Engine, Fold, MaskStyle, Pattern, StreamOptions};
 
 /// No engine takes more. A server has lower limits of its own.
 const MOST: usize = 1 << 30;
-const LIMITS: SetLimits = SetLimits { pattern_bytes: MOST, patterns: MOST, bytes: MOST };
+const LIMITS: SetLimits =
+    SetLimits { pattern_bytes: MOST, patterns: MOST, bytes: MOST, edit_cost: usize::MAX };
 
 /// Where the patterns come from.
 #[derive(clap::Args)]
@@ -51,9 +52,23 @@ pub(super) struct SetFlags {
     #[arg(short, long, help_heading = "Patterns")]
     whole_words: bool,
 
+    /// With whole words: need no boundary beside Chinese, Japanese, Thai and the like
+    #[arg(long, help_heading = "Patterns")]
+    unspaced_words: bool,
+
     /// Also match each pattern's NFC and NFD spelling
     #[arg(long, help_heading = "Patterns")]
     normalize: bool,
+
+    /// Read patterns and text through these foldings, with commas between
+    #[arg(long, value_name = "FOLDINGS", value_delimiter = ',', help_heading = "Patterns")]
+    #[arg(value_parser = PossibleValuesParser::new(Fold::ALL.iter().map(|fold| fold.name())))]
+    #[serde(serialize_with = "with_commas")]
+    fold: Option<Vec<String>>,
+
+    /// Match words as a reader sees them: -i --unspaced-words --fold escapes,forms,accents,spaces
+    #[arg(long, help_heading = "Patterns")]
+    loose: bool,
 
     /// A character that, in a pattern, stands for any one symbol
     #[arg(long, value_name = "CHARACTER", help_heading = "Patterns")]
@@ -92,13 +107,32 @@ pub(super) struct StreamFlags {
     #[arg(long, value_parser = UNITS)]
     pub(super) unit: Option<String>,
 
-    /// For --mode=redact: what replaces each run of occurrences [default: [REDACTED]]
-    #[arg(long, allow_hyphen_values = true)]
-    mask: Option<String>,
+    #[command(flatten)]
+    masks: MaskFlags,
+
+    /// Give the text of each occurrence: in JSON as `match`, and else in place of its line or pattern
+    #[arg(long)]
+    pub(super) show: bool,
+
+    /// At the end, print how often each pattern occurred; to standard error if the output is text
+    #[arg(long)]
+    pub(super) tally: bool,
 
     /// Print the messages of the stream protocol, one on each line
     #[arg(long)]
     pub(super) json: bool,
+}
+
+/// What masking writes.
+#[derive(clap::Args)]
+pub(super) struct MaskFlags {
+    /// When masking: what replaces each run of overlapping occurrences [default: [REDACTED]]
+    #[arg(long, allow_hyphen_values = true)]
+    mask: Option<String>,
+
+    /// When masking: write --mask, the pattern's [id], or a * for each symbol [default: fixed]
+    #[arg(long, value_name = "STYLE", value_parser = ["fixed", "id", "stars"])]
+    mask_style: Option<String>,
 }
 
 pub(super) const UNITS: [&str; 3] = ["byte", "char", "utf16"];
@@ -132,7 +166,7 @@ impl Lists {
             return Err("standard input cannot be both a list and the text: name a file".into());
         }
         let (list, options) = self.load(flags, charset)?;
-        list.warnings(options.normalize).iter().for_each(terminal::warn);
+        list.warnings(&options.matching).iter().for_each(terminal::warn);
         Ok(Set::compile(&list, options)?)
     }
 
@@ -147,13 +181,13 @@ impl Lists {
             return Err("there are no patterns: give -e PATTERN or -f LIST".into());
         }
         let mut all = ListBuilder::new(LIMITS);
-        let mut add = |pattern: &[u8], id: &str| {
-            all.push(pattern, id).map_err(|refusal| match refusal {
+        let mut add = |pattern: Pattern| {
+            all.push(pattern).map_err(|refusal| match refusal {
                 Refusal::Empty => "a pattern is empty: give -e at least one byte",
                 _ => "the patterns exceed 1 GiB: split them",
             })
         };
-        self.patterns.iter().try_for_each(|pattern| add(pattern.as_encoded_bytes(), ""))?;
+        self.patterns.iter().try_for_each(|text| add(Pattern::new(text.as_encoded_bytes())))?;
         let mut agreed = None;
         for path in &self.lists {
             let read = self.read(path, flags, fallback);
@@ -165,7 +199,7 @@ impl Lists {
             if list.entries().next().is_none() {
                 terminal::complain(Unreadable::new(path, "warning: the list has no patterns"));
             }
-            list.entries().try_for_each(|(pattern, id)| add(pattern, id))?;
+            list.entries().try_for_each(&mut add)?;
         }
         let options = agreed.map_or_else(|| flags.options().resolve(), Ok);
         Ok((all.finish(), options.map_err(|problem| problem.detail)?))
@@ -201,11 +235,21 @@ impl SetFlags {
             engine: self.engine.clone(),
             ignore_case: self.ignore_case.then_some(true),
             whole_words: self.whole_words.then_some(true),
+            unspaced_words: self.unspaced_words.then_some(true),
             normalize: self.normalize.then_some(true),
+            fold: self.fold.clone(),
+            loose: self.loose.then_some(true),
             wildcard: self.wildcard,
             max_edits: self.max_edits,
             secret: self.secret.then_some(true),
         }
+    }
+}
+
+impl Mode {
+    /// Whether the output is a text or digits, to which no line can be added.
+    pub(super) fn gives_text(self) -> bool {
+        !matches!(self, Mode::Matches | Mode::Count)
     }
 }
 
@@ -216,16 +260,65 @@ impl StreamFlags {
 
     /// The options that were given, as the fields of a query.
     pub(super) fn query(&self) -> Result<Value, Failure> {
-        if self.mask.is_some() && self.mode() != Mode::Redact {
-            return Err("--mask is for --mode=redact: add that, or leave it out".into());
+        let MaskFlags { mask, mask_style } = &self.masks;
+        let flag = mask.as_ref().map(|_| "--mask").or(mask_style.as_ref().map(|_| "--mask-style"));
+        if let Some(flag) = flag.filter(|_| self.mode() != Mode::Redact) {
+            return Err(format!("{flag} is for --mode=redact: add that, or leave it out").into());
         }
-        let mut query = json!({"mode": self.mode()});
-        for (name, value) in [("select", &self.select), ("unit", &self.unit), ("mask", &self.mask)]
-        {
-            if let Some(value) = value {
-                query[name] = json!(value);
-            }
-        }
-        Ok(query)
+        Ok(without_nulls(json!({
+            "mode": self.mode(), "select": self.select, "unit": self.unit, "mask": mask,
+            "mask_style": mask_style, "show": self.show, "tally": self.tally,
+        })))
     }
+}
+
+impl MaskFlags {
+    /// The options of a stream that masks so, and keeps a `tally` or not.
+    pub(super) fn options(&self, tally: bool) -> StreamOptions {
+        let mut options = StreamOptions::new(crate::Mode::Redact);
+        options.mask = self.mask.clone().unwrap_or(options.mask);
+        options.mask_style = match self.mask_style.as_deref() {
+            Some("id") => MaskStyle::Id,
+            Some("stars") => MaskStyle::Stars,
+            _ => MaskStyle::Fixed,
+        };
+        options.tally = tally;
+        options
+    }
+}
+
+/// The patterns as the JSON array of a request.
+pub(super) fn json_array(list: &PatternList) -> serde_json::Result<String> {
+    #[derive(Serialize)]
+    struct Entry<'a> {
+        #[serde(skip_serializing_if = "Option::is_none")]
+        text: Option<&'a str>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        base64: Option<String>,
+        #[serde(flatten)]
+        fields: PatternFields,
+    }
+
+    let entries = list.entries().map(|pattern| Entry {
+        text: str::from_utf8(pattern.text).ok(),
+        base64: wire::base64_if_needed(pattern.text),
+        fields: pattern.into(),
+    });
+    serde_json::to_string(&entries.collect::<Vec<_>>())
+}
+
+fn without_nulls(mut object: Value) -> Value {
+    object
+        .as_object_mut()
+        .into_iter()
+        .for_each(|fields| fields.retain(|_, value| !value.is_null()));
+    object
+}
+
+/// A list as a query writes it.
+fn with_commas<S: Serializer>(
+    names: &Option<Vec<String>>,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    names.as_ref().map(|names| names.join(",")).serialize(serializer)
 }

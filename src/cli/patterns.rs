@@ -4,17 +4,15 @@ use std::io;
 use std::process::ExitCode;
 
 use reqwest::Method;
-use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::Failure;
 use super::access::Access;
-use super::options::{Lists, SetFlags};
+use super::options::{Lists, SetFlags, json_array};
 use super::remote::FULL_PAGE;
 use super::reply::{bytes, entries, number, string};
 use super::terminal::{self, Color, NAME, PLAIN, Printer, counted};
-use crate::catalog::sets::PatternList;
-use crate::server::{PatternOptions, wire};
+use crate::server::PatternOptions;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -66,17 +64,6 @@ struct Change {
     lists: Lists,
 }
 
-/// A pattern in a request.
-#[derive(Serialize)]
-struct Entry<'a> {
-    #[serde(skip_serializing_if = "Option::is_none")]
-    text: Option<&'a str>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    base64: Option<String>,
-    #[serde(skip_serializing_if = "str::is_empty")]
-    id: &'a str,
-}
-
 pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
     let remote = arguments.access.remote()?;
     let mut printer = Printer::new(Color::Auto);
@@ -91,7 +78,7 @@ pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
     };
     let patch = |field: &str, change: Change| {
         let (list, _) = change.lists.load(&SetFlags::default(), None)?;
-        send(Method::PATCH, &change.name, format!(r#"{{"{field}":{}}}"#, array(&list)?))
+        send(Method::PATCH, &change.name, format!(r#"{{"{field}":{}}}"#, json_array(&list)?))
     };
     let paging = json!({"limit": FULL_PAGE});
     match arguments.action.unwrap_or(Action::List) {
@@ -101,8 +88,14 @@ pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
         })?,
         Action::Put { change, flags } => {
             let (list, options) = change.lists.load(&flags, None)?;
-            let options = serde_json::to_string(&PatternOptions::from(options))?;
-            let body = format!(r#"{{"patterns":{},{}"#, array(&list)?, &options[1..]);
+            let mut options = json!(PatternOptions::from(options));
+            // An older server takes a set that uses none of the options that it does not know.
+            options
+                .as_object_mut()
+                .into_iter()
+                .for_each(|all| all.retain(|_, value| is_used(value)));
+            let body =
+                format!(r#"{{"patterns":{},{}"#, json_array(&list)?, &options.to_string()[1..]);
             print(&send(Method::PUT, &change.name, body)?, describe)?;
         }
         Action::Add(change) => print(&patch("add", change)?, describe)?,
@@ -120,31 +113,35 @@ pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
     Ok(ExitCode::SUCCESS)
 }
 
-/// The patterns as a JSON array.
-fn array(list: &PatternList) -> serde_json::Result<String> {
-    let entries = list.entries().map(|(pattern, id)| Entry {
-        text: str::from_utf8(pattern).ok(),
-        base64: wire::base64_if_needed(pattern),
-        id,
-    });
-    serde_json::to_string(&entries.collect::<Vec<_>>())
-}
-
 /// As in "names: version 2, 14 patterns, ignore_case".
 fn describe(printer: &mut Printer, set: &Value) -> io::Result<()> {
     let mut facts =
         vec![format!("version {}", set["version"]), counted(number(set, "count"), "pattern")];
-    let options =
-        ["ignore_case", "whole_words", "normalize", "wildcard", "max_edits", "secret", "engine"];
-    facts.extend(options.iter().filter_map(|&option| match &set[option] {
-        Value::Null | Value::Bool(false) => None,
-        Value::Bool(true) => Some(option.into()),
-        value => (value != "auto").then(|| format!("{option} {value}")),
+    let options = [
+        "ignore_case",
+        "whole_words",
+        "unspaced_words",
+        "normalize",
+        "fold",
+        "wildcard",
+        "max_edits",
+        "secret",
+        "engine",
+    ];
+    let used = options.into_iter().filter(|&option| is_used(&set[option]) && set[option] != "auto");
+    facts.extend(used.map(|option| match &set[option] {
+        Value::Bool(_) => option.into(),
+        value => format!("{option} {value}"),
     }));
     let facts = set["error"]["detail"].as_str().map_or_else(|| facts.join(", "), Into::into);
     printer.field(NAME, string(set, "name"))?;
     printer.field(PLAIN, format!(": {facts}"))?;
     printer.end_line()
+}
+
+/// Whether an option has a value other than null, false or an empty list.
+fn is_used(value: &Value) -> bool {
+    !value.is_null() && value != false && *value != json!([])
 }
 
 fn show(printer: &mut Printer, pattern: &Value) -> io::Result<()> {

@@ -1,13 +1,13 @@
 //! `fyke redact`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use super::options::{self, Lists, SetFlags};
-use super::source::{Decoding, STANDARD_INPUT};
+use super::options::{self, Lists, MaskFlags, SetFlags};
+use super::source::{self, Decoding, STANDARD_INPUT};
 use super::terminal::{Color, Printer};
-use super::{Failure, local};
-use crate::{Mode, Stream, StreamOptions};
+use super::{Failure, local, tally};
+use crate::Stream;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -15,9 +15,12 @@ pub(super) struct Arguments {
     #[arg(default_value = STANDARD_INPUT, value_name = "FILE")]
     files: Vec<PathBuf>,
 
-    /// What replaces each run of overlapping occurrences [default: [REDACTED]]
-    #[arg(long, allow_hyphen_values = true)]
-    mask: Option<String>,
+    #[command(flatten)]
+    masks: MaskFlags,
+
+    /// After each file, say on standard error how often each pattern occurred
+    #[arg(long)]
+    tally: bool,
 
     #[command(flatten)]
     lists: Lists,
@@ -31,14 +34,15 @@ pub(super) struct Arguments {
 
 /// A filter succeeds whether or not it had anything to mask.
 pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
-    let Arguments { files, mask, lists, set, decoding } = arguments;
+    let Arguments { files, masks, tally, lists, set, decoding } = arguments;
     let set = lists.compile(&set, &files, decoding.charset)?;
-    let mut options = StreamOptions::new(Mode::Redact);
-    options.mask = mask.unwrap_or(options.mask);
-    let stream = Stream::new(&set.patterns, options)?;
-    let mut printer = Printer::new(Color::Never);
-    let redact = |_: &_, source: &mut _| {
-        local::pass_on(stream.clone(), source, &mut printer)?;
+    let start = Stream::new(&set.patterns, masks.options(tally))?;
+    let (mut printer, are_several) = (Printer::new(Color::Never), files.len() > 1);
+    let redact = |path: &Path, source: &mut _| {
+        let mut stream = start.clone();
+        local::pass_on(&mut stream, source, &mut printer)?;
+        let name = are_several.then(|| source::name(path));
+        tally::print_stream(&mut printer, &stream, &set, name, true)?;
         Ok(true)
     };
     let decoding = decoding.for_mode(options::Mode::Redact);

@@ -73,9 +73,10 @@ impl Part {
         for symbol in symbols::symbols(word).rev() {
             let cases: Vec<Vec<u8>> = match symbol {
                 Symbol::Stray(byte) => vec![vec![byte]],
-                Symbol::Char(character) => {
-                    symbols::cases(character).into_iter().map(|c| String::from(c).into()).collect()
-                }
+                Symbol::Char(character) => crate::unicode::cases(character)
+                    .into_iter()
+                    .map(|c| String::from(c).into())
+                    .collect(),
             };
             let longer = spellings.iter().flat_map(|short| {
                 cases.iter().map(|case| Spelling {

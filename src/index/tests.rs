@@ -81,7 +81,7 @@ impl Trial {
         let step = |rest: &[u8], wanted: Symbol| match wanted {
             Symbol::Stray(byte) => (rest.first() == Some(&byte)).then_some(1),
             _ if ignore_case => {
-                Symbol::first(rest).filter(|s| s.folded() == wanted.folded()).map(Symbol::width)
+                Symbol::first(rest).filter(|s| is_case_of(*s, wanted)).map(Symbol::width)
             }
             _ => (Symbol::first(rest) == Some(wanted)).then(|| wanted.width()),
         };
@@ -474,4 +474,13 @@ fn uploads_are_cut_evenly_and_merges_keep_segments_few() {
         assert!(parts.len() <= 12);
     }
     assert!(rewritten < 8 * 500 * 10_000, "{rewritten}");
+}
+
+fn is_case_of(one: Symbol, other: Symbol) -> bool {
+    match (one, other) {
+        (Symbol::Char(one), Symbol::Char(other)) => {
+            crate::unicode::fold_case(one) == crate::unicode::fold_case(other)
+        }
+        _ => one == other,
+    }
 }

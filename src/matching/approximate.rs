@@ -11,10 +11,9 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::alphabet::Alphabet;
 use super::band::{Band, Rows};
-use super::patterns::{Hit, Patterns};
-use crate::symbols::{MAX_WIDTH, symbols};
+use super::patterns::{Codes, Hit};
+use crate::symbols::symbols;
 use crate::words::bit_parallel::{Delta, ROWS};
 
 /// A search within a number of edits. Clones share the tables.
@@ -28,12 +27,11 @@ pub(crate) struct Approximate {
 
 #[derive(Debug)]
 struct Tables {
-    patterns: Arc<Patterns>,
-    alphabet: Alphabet,
+    patterns: Vec<Codes>,
     limit: usize,
     /// Each pattern, forwards and backwards.
     rows: Vec<(Rows, Rows)>,
-    longest: usize,
+    longest_hit: usize,
     cost_per_byte: usize,
 }
 
@@ -60,23 +58,20 @@ struct End {
 
 impl Approximate {
     /// Every pattern has more than `max_edits` symbols.
-    pub(crate) fn new(patterns: &Arc<Patterns>, alphabet: Alphabet, max_edits: u32) -> Approximate {
+    pub(crate) fn new(patterns: Vec<Codes>, max_edits: u32) -> Approximate {
         let limit = max_edits as usize;
-        let both_ways = |pattern| {
-            let mut codes: Vec<_> = alphabet.rows(pattern).collect();
-            let forward = Rows::new(&codes);
-            codes.reverse();
-            (forward, Rows::new(&codes))
+        let both_ways = |codes: &Codes| {
+            let backward: Codes = codes.iter().rev().copied().collect();
+            (Rows::new(codes), Rows::new(&backward))
         };
         let rows: Vec<_> = patterns.iter().map(both_ways).collect();
         let trend = Trend { distance: limit + 1, fell: false };
         let trackers =
             rows.iter().map(|r| Tracker { band: Band::new(&r.0, limit), trend }).collect();
         let lengths = || rows.iter().map(|(forward, _)| forward.count);
-        let longest = lengths().max().unwrap_or(0);
+        let longest_hit = lengths().max().map_or(0, |longest| longest + limit);
         let cost_per_byte = lengths().map(|m| (m + limit) * (limit / 32 + 2)).sum();
-        let patterns = Arc::clone(patterns);
-        let tables = Arc::new(Tables { patterns, alphabet, limit, rows, longest, cost_per_byte });
+        let tables = Arc::new(Tables { patterns, limit, rows, longest_hit, cost_per_byte });
         Approximate { tables, trackers, best_only: false }
     }
 
@@ -88,12 +83,11 @@ impl Approximate {
     /// Joins a stream that ends with `history`. A pattern that `old` has too goes on from there.
     pub(crate) fn take_over(&mut self, old: Option<&Approximate>, history: &[u8]) {
         let tables = &*self.tables;
-        let old =
-            old.filter(|o| (o.tables.alphabet, o.tables.limit) == (tables.alphabet, tables.limit));
+        let old = old.filter(|old| old.tables.limit == tables.limit);
         let known: HashMap<_, _> =
             old.iter().flat_map(|old| old.tables.patterns.iter().zip(&old.trackers)).collect();
-        for (key, tracker) in tables.patterns.keys().zip(&mut self.trackers) {
-            if let Some(&known) = known.get(tables.patterns.get(key)) {
+        for (key, tracker) in (0..).zip(&mut self.trackers) {
+            if let Some(&known) = known.get(&tables.patterns[key as usize]) {
                 *tracker = known.clone();
             } else {
                 let span = tables.rows[key as usize].0.count + tables.limit;
@@ -110,7 +104,7 @@ impl Approximate {
     }
 
     /// Reads the last `new` bytes of `text`, which are whole symbols, and reports hits relative to
-    /// them. Before them comes [`longest_hit`](Self::longest_hit) of history, or all there is.
+    /// them. Before them come [`longest_hit`](Self::longest_hit) symbols, or all there are.
     pub(crate) fn push(&mut self, text: &[u8], new: usize, is_last: bool, hits: &mut Vec<Hit>) {
         let (tables, first, old) = (&*self.tables, hits.len(), text.len() - new);
         let mut ends = Vec::new();
@@ -127,9 +121,9 @@ impl Approximate {
         hits[first..].sort_by_key(Hit::order);
     }
 
-    /// No hit has more bytes.
+    /// No hit has more symbols.
     pub(crate) fn longest_hit(&self) -> usize {
-        MAX_WIDTH * (self.tables.longest + self.tables.limit)
+        self.tables.longest_hit
     }
 
     /// The steps that one byte takes if every pattern matches there.
@@ -138,7 +132,9 @@ impl Approximate {
     }
 
     pub(crate) fn memory_bytes(&self) -> usize {
-        self.tables.rows.iter().map(|rows| rows.0.memory_bytes() + rows.1.memory_bytes()).sum()
+        let Tables { patterns, rows, .. } = &*self.tables;
+        let codes = patterns.iter().map(|codes| size_of_val(&codes[..]));
+        codes.chain(rows.iter().map(|rows| rows.0.memory_bytes() + rows.1.memory_bytes())).sum()
     }
 }
 
@@ -177,9 +173,9 @@ impl Tables {
         ends: &mut Vec<End>,
         mut advance: impl FnMut(u32) -> usize,
     ) {
-        let (alphabet, limit, mut at) = (self.alphabet, self.limit, 0);
+        let (limit, mut at) = (self.limit, 0);
         for symbol in symbols(text) {
-            let distance = advance(alphabet.code(symbol));
+            let distance = advance(symbol.code());
             if distance <= limit || trend.distance <= limit {
                 if best_only && trend.fell && distance > trend.distance {
                     ends.push(End { at, edits: trend.distance });
@@ -202,7 +198,7 @@ impl Tables {
             // Both ends are fixed, so rows far above the diagonal exceed the limit too.
             let first = (column.saturating_sub(edits + 1) / ROWS).min(band.0.len() - 1);
             bytes += symbol.width();
-            if band.advance(rows, self.alphabet.code(symbol), edits, first, Delta::PLUS) <= edits {
+            if band.advance(rows, symbol.code(), edits, first, Delta::PLUS) <= edits {
                 longest = bytes;
             }
         }

@@ -4,7 +4,6 @@
 //! they can [`trace`] one, to see the work that it does.
 
 mod aho_corasick;
-mod alphabet;
 mod approximate;
 mod auto;
 mod band;
@@ -22,10 +21,9 @@ mod wildcard;
 pub use engine::{Engine, UnknownEngine};
 pub use single::{Trace, trace};
 
-pub(crate) use alphabet::Alphabet;
 pub(crate) use approximate::Approximate;
 pub(crate) use exact::Exact;
-pub(crate) use patterns::{Case, Hit, Patterns, TooLarge};
+pub(crate) use patterns::{Case, Codes, Hit, Patterns, TooLarge};
 pub(crate) use wildcard::Wildcard;
 
 /// The positions of the set bits of `bits`, ascending.

@@ -9,6 +9,10 @@ pub(crate) struct Patterns {
     ends: Vec<u32>,
 }
 
+/// A pattern for the engines that compare whole symbols: the
+/// [code](crate::symbols::Symbol::code) of each symbol, and `None` for a wildcard.
+pub(crate) type Codes = Vec<Option<u32>>;
+
 /// How the engines for many patterns compare bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Case {

@@ -12,9 +12,8 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use super::alphabet::Alphabet;
 use super::ones;
-use super::patterns::{Hit, Patterns};
+use super::patterns::{Codes, Hit};
 use crate::symbols::symbols;
 use crate::words::bit_parallel::{Masks, ROWS};
 
@@ -31,7 +30,6 @@ pub(crate) struct Wildcard {
 
 #[derive(Debug)]
 struct Tables {
-    alphabet: Alphabet,
     words: Vec<Word>,
     /// For each bit, its pattern and how many symbols of it the bit stands for.
     prefixes: Vec<(u32, u32)>,
@@ -47,10 +45,10 @@ struct Word {
 }
 
 impl Wildcard {
-    pub(crate) fn new(patterns: &Patterns, alphabet: Alphabet) -> Wildcard {
+    pub(crate) fn new(patterns: &[Codes]) -> Wildcard {
         let (mut rows, mut prefixes) = (Vec::new(), Vec::new());
-        for key in patterns.keys() {
-            for (length, row) in (1..).zip(alphabet.rows(patterns.get(key))) {
+        for (key, pattern) in (0..).zip(patterns) {
+            for (length, &row) in (1..).zip(pattern) {
                 rows.push(row);
                 prefixes.push((key, length));
             }
@@ -66,7 +64,7 @@ impl Wildcard {
         let words: Vec<_> = rows.chunks(ROWS).enumerate().map(word).collect();
         let longest = prefixes.iter().map(|&(_, length)| length as usize).max().unwrap_or(0);
         let matched = vec![0; words.len()];
-        let tables = Arc::new(Tables { alphabet, words, prefixes, longest });
+        let tables = Arc::new(Tables { words, prefixes, longest });
         Wildcard { tables, matched, read: 0, starts: VecDeque::new() }
     }
 
@@ -80,7 +78,7 @@ impl Wildcard {
             self.starts.push_back(self.read);
             self.read += symbol.width() as u64;
 
-            let (code, mut carry) = (tables.alphabet.code(symbol), 0);
+            let (code, mut carry) = (symbol.code(), 0);
             for (index, (bits, word)) in self.matched.iter_mut().zip(&tables.words).enumerate() {
                 let moved = *bits << 1 | carry | word.firsts;
                 (carry, *bits) = (*bits >> 63, moved & word.masks.get(code));

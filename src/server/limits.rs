@@ -31,9 +31,13 @@ pub(crate) struct Limits {
     #[arg(long, env = "FYKE_MAX_SET_PATTERNS", default_value = "5000000", value_name = "COUNT", value_parser = size)]
     pub max_set_patterns: usize,
 
-    /// The most bytes in a set's patterns and ids together
+    /// The most bytes in a set's patterns, ids and masks together
     #[arg(long, env = "FYKE_MAX_SET_BYTES", default_value = "256MiB", value_name = "SIZE", value_parser = size)]
     pub max_set_bytes: usize,
+
+    /// The most steps that one symbol of text may take in a set with max_edits
+    #[arg(long, env = "FYKE_MAX_EDIT_COST", default_value = "512Ki", value_name = "COUNT", value_parser = size)]
+    pub max_edit_cost: usize,
 
     /// The largest document, bulk of documents or upload of patterns, once decoded
     #[arg(long, env = "FYKE_MAX_UPLOAD_BYTES", default_value = "1GiB", value_name = "SIZE", value_parser = size)]
@@ -110,6 +114,7 @@ impl Limits {
             pattern_bytes: self.max_pattern_bytes,
             patterns: self.max_set_patterns,
             bytes: self.max_set_bytes,
+            edit_cost: self.max_edit_cost,
         }
     }
 

@@ -48,6 +48,11 @@ pub(crate) struct Manifest {
 }
 
 impl Manifest {
+    /// A random string that no other manifest has.
+    pub(crate) fn nonce(&self) -> &str {
+        &self.attempt
+    }
+
     pub(crate) fn is_tombstone(&self) -> bool {
         self.body.is_none()
     }

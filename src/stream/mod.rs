@@ -1,41 +1,46 @@
-//! Pattern sets, and the scanner that every driver runs.
+//! Pattern sets, and the search of a text that arrives in pieces.
 //!
-//! Text passes through these parts, top to bottom:
+//! Text goes through these parts, from top to bottom. `docs/matching.md` follows one example.
 //!
 //! | Part | Job |
 //! | --- | --- |
 //! | `window` | Keeps the little text that may still be needed |
-//! | `search`, `folded` | Run the engine that a set's options call for |
-//! | `finder` | Turns its hits into matches: offsets, whole words, the set's version |
-//! | `matcher` | Merges the finders, and releases matches once nothing can change them |
-//! | `select`, `redact`, `ruler` | Choose among matches, mask them, convert their offsets |
-//! | `answers` | Gives the output that the client asked for |
+//! | `view` | Reads the text another way, such as without case, and knows the way back to its offsets |
+//! | `engine` | Finds *hits* of the patterns in that text |
+//! | `pass` | Runs one view and one engine, and tests each hit (`words`) to see if it is a *match* |
+//! | `merge` | Orders the matches of all passes, less the allowed ones (`allow`), and says what is undecided |
+//! | `output` | Turns matches into what a mode gives |
 //!
-//! A [`Scanner`] is a window and a matcher. A [`Stream`] adds the rest, and `checkpoint`.
+//! `set` compiles patterns into passes. A [`Scanner`] is a window and a merge. A [`Stream`] adds
+//! the output, and can be saved in a `checkpoint`.
 
-mod answers;
-mod build;
+mod allow;
 mod checkpoint;
-mod compile;
-mod finder;
-mod folded;
-mod matcher;
+mod engine;
+mod merge;
 mod options;
-mod redact;
-mod ruler;
+mod output;
+mod pass;
 mod scanner;
-mod search;
-mod select;
-mod session;
 mod set;
+#[expect(clippy::module_inception, reason = "the file is named for its type, as its siblings are")]
+mod stream;
+mod view;
 mod window;
+mod words;
 
 #[cfg(test)]
 mod tests;
 
-pub use build::{BuildError, PatternSetBuilder};
 pub use checkpoint::Checkpoint;
-pub use options::{Mode, Select, StreamError, StreamOptions};
+pub use options::{MaskStyle, Mode, Select, StreamError, StreamOptions};
+pub use output::{Excerpt, Output, TallyEntry};
 pub use scanner::{Match, Scanner};
-pub use session::{Output, Stream};
-pub use set::PatternSet;
+pub use set::{Action, BuildError, Pattern, PatternSet, PatternSetBuilder};
+pub use stream::Stream;
+pub use view::{Fold, UnknownFold};
+#[cfg(feature = "server")]
+pub(crate) use {
+    checkpoint::check_token,
+    set::{Fingerprint, Options},
+};

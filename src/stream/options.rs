@@ -33,6 +33,20 @@ pub enum Select {
     Best,
 }
 
+/// What [`Mode::Redact`] writes for the patterns that have no [mask](crate::Pattern::mask) of their
+/// own.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum MaskStyle {
+    /// The stream's [`mask`](StreamOptions::mask).
+    #[default]
+    Fixed,
+    /// The pattern's [id](crate::Pattern::id) in square brackets, or without one the stream's mask.
+    Id,
+    /// A `*` for each symbol.
+    Stars,
+}
+
 /// The options of a [`Stream`](super::Stream).
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -45,6 +59,12 @@ pub struct StreamOptions {
     pub unit: Unit,
     /// For [`Mode::Redact`]: the replacement, `[REDACTED]` by default.
     pub mask: String,
+    /// For [`Mode::Redact`]: how the replacement is chosen.
+    pub mask_style: MaskStyle,
+    /// Whether to give the text of each match, in [`Output::excerpts`](crate::Output::excerpts).
+    pub show: bool,
+    /// Whether to count the matches of each pattern, for [`Stream::tally`](super::Stream::tally).
+    pub tally: bool,
 }
 
 /// Why a stream could not start, resume or change its set.
@@ -71,11 +91,19 @@ impl Default for StreamOptions {
 impl StreamOptions {
     /// The default options for `mode`.
     pub fn new(mode: Mode) -> StreamOptions {
-        StreamOptions { mode, select: Select::All, unit: Unit::Byte, mask: "[REDACTED]".into() }
+        StreamOptions {
+            mode,
+            select: Select::All,
+            unit: Unit::Byte,
+            mask: "[REDACTED]".into(),
+            mask_style: MaskStyle::Fixed,
+            show: false,
+            tally: false,
+        }
     }
 
     pub(super) fn check(&self, set: &PatternSet) -> Result<(), StreamError> {
-        let has_edits = set.0.options.max_edits.is_some();
+        let has_edits = set.options().max_edits.is_some();
         let conflict = match (self.mode, self.select) {
             (Mode::Symbols | Mode::Redact | Mode::Stop, Select::Longest | Select::Best) => {
                 "`select` applies only to the modes `matches` and `count`: leave it out"
@@ -97,13 +125,17 @@ impl StreamOptions {
     /// The unit of the offsets that the stream reports. Two modes report none.
     pub(super) fn reported_unit(&self) -> Unit {
         match self.mode {
-            Mode::Matches | Mode::Stop => self.unit,
-            Mode::Symbols | Mode::Count | Mode::Redact => Unit::Byte,
+            Mode::Matches | Mode::Stop | Mode::Redact => self.unit,
+            Mode::Symbols | Mode::Count => Unit::Byte,
         }
     }
 
     /// Whether matches that begin or end inside a character are widened to take all of it.
     pub(super) fn rounds_outward(&self) -> bool {
-        !matches!(self.mode, Mode::Matches | Mode::Count) || self.reported_unit() != Unit::Byte
+        match self.mode {
+            Mode::Matches => self.unit != Unit::Byte,
+            Mode::Count => false,
+            Mode::Symbols | Mode::Redact | Mode::Stop => true,
+        }
     }
 }

@@ -2,9 +2,10 @@
 
 use std::fmt;
 
-use super::PatternSet;
-use super::matcher::Matcher;
+use super::checkpoint::Saved;
+use super::merge::Merge;
 use super::window::Window;
+use super::{PatternSet, StreamOptions};
 
 /// An occurrence of a pattern.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -37,28 +38,29 @@ impl Match {
 #[derive(Clone)]
 pub struct Scanner {
     window: Window,
-    matcher: Matcher,
+    merge: Merge,
 }
 
 impl Scanner {
     /// Searches the next piece of the text, and calls `on_match` with each match that it decides.
     pub fn push(&mut self, text: &[u8], mut on_match: impl FnMut(Match)) {
-        for slice in text.chunks(self.matcher.slice_length(0)) {
+        for slice in text.chunks(self.merge.slice_length(0, 1)) {
             self.window.feed(slice, |text| {
-                self.matcher.read(text, &mut on_match);
-                self.matcher.trim(text).context
+                self.merge.read(text, &mut on_match);
+                self.merge.trim(text).context
             });
         }
     }
 
     /// Ends the text, and calls `on_match` with each match that was waiting for more of it.
     pub fn finish(mut self, on_match: impl FnMut(Match)) {
-        self.matcher.read(self.window.last_text(), on_match);
+        self.merge.read(self.window.last_text(), on_match);
     }
 
     pub(super) fn new(set: &PatternSet) -> Scanner {
         let window = Window::starting_at(0);
-        Scanner { matcher: Matcher::new(set, window.text(), false), window }
+        let merge = Merge::new(set, &StreamOptions::default(), &Saved::default(), window.text());
+        Scanner { window, merge }
     }
 }
 

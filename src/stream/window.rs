@@ -34,7 +34,7 @@ impl Window {
 
     /// The text at the end of the stream, where the bytes of an unfinished character are symbols.
     pub(super) fn last_text(&self) -> Text<'_> {
-        Text { bytes: &self.bytes, start: self.start, settled: self.end(), is_last: true }
+        self.text().ended()
     }
 
     pub(super) fn end(&self) -> u64 {
@@ -93,6 +93,17 @@ impl<'a> Text<'a> {
         Text { bytes, start, settled, is_last: false }
     }
 
+    /// A text whose last symbol is whole, even if it is a byte that could begin a character.
+    #[inline]
+    pub(super) fn of_whole_symbols(bytes: &'a [u8], start: u64, is_last: bool) -> Text<'a> {
+        Text { bytes, start, settled: start + bytes.len() as u64, is_last }
+    }
+
+    /// The same text, with nothing to come after it.
+    pub(super) fn ended(self) -> Text<'a> {
+        Text::of_whole_symbols(self.bytes, self.start, true)
+    }
+
     #[inline]
     pub(super) fn end(self) -> u64 {
         self.start + self.bytes.len() as u64
@@ -115,10 +126,11 @@ impl<'a> Text<'a> {
         self.start + symbols::round_up(self.bytes, self.index(at)) as u64
     }
 
-    /// Whether the byte at `at` is known to belong to a word symbol.
-    pub(super) fn is_word(self, at: u64) -> bool {
-        (self.start..self.settled).contains(&at)
-            && Symbol::at(self.bytes, self.index(at)).is_some_and(Symbol::is_word)
+    /// The symbol that holds the byte at `at`, if the text has all of it.
+    #[inline]
+    pub(super) fn symbol(self, at: u64) -> Option<Symbol> {
+        let is_known = (self.start..self.settled).contains(&at);
+        is_known.then(|| Symbol::at(self.bytes, self.index(at)))?
     }
 
     #[inline]

@@ -6,10 +6,9 @@ use crate::support::{Server, Socket, escape};
 
 fn query(options: &Value) -> String {
     let pair = |(name, value): (&String, &Value)| {
-        format!(
-            "{name}={}&",
-            escape(value.as_str().map_or_else(|| value.to_string(), str::to_owned))
-        )
+        let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+        let values = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
+        format!("{name}={}&", escape(values.iter().map(plain).collect::<Vec<_>>().join(",")))
     };
     options.as_object().unwrap().iter().map(pair).collect()
 }
@@ -36,9 +35,10 @@ fn check(case: &Value, done: &Value, way: &str) {
 
 #[test]
 fn every_case_holds_on_every_route_however_it_is_cut() {
-    let table: Value = serde_json::from_str(include_str!("../cases/streams.json")).unwrap();
+    let tables = [include_str!("../cases/streams.json"), include_str!("../cases/rules.json")];
+    let tables = tables.map(|table| serde_json::from_str::<Value>(table).unwrap());
     let server = Server::start();
-    for case in table["cases"].as_array().unwrap() {
+    for case in tables.iter().flat_map(|table| table["cases"].as_array().unwrap()) {
         let strings = |field: &str| -> Vec<&str> {
             case[field]
                 .as_array()
@@ -64,8 +64,12 @@ fn every_case_holds_on_every_route_however_it_is_cut() {
             assert_eq!(socket.ask(frame)["text"], expected, "{}", case["name"]);
         }
 
-        let inline: String =
-            strings("patterns").iter().map(|pattern| query(&json!({"pattern": pattern}))).collect();
+        let inline: String = match case["patterns"].as_array().unwrap() {
+            all if all.iter().all(Value::is_string) => {
+                all.iter().map(|pattern| query(&json!({"pattern": pattern}))).collect()
+            }
+            _ => query(&json!({"patterns": case["patterns"].to_string()})),
+        };
         let inline = format!("{inline}{}{asked}", query(&case["options"]));
         check(case, &server.stream(&format!("/v1/stream?{inline}")).run(&frames), "inline");
         for path in [format!("/v1/patterns/case/scan?{asked}"), format!("/v1/scan?{inline}")] {

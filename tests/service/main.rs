@@ -17,6 +17,8 @@ mod memory;
 mod operating;
 mod outdated;
 mod patterns;
+mod resuming;
+mod rules;
 mod saved;
 mod scans;
 mod streams;

@@ -6,7 +6,8 @@ use unicode_normalization::{UnicodeNormalization, is_nfc, is_nfd};
 
 use super::{PatternList, Set, SetOptions, Summary};
 use crate::memory::{Reservation, Shortage};
-use crate::work;
+use crate::stream::Options;
+use crate::{Pattern, work};
 
 /// The peak of compiling, for each byte that is searched for and that is no shared prefix.
 const PER_TRIE_NODE: usize = 26;
@@ -35,7 +36,7 @@ pub(super) struct Sizes {
     patterns: usize,
     /// Of the patterns as they were given.
     pattern_bytes: usize,
-    id_bytes: usize,
+    label_bytes: usize,
     /// Of all spellings that are searched for.
     searched_bytes: usize,
     /// The bytes that begin another pattern too, as far as they have been counted.
@@ -43,16 +44,16 @@ pub(super) struct Sizes {
 }
 
 impl Sizes {
-    pub(super) fn of(list: &PatternList, normalize: bool) -> Sizes {
+    pub(super) fn of(list: &PatternList, options: &Options) -> Sizes {
         let mut sizes = Sizes::default();
-        for (pattern, id) in list.entries() {
+        for Pattern { text: pattern, id, mask, .. } in list.entries() {
             work::step();
             sizes.patterns += 1;
             sizes.pattern_bytes += pattern.len();
-            sizes.id_bytes += id.len();
+            sizes.label_bytes += id.map_or(0, str::len) + mask.map_or(0, str::len);
             sizes.searched_bytes += pattern.len();
-            if normalize && !pattern.is_ascii() {
-                sizes.searched_bytes += other_spellings(&String::from_utf8_lossy(pattern));
+            if !pattern.is_ascii() {
+                sizes.searched_bytes += added_bytes(&String::from_utf8_lossy(pattern), options);
             }
         }
         sizes
@@ -66,7 +67,7 @@ impl Sizes {
     /// Lowers the estimate for patterns that begin alike, as URLs do. This sorts them.
     pub(super) fn count_shared_prefixes(mut self, list: &PatternList) -> Sizes {
         let mut patterns = Vec::with_capacity(self.patterns);
-        patterns.extend(list.entries().map(|(pattern, _)| pattern));
+        patterns.extend(list.entries().map(|pattern| pattern.text));
         patterns.sort_unstable();
         let shared =
             |pair: &[&[u8]]| pair[0].iter().zip(pair[1]).take_while(|(a, b)| a == b).count();
@@ -78,13 +79,14 @@ impl Sizes {
     pub(super) fn compiling_peak(&self, options: &SetOptions) -> usize {
         // Other spellings share prefixes as the patterns do.
         let unshared = 1.0 - self.shared_bytes as f64 / self.pattern_bytes.max(1) as f64;
-        let tables = match options.engine.takes_many_patterns() {
+        let tables = match options.matching.engine.takes_many_patterns() {
             true => (self.searched_bytes as f64 * unshared) as usize * PER_TRIE_NODE,
             false => self.searched_bytes * PER_TABLE_ENTRY,
         };
-        let edit_patterns = options.max_edits.map_or(0, |_| self.patterns.min(MAX_EDIT_PATTERNS));
+        let edit_patterns =
+            options.matching.max_edits.map_or(0, |_| self.patterns.min(MAX_EDIT_PATTERNS));
         tables
-            + (self.searched_bytes + self.id_bytes) * PER_BYTE
+            + (self.searched_bytes + self.label_bytes) * PER_BYTE
             + self.patterns * PER_PATTERN
             + edit_patterns * PER_EDIT_PATTERN
             + PER_SET
@@ -96,11 +98,17 @@ pub(super) fn loading_peak(summary: &Summary) -> usize {
     summary.memory_bytes + summary.memory_bytes / 4 + summary.count * PER_PATTERN / 2 + PER_SET
 }
 
-/// About the bytes in the composed and the decomposed form of `text`, where they differ from it.
-fn other_spellings(text: &str) -> usize {
+/// About how many more bytes than `text` has are searched for: its other spellings, and what
+/// folding adds to each.
+fn added_bytes(text: &str, options: &Options) -> usize {
     work::steps(text.len());
-    let composed = if is_nfc(text) { 0 } else { text.len() };
-    composed + if is_nfd(text) { 0 } else { text.nfd().map(char::len_utf8).sum() }
+    let composed = usize::from(options.normalize && !is_nfc(text));
+    let spellings = 1 + composed + usize::from(options.normalize && !is_nfd(text));
+    let longest = match options.fold.is_empty() && spellings == 1 {
+        true => text.len(),
+        false => text.nfkd().map(char::len_utf8).sum(),
+    };
+    (spellings * longest).saturating_sub(text.len())
 }
 
 impl Set {
@@ -130,7 +138,7 @@ impl Set {
     fn stream_state_bytes(&self) -> usize {
         const PER_COLUMN: usize = 96;
         const PER_RECENT_SYMBOL: usize = 16;
-        let options = &self.options;
+        let options = &self.options.matching;
         if options.max_edits.is_none() && options.wildcard.is_none() {
             return 0;
         }

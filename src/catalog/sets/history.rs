@@ -18,12 +18,14 @@ use tokio::sync::{OwnedMutexGuard, watch};
 
 use super::footprint::loading_peak;
 use super::loads::{Loads, Wanted};
-use super::{Error, PatternList, Set, Summary, Versions};
+use super::set::secret_fingerprint;
+use super::{Error, PatternList, Set, SetOptions, Summary, Versions};
 use crate::catalog::registry::Registry;
 use crate::catalog::{catch_panic, lock};
 use crate::memory::Budget;
 use crate::pool::Pool;
-use crate::store::{self, Blob, Format, Log, Manifest};
+use crate::store::{self, Blob, Log, Manifest};
+use crate::stream::Fingerprint;
 
 /// A replaced version stays in memory for this long after it was loaded, so that a client that
 /// gave up waiting finds it when it tries again.
@@ -201,6 +203,25 @@ impl History {
         }
     }
 
+    /// The options of a kept version, and the fingerprints that its tokens may have. This reads
+    /// its patterns if it is not in memory, which costs far less than compiling them.
+    pub(super) async fn identify(
+        &self,
+        number: u64,
+    ) -> Result<(SetOptions, [Fingerprint; 2]), Error> {
+        if let Some(set) = self.compiled(number) {
+            return Ok((set.options, set.fingerprints()));
+        }
+        let manifest = self.manifest(number).await?;
+        let (Summary { options, .. }, list) = match self.read(&manifest).await {
+            Err(Error::Store(store::Error::Conflict)) => return Err(Error::NoSuchVersion),
+            read => read?,
+        };
+        let size = list.encoded().len();
+        let hash = move || Fingerprint::new(&options.matching, list.entries());
+        Ok((options, [secret_fingerprint(&manifest), self.pool.run_linear(size, hash).await?]))
+    }
+
     /// Commits `set` as the version after `head`. It is durable when it is published.
     pub(super) async fn commit(
         &self,
@@ -211,8 +232,8 @@ impl History {
     ) -> Result<Arc<Set>, store::Error> {
         let _committing = self.committing.lock().await;
         let manifest =
-            self.log.commit(Format::V1, head, &set.summary(), vec![blob.clone()]).await?;
-        let set = Arc::new(set.as_version(manifest.number));
+            self.log.commit(set.format(), head, &set.summary(), vec![blob.clone()]).await?;
+        let set = Arc::new(set.as_version(&manifest));
         self.publish(manifest.since, &set);
         Ok(set)
     }
@@ -310,22 +331,23 @@ impl History {
     }
 
     async fn load(&self, manifest: &Manifest) -> Result<Arc<Set>, Error> {
-        let (Some(summary), [blob]) = (self.log.body::<Summary>(manifest)?, &manifest.blobs[..])
-        else {
+        let (summary, list) = self.read(manifest).await?;
+        let memory = self.budget.reserve(loading_peak(&summary)).await?;
+        let compile = move || Set::compile(&list, summary.options).map(|set| set.holding(memory));
+        let set = catch_panic(self.pool.run_patiently(compile)).await.ok_or(Error::Panicked)?;
+        let set = set.map_err(|cause| self.log.damaged_blob(&manifest.blobs[0], cause))?;
+        Ok(Arc::new(set.as_version(manifest)))
+    }
+
+    /// The summary and the patterns of the version that `manifest` stores.
+    async fn read(&self, manifest: &Manifest) -> Result<(Summary, PatternList), Error> {
+        let (Some(summary), [blob]) = (self.log.body(manifest)?, &manifest.blobs[..]) else {
             return Err(Error::NoSuchVersion);
         };
         let stored = self.log.map_blob(blob).await?;
-        let memory = self.budget.reserve(loading_peak(&summary)).await?;
-        let compile = move || {
-            let list = PatternList::decode(stored).ok_or("it is not a list of patterns")?;
-            Set::compile(&list, summary.options)
-                .map(|set| set.holding(memory))
-                .map_err(|error| error.to_string())
-        };
-        let set = catch_panic(self.pool.run_patiently(compile)).await;
-        let set =
-            set.ok_or(Error::Panicked)?.map_err(|cause| self.log.damaged_blob(blob, cause))?;
-        Ok(Arc::new(set.as_version(manifest.number)))
+        let list = self.pool.run_patiently(|| PatternList::decode(stored)).await;
+        let damaged = || self.log.damaged_blob(blob, "it is not a list of patterns");
+        Ok((summary, list.ok_or_else(damaged)?))
     }
 
     /// Makes `set` the version that readers get, unless they get a later one. Returns theirs.

@@ -1,23 +1,33 @@
-//! Patterns with their ids, in the form in which they are stored.
+//! Patterns with their ids and options, in the form in which they are stored.
 //!
-//! Each entry is the pattern's length and the id's length, as little-endian 32-bit numbers, and
-//! then the pattern and the id. An empty id is no id.
+//! An entry has the pattern's length (32 bits), the id's length and the number of options (16 bits
+//! each), and then the pattern, the id and the options. An empty id is no id. An option is a tag
+//! (8 bits), its value's length (32 bits) and the value. Numbers are little-endian. A list without
+//! options is of stored format 1.
 
 use bytes::{Buf, BufMut, Bytes};
-use unicode_normalization::is_nfc;
 
-use crate::work;
+use crate::{Action, Pattern, work};
 
-/// An id is repeated in every match, so it has to fit in a message many times over.
-const MAX_ID_BYTES: usize = 1 << 10;
+/// An id is repeated in every match, and a mask for every run, so each has to fit in a message many
+/// times over.
+pub(crate) const MAX_LABEL_BYTES: usize = 1 << 10;
+
+// The tags of the options. A switch's value is the byte 0 or 1.
+const MASK: u8 = 1;
+const IGNORE_CASE: u8 = 2;
+const WHOLE_WORDS: u8 = 3;
+const ACTION: u8 = 4;
 
 /// How large a set may be.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct SetLimits {
     pub pattern_bytes: usize,
     pub patterns: usize,
-    /// Of all patterns and ids together.
+    /// Of all patterns, ids and masks together.
     pub bytes: usize,
+    /// The most steps that one symbol of text may take in a set with `max_edits`.
+    pub edit_cost: usize,
 }
 
 /// Why an entry was not added to a list. Each variant but the first holds the limit.
@@ -26,6 +36,7 @@ pub(crate) enum Refusal {
     Empty,
     LongPattern(usize),
     LongId(usize),
+    LongMask(usize),
     TooMany(usize),
     TooManyBytes(usize),
 }
@@ -52,24 +63,41 @@ impl ListBuilder {
         self.count
     }
 
-    pub(crate) fn push(&mut self, pattern: &[u8], id: &str) -> Result<(), Refusal> {
+    pub(crate) fn push(&mut self, pattern: Pattern) -> Result<(), Refusal> {
         work::step();
-        let bytes = self.bytes + pattern.len() + id.len();
+        let (text, id) = (pattern.text, pattern.id.unwrap_or_default());
+        let mask_bytes = pattern.mask.map_or(0, str::len);
+        let bytes = self.bytes + text.len() + id.len() + mask_bytes;
         let longest = self.limits.pattern_bytes.min(u32::MAX as usize);
         match () {
-            () if pattern.is_empty() => return Err(Refusal::Empty),
-            () if pattern.len() > longest => return Err(Refusal::LongPattern(longest)),
-            () if id.len() > MAX_ID_BYTES => return Err(Refusal::LongId(MAX_ID_BYTES)),
+            () if text.is_empty() => return Err(Refusal::Empty),
+            () if text.len() > longest => return Err(Refusal::LongPattern(longest)),
+            () if id.len() > MAX_LABEL_BYTES => return Err(Refusal::LongId(MAX_LABEL_BYTES)),
+            () if mask_bytes > MAX_LABEL_BYTES => return Err(Refusal::LongMask(MAX_LABEL_BYTES)),
             () if self.count == self.limits.patterns => return Err(Refusal::TooMany(self.count)),
             () if bytes > self.limits.bytes => {
                 return Err(Refusal::TooManyBytes(self.limits.bytes));
             }
             () => (self.count, self.bytes) = (self.count + 1, bytes),
         }
-        self.encoded.put_u32_le(pattern.len() as u32);
-        self.encoded.put_u32_le(id.len() as u32);
-        self.encoded.put_slice(pattern);
+        let switch = |is_on: bool| if is_on { &[1][..] } else { &[0] };
+        let options = [
+            (MASK, pattern.mask.map(str::as_bytes)),
+            (IGNORE_CASE, pattern.ignore_case.map(switch)),
+            (WHOLE_WORDS, pattern.whole_words.map(switch)),
+            (ACTION, pattern.action.map(|action| action.name().as_bytes())),
+        ];
+        let given = || options.iter().filter_map(|&(tag, value)| Some((tag, value?)));
+        self.encoded.put_u32_le(text.len() as u32);
+        self.encoded.put_u16_le(id.len() as u16);
+        self.encoded.put_u16_le(given().count() as u16);
+        self.encoded.put_slice(text);
         self.encoded.put_slice(id.as_bytes());
+        for (tag, value) in given() {
+            self.encoded.put_u8(tag);
+            self.encoded.put_u32_le(value.len() as u32);
+            self.encoded.put_slice(value);
+        }
         Ok(())
     }
 
@@ -79,35 +107,9 @@ impl ListBuilder {
 }
 
 impl PatternList {
-    /// Each pattern with its id.
-    pub(crate) fn entries(&self) -> impl Iterator<Item = (&[u8], &str)> {
+    pub(crate) fn entries(&self) -> impl Iterator<Item = Pattern<'_>> {
         let mut rest = &self.0[..];
         std::iter::from_fn(move || take_entry(&mut rest))
-    }
-
-    /// Names the first pattern with each trait that looks like ordinary text and does not match it.
-    /// No warning quotes a pattern.
-    pub(crate) fn warnings(&self, normalize: bool) -> Vec<String> {
-        let first = |has_trait: fn(&str) -> bool| {
-            self.entries().position(|(pattern, _)| {
-                work::steps(pattern.len());
-                !pattern.is_ascii() && str::from_utf8(pattern).is_ok_and(has_trait)
-            })
-        };
-        let decomposed = if normalize { None } else { first(|text| !is_nfc(text)) };
-        let decomposed = decomposed.map(|index| {
-            format!(
-                "pattern {index} is not in NFC, as most text is: give the set `normalize` to match \
-                 either spelling"
-            )
-        });
-        let spaced = first(|text| text.contains(['\u{A0}', '\u{202F}'])).map(|index| {
-            format!(
-                "pattern {index} has a no-break space, which matches no plain space: replace it \
-                 unless it is meant"
-            )
-        });
-        decomposed.into_iter().chain(spaced).collect()
     }
 
     pub(super) fn encoded(&self) -> &Bytes {
@@ -124,26 +126,53 @@ impl PatternList {
     }
 }
 
-fn take_entry<'a>(rest: &mut &'a [u8]) -> Option<(&'a [u8], &'a str)> {
-    let pattern = rest.try_get_u32_le().ok()? as usize;
-    let id = rest.try_get_u32_le().ok()? as usize;
-    Some((rest.split_off(..pattern)?, str::from_utf8(rest.split_off(..id)?).ok()?))
+fn take_entry<'a>(rest: &mut &'a [u8]) -> Option<Pattern<'a>> {
+    let text_bytes = rest.try_get_u32_le().ok()? as usize;
+    let [id_bytes, options] = [rest.try_get_u16_le().ok()?, rest.try_get_u16_le().ok()?];
+    let mut pattern = Pattern::new(rest.split_off(..text_bytes)?);
+    let id = str::from_utf8(rest.split_off(..usize::from(id_bytes))?).ok()?;
+    pattern.id = Some(id).filter(|id| !id.is_empty());
+    for _ in 0..options {
+        let (tag, length) = (rest.try_get_u8().ok()?, rest.try_get_u32_le().ok()? as usize);
+        match (tag, rest.split_off(..length)?) {
+            (MASK, mask) => pattern.mask = Some(str::from_utf8(mask).ok()?),
+            (IGNORE_CASE, &[is_on]) => pattern.ignore_case = Some(is_on == 1),
+            (WHOLE_WORDS, &[is_on]) => pattern.whole_words = Some(is_on == 1),
+            (ACTION, name) => pattern.action = Some(Action::from_name(str::from_utf8(name).ok()?)?),
+            _ => return None,
+        }
+    }
+    Some(pattern)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
+    const LIMITS: SetLimits = SetLimits { pattern_bytes: 2, patterns: 2, bytes: 4, edit_cost: 0 };
+
     #[test]
     fn the_stored_form_is_fixed_and_only_whole_entries_decode() {
-        let mut list = ListBuilder::new(SetLimits { pattern_bytes: 2, patterns: 2, bytes: 4 });
-        list.push(b"\0\xFF", "").unwrap();
-        assert_eq!(list.push(b"ab", "c"), Err(Refusal::TooManyBytes(4)));
-        list.push(b"a", "b").unwrap();
+        let mut list = ListBuilder::new(LIMITS);
+        list.push(Pattern::new(b"\0\xFF")).unwrap();
+        assert_eq!(list.push(Pattern::new("ab").with_id("c")), Err(Refusal::TooManyBytes(4)));
+        list.push(Pattern::new("a").with_id("b")).unwrap();
         let stored = list.finish().0;
         assert_eq!(&stored[..], b"\x02\0\0\0\0\0\0\0\0\xFF\x01\0\0\0\x01\0\0\0ab");
         let whole =
             (0..=stored.len()).filter(|&end| PatternList::decode(stored.slice(..end)).is_some());
         assert_eq!(whole.collect::<Vec<_>>(), [0, 10, 20]);
+    }
+
+    #[test]
+    fn options_come_back_as_they_were_given() {
+        let patterns = [
+            Pattern::new("a").with_mask("").with_ignore_case(false).with_action(Action::Stop),
+            Pattern::new("b").with_id("c").with_mask("d").with_whole_words(true),
+        ];
+        let mut list = ListBuilder::new(LIMITS);
+        patterns.iter().for_each(|&pattern| list.push(pattern).unwrap());
+        let list = PatternList::decode(list.finish().0).unwrap();
+        assert_eq!(list.entries().collect::<Vec<_>>(), patterns);
     }
 }

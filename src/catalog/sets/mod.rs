@@ -5,23 +5,27 @@ mod footprint;
 mod history;
 mod list;
 mod loads;
+mod options;
 mod set;
 mod versions;
+mod warnings;
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use footprint::Sizes;
 use history::History;
-pub(crate) use list::{ListBuilder, PatternList, Refusal, SetLimits};
-pub(crate) use set::{Patch, Set, SetOptions, Summary};
+pub(crate) use list::{ListBuilder, MAX_LABEL_BYTES, PatternList, Refusal, SetLimits};
+pub(crate) use options::SetOptions;
+pub(crate) use set::{Patch, Set, Summary};
 pub(crate) use versions::Versions;
 
 use super::registry::Registry;
 use crate::BuildError;
 use crate::memory::{Budget, Cache, Reservation, Shortage};
 use crate::pool::{Busy, Pool};
-use crate::store::{self, Format, Kind, Manifest, Store};
+use crate::store::{self, Kind, Manifest, Store};
+use crate::stream::Fingerprint;
 
 /// All sets of a store.
 pub(crate) struct Sets {
@@ -50,6 +54,8 @@ pub(crate) enum Error {
     ConditionFailed(Option<u64>),
     #[error("pattern {0} does not fit in the set: {1:?}")]
     Refused(usize, Refusal),
+    #[error("a symbol of text may take {cost} steps with these edits, and the limit is {limit}")]
+    TooCostly { cost: usize, limit: usize },
     #[error(transparent)]
     Build(#[from] BuildError),
     #[error("{}", Busy)]
@@ -109,28 +115,30 @@ impl Sets {
     }
 
     /// A version of `name` that may have been replaced, or just been written by another server.
-    /// This may compile it, so check the request against [`Sets::summary_of`] first.
+    /// This may compile it, so check the request against [`Sets::identify`] first.
     pub(crate) async fn version(&self, name: &str, number: u64) -> Result<Arc<Set>, Error> {
         self.existing(name).await?.version(number).await
     }
 
-    /// The summary of a kept version of `name`, from memory or from its manifest. Nothing is
-    /// compiled. A version whose patterns have expired may still have one.
-    #[expect(dead_code, reason = "the checks of resume tokens do not call it yet")]
-    pub(crate) async fn summary_of(&self, name: &str, number: u64) -> Result<Summary, Error> {
-        let history = self.existing(name).await?;
-        match history.compiled(number) {
-            Some(set) => Ok(set.summary()),
-            None => history.log.body(&history.manifest(number).await?)?.ok_or(Error::NoSuchVersion),
-        }
+    /// The options of a kept version of `name`, and the fingerprints that its tokens may have.
+    /// Nothing is compiled.
+    pub(crate) async fn identify(
+        &self,
+        name: &str,
+        number: u64,
+    ) -> Result<(SetOptions, [Fingerprint; 2]), Error> {
+        self.existing(name).await?.identify(number).await
     }
 
     /// The summary of the version that [`Sets::get`] would give. Nothing is compiled.
-    #[expect(dead_code, reason = "the checks of resume tokens do not call it yet")]
-    pub(crate) async fn current_summary(&self, name: &str) -> Result<Summary, Error> {
+    pub(crate) async fn current_summary(
+        &self,
+        name: &str,
+        least: Option<u64>,
+    ) -> Result<Summary, Error> {
         match self.histories.get(name).and_then(|history| history.compiled(history.newest())) {
-            Some(set) => Ok(set.summary()),
-            None => Ok(self.summary(name).await?.ok_or(Error::NotFound)?.1),
+            Some(set) if Some(set.version) >= least => Ok(set.summary()),
+            _ => Ok(self.summary(name).await?.ok_or(Error::NotFound)?.1),
         }
     }
 
@@ -170,7 +178,7 @@ impl Sets {
             let _memory = memory;
             let mut head = history.head().await?;
             check(&condition, head.as_ref())?;
-            let blob = history.log.put_blob(Format::V1, vec![list.encoded().clone()]).await?;
+            let blob = history.log.put_blob(set.format(), vec![list.encoded().clone()]).await?;
             loop {
                 let replaced = check(&condition, head.as_ref())?;
                 match history.commit(head.as_ref(), &set, &blob, &turn).await {
@@ -215,7 +223,7 @@ impl Sets {
             let (history, list_memory) = (Arc::clone(&history), memory.split(list_bytes));
             let commit = to_the_end(async move {
                 let _memory = list_memory;
-                let blob = history.log.put_blob(Format::V1, vec![list.encoded().clone()]).await?;
+                let blob = history.log.put_blob(set.format(), vec![list.encoded().clone()]).await?;
                 let committed = history.commit(Some(&head), &set, &blob, &turn).await;
                 if matches!(committed, Err(store::Error::Conflict)) {
                     history.log.discard_blob(&blob).await;
@@ -280,8 +288,8 @@ impl Sets {
         options: SetOptions,
         memory: &mut Reservation,
     ) -> Result<Set, Error> {
-        let (held, normalize, listed) = (memory.bytes(), options.normalize, list.clone());
-        let measure = move || Sizes::of(&listed, normalize);
+        let (held, listed) = (memory.bytes(), list.clone());
+        let measure = move || Sizes::of(&listed, &options.matching);
         let mut sizes = self.pool.run_linear(list.encoded().len(), measure).await?;
         // A closer estimate takes time, which is worth it only where the budget is tight.
         if sizes.compiling_peak(&options) > self.budget.largest() / 2 {
@@ -292,8 +300,15 @@ impl Sets {
         let peak = sizes.compiling_peak(&options);
         memory.resize(held + peak).await?;
         let (own, cost) = (memory.split(peak), Set::cost(&list));
-        let compile = move || Ok(Set::compile(&list, options)?.holding(own));
-        self.pool.run_linear(cost, compile).await?
+        let compile = move || Set::compile(&list, options).map(|set| set.holding(own));
+        let set = self.pool.run_linear(cost, compile).await??;
+        // A stored set is not held to this, so that whatever was once accepted still opens.
+        match (set.patterns.cost_per_byte(), options.matching.max_edits) {
+            (cost, Some(_)) if cost > self.limits.edit_cost => {
+                Err(Error::TooCostly { cost, limit: self.limits.edit_cost })
+            }
+            _ => Ok(set),
+        }
     }
 
     /// The history of `name` if it was ever written, so that asking for others takes no memory.

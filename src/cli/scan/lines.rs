@@ -8,7 +8,7 @@ use std::io;
 use memchr::{memchr, memchr_iter, memrchr};
 
 use crate::cli::terminal::{FOUND, NUMBER, PLAIN, Printer};
-use crate::{Match, PatternSet, symbols};
+use crate::{Match, symbols};
 
 /// The most of a line that is shown before its first match. The rest is left out, with a mark.
 const MAX_LEAD_BYTES: usize = 1 << 20;
@@ -18,7 +18,7 @@ const MAX_LEAD_BYTES: usize = 1 << 20;
 pub(super) struct Layout {
     /// Print each occurrence instead of its line
     #[arg(short, long)]
-    only_matching: bool,
+    pub(super) only_matching: bool,
 
     /// Begin with the line's number, from 1
     #[arg(short = 'n', long)]
@@ -34,6 +34,7 @@ pub(super) struct Lines<'a> {
     printer: &'a mut Printer,
     layout: Layout,
     name: Option<&'a [u8]>,
+    /// How far before the newest slice of text a match may start.
     reach: usize,
     /// The end of the text so far.
     recent: Vec<u8>,
@@ -46,13 +47,6 @@ pub(super) struct Lines<'a> {
     is_open: bool,
     /// A position and the number of its line.
     numbered: (usize, u64),
-}
-
-/// How far before the newest slice of text a match of `set` may start. Spellings, edits and the
-/// wait for a longer match all stay within the bound on what a checkpoint replays.
-pub(super) fn reach(set: &PatternSet) -> usize {
-    let longest = (0..).map_while(|index| set.pattern(index)).map(<[u8]>::len).max();
-    longest.unwrap_or(0).saturating_mul(16).saturating_add(64)
 }
 
 impl Layout {

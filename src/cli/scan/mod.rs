@@ -7,11 +7,11 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
 
-use super::Failure;
 use super::local::{drive, each_input, pass_on};
 use super::options::{Lists, Mode, SetFlags, StreamFlags};
 use super::source::{self, Decoding, STANDARD_INPUT, Source, Unreadable};
 use super::terminal::{Color, PLAIN, Printer};
+use super::{Failure, tally};
 use crate::catalog::sets::Set;
 use crate::server::{Format, Session, SetMatcher, Step, StreamQuery};
 use crate::{Output, Stream};
@@ -34,11 +34,11 @@ pub(super) struct Arguments {
     layout: Layout,
 
     /// Print only the names of the files with an occurrence
-    #[arg(short = 'l', long, conflicts_with_all = ["mode", "json"])]
+    #[arg(short = 'l', long, conflicts_with_all = ["mode", "json", "tally"])]
     files_with_matches: bool,
 
     /// Print nothing, and exit at the first occurrence
-    #[arg(short, long, conflicts_with_all = ["mode", "json"])]
+    #[arg(short, long, conflicts_with_all = ["mode", "json", "tally"])]
     quiet: bool,
 
     /// Name the file in each line, even if there is only one
@@ -70,8 +70,6 @@ struct Search<'a> {
     query: StreamQuery,
     /// Each input gets a copy.
     stream: Stream,
-    /// See [`lines::reach`].
-    reach: usize,
     shows_names: bool,
     printer: Printer,
 }
@@ -80,6 +78,7 @@ pub(super) fn run(mut arguments: Arguments) -> Result<ExitCode, Failure> {
     if arguments.files.is_empty() {
         arguments.files.push(if arguments.recursive { "." } else { STANDARD_INPUT }.into());
     }
+    arguments.layout.only_matching |= arguments.stream.show && arguments.prints_lines();
     let mut search = Search::new(&arguments)?;
     let has_answer = Cell::new(false);
     let paths = arguments.files.iter().flat_map(|path| match arguments.recursive {
@@ -99,25 +98,31 @@ pub(super) fn run(mut arguments: Arguments) -> Result<ExitCode, Failure> {
     Ok(if has_answer.get() { ExitCode::SUCCESS } else { outcome.status() })
 }
 
+impl Arguments {
+    fn prints_lines(&self) -> bool {
+        !self.stream.json && self.stream.mode() == Mode::Matches
+    }
+}
+
 impl Search<'_> {
     fn new(arguments: &Arguments) -> Result<Search<'_>, Failure> {
         let Arguments { files, stream: flags, .. } = arguments;
         if flags.unit.is_some() && !flags.json {
             return Err("--unit is for the offsets of --json: add that, or leave it out".into());
         }
-        if arguments.layout.is_given()
-            && (flags.json || !matches!(flags.mode(), Mode::Matches | Mode::Count))
-        {
+        if arguments.layout.is_given() && (flags.json || flags.mode().gives_text()) {
             return Err("-o, -n and -b shape lines: leave them out with --json or --mode".into());
         }
         let query: StreamQuery = serde_json::from_value(flags.query()?)?;
         let set = arguments.lists.compile(&arguments.set, files, arguments.decoding.charset)?;
         let options = query.options().map_err(|problem| problem.detail)?;
+        if flags.show && set.options.secret {
+            return Err("--show would give the patterns of a secret set away: leave it out".into());
+        }
         let are_several = files.len() > 1 || (arguments.recursive && files[0].is_dir());
         Ok(Search {
             arguments,
             stream: Stream::new(&set.patterns, options)?,
-            reach: lines::reach(&set.patterns),
             set: Arc::new(set),
             query,
             shows_names: arguments.with_filename || (are_several && !arguments.no_filename),
@@ -127,7 +132,7 @@ impl Search<'_> {
 
     /// Prints what one input gives, and says whether it has an occurrence.
     fn scan(&mut self, path: &Path, source: &mut Source) -> Result<bool, Failure> {
-        let (arguments, stream) = (self.arguments, self.stream.clone());
+        let (arguments, stream) = (self.arguments, &mut self.stream.clone());
         let name = self.shows_names.then(|| source::name(path));
         let printer = &mut self.printer;
         let count = match arguments.stream.mode() {
@@ -140,7 +145,8 @@ impl Search<'_> {
                 count
             }
             Mode::Matches => {
-                let mut lines = Lines::new(printer, arguments.layout, name, self.reach);
+                let mut lines =
+                    Lines::new(printer, arguments.layout, name, self.set.patterns.longest_replay());
                 let print =
                     |text: &[u8], output: &mut Output| lines.push(text, &mut output.matches);
                 let count = drive(stream, source, false, print);
@@ -161,6 +167,8 @@ impl Search<'_> {
             }
             Mode::Redact | Mode::Stop => pass_on(stream, source, printer)?,
         };
+        let is_aside = arguments.stream.mode().gives_text();
+        tally::print_stream(&mut self.printer, stream, &self.set, name, is_aside)?;
         self.printer.flush()?;
         Ok(count > 0)
     }

@@ -101,7 +101,8 @@ pub(super) async fn run(
         let reached = progress.borrow().answered;
         let lost = format!("the connection dropped after byte {}", reached.unwrap_or(0));
         if !route.can_resume() {
-            let remedy = "with --index, --follow or --select=best it cannot resume: run it again";
+            let remedy = "with --index, --follow, --select=best or the --tally of a large set it \
+                          cannot resume: run it again";
             return Err(format!("{lost} ({cause}), and {remedy}").into());
         }
         if reached != answered || opened.elapsed() > SOUND_AFTER {

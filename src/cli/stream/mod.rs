@@ -11,13 +11,13 @@ use std::time::Duration;
 use reqwest::{Method, RequestBuilder};
 use serde_json::{Value, json};
 
-use super::Failure;
 use super::access::Access;
 use super::options::{Mode, SetFlags, StreamFlags};
 use super::remote::Remote;
 use super::reply::{bytes, entries, number};
 use super::source::{self, Decoding, STANDARD_INPUT, Source};
 use super::terminal::{Color, FOUND, NAME, PLAIN, Printer};
+use super::{Failure, tally};
 use crate::quantity::duration_or_zero;
 
 #[derive(clap::Args)]
@@ -85,7 +85,7 @@ struct Report {
 pub(super) fn run(mut arguments: Arguments) -> Result<ExitCode, Failure> {
     arguments.decoding = arguments.decoding.for_mode(arguments.stream.mode());
     let remote = arguments.access.remote()?;
-    let (route, files) = Route::new(&remote, &arguments)?;
+    let (mut route, files) = Route::new(&remote, &arguments)?;
     let file = match files {
         [] => STANDARD_INPUT.as_ref(),
         [file] => file.as_path(),
@@ -96,6 +96,10 @@ pub(super) fn run(mut arguments: Arguments) -> Result<ExitCode, Failure> {
     let flags = &arguments.stream;
     let printer = Printer::new(if flags.json { Color::Never } else { arguments.color });
     let report = Report { printer, mode: flags.mode(), is_json: flags.json };
+    if flags.tally && route.can_resume() && !route.is_accepted()? {
+        // A token cannot hold the tally of a large set.
+        route.query["checkpoints"] = json!(false);
+    }
     let streaming = connection::run(&route, source, report, arguments.retry_for);
     let count = remote.runtime.block_on(streaming)?;
     // As a filter it has done its job even if there was nothing to mask.
@@ -136,6 +140,12 @@ impl<'a> Route<'a> {
         self.query["checkpoints"] == true
     }
 
+    /// Whether the server takes these options. It says so to a request that asks for no WebSocket.
+    fn is_accepted(&self) -> Result<bool, Failure> {
+        let rebuff = self.remote.call(self.request(None)?).err();
+        Ok(rebuff.is_none_or(|rebuff| rebuff.code != "invalid_option"))
+    }
+
     fn request(&self, token: Option<&str>) -> Result<RequestBuilder, Failure> {
         let mut further = self.patterns.clone();
         further.extend(token.map(|token| ("resume", token.as_bytes())));
@@ -163,10 +173,17 @@ impl Report {
         if self.mode == Mode::Count && message["type"] == "done" {
             self.printer.json(message["count"].to_string())?;
         }
+        for entry in entries(&message, "tally") {
+            let (count, index, id) =
+                (number(entry, "count"), number(entry, "index"), entry["id"].as_str());
+            let row = tally::Row { count, index, pattern: None, id };
+            tally::print(&mut self.printer, &row, None, self.mode.gives_text())?;
+        }
         Ok(())
     }
 
     /// As `start end pattern id`, or for a passage `start end document document_start`, with tabs.
+    /// The text that matched stands in place of the pattern, if the match has it.
     fn print_match(&mut self, found: &Value) -> io::Result<()> {
         let printer = &mut self.printer;
         printer.number(number(found, "start"), b'\t')?;
@@ -176,7 +193,7 @@ impl Report {
             printer.text(PLAIN, b"\t")?;
             return printer.number(number(found, "document_start"), b'\n');
         }
-        match found["pattern"].as_str() {
+        match found["match"].as_str().or(found["pattern"].as_str()) {
             Some(pattern) => printer.field(FOUND, pattern)?,
             None => printer.field(FOUND, format!("#{}", found["index"]))?,
         }

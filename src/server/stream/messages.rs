@@ -64,8 +64,14 @@ pub(crate) struct StreamDone {
     count: u64,
     #[serde(flatten)]
     output: StreamOutput,
-    /// In `mode=stop`: the match that stopped the stream, or null.
+    /// In `mode=stop`, and in `mode=redact` if the set has `stop` patterns: the match that stopped
+    /// the stream, or null.
     stopped: Option<StreamMatch>,
+    /// With `tally`: the patterns that had matches, the most frequent first. At most 1,000, and
+    /// fewer if they take over 120 KiB.
+    tally: Option<Vec<StreamTallyEntry>>,
+    /// Present if `tally` leaves out the rarest patterns.
+    tally_truncated: Option<bool>,
     /// With `follow`: the version that the stream has just moved to.
     version: Option<u64>,
     /// Against an index: the share of symbols inside passages.
@@ -110,6 +116,12 @@ pub(crate) struct StreamMatch {
     pattern: Option<String>,
     /// The pattern's id, if it has one.
     id: Option<String>,
+    /// With `show`: the text that matched, with U+FFFD for bytes that are not UTF-8.
+    r#match: Option<String>,
+    /// The exact bytes of `match`, given only when some are not UTF-8.
+    match_base64: Option<String>,
+    /// Present if `match` is only the first 4 KiB.
+    match_truncated: Option<bool>,
     /// With `max_edits`: the least number of edits.
     edits: Option<u32>,
     /// With `follow`: the version of the set that `index` refers to.
@@ -120,6 +132,18 @@ pub(crate) struct StreamMatch {
     document_start: Option<u64>,
     /// How often the passage occurs in the index.
     count: Option<u64>,
+}
+
+/// How many of the selected matches one pattern has.
+#[derive(ToSchema)]
+pub(crate) struct StreamTallyEntry {
+    /// The pattern's place in its set.
+    index: u64,
+    /// The pattern's id, if it has one.
+    id: Option<String>,
+    count: u64,
+    /// With `follow`: the last version in which it had a match, which `index` refers to.
+    version: Option<u64>,
 }
 
 /// To go on, connect again with `resume=TOKEN` and send the text from byte `from`.

@@ -26,6 +26,9 @@ pub(crate) use socket::{SocketOptions, Upgrade};
 /// A frame up to this size is light work, unless it takes more than one step.
 const LIGHT_BYTES: usize = 4 << 10;
 
+/// Enough for a match with the longest pattern and id, however they are escaped.
+pub(crate) const SPARE_BYTES: usize = 32 << 10;
+
 /// What a stream is matched against, with the stream's position in it.
 ///
 /// The methods run on the threads that serve all streams, or in a [`Lane`], so none may take much more than a
@@ -81,7 +84,12 @@ pub(crate) trait Matcher: Send + 'static {
     /// The matches so far.
     fn count(&self) -> u64;
 
-    /// Appends `item` as a JSON value of at most 31 KiB.
+    /// The room that a message keeps free: for one item too many, or for the fields of `done`.
+    fn spare_bytes(&self) -> usize {
+        SPARE_BYTES
+    }
+
+    /// Appends `item` as a JSON value.
     fn write_item(&self, item: &Self::Item, json: &mut Vec<u8>);
 
     /// Adds its fields to `ready`, which has `type` and `offset`.
@@ -90,7 +98,7 @@ pub(crate) trait Matcher: Send + 'static {
     /// Adds its fields to a complete answer, which has `type`, `offset` and the output.
     fn describe_answer(&mut self, _answer: &mut Object<'_>) {}
 
-    /// Adds at most 31 KiB of fields to `done`, which has `type`, `bytes`, `count` and the output.
+    /// Adds its fields to `done`, which has `type`, `bytes`, `count` and the output.
     fn describe_done(&mut self, done: &mut Object<'_>);
 
     /// Resolves if the stream has to end although its client is silent.

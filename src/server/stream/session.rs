@@ -12,8 +12,7 @@ use super::json::{Object, escaped_bytes, fitting_prefix};
 use super::{Field, Matcher, Output, Update};
 use crate::server::problem::Problem;
 
-/// The most output in a message. With its other fields, a message stays within 512 KiB.
-const ROOM: usize = (512 - 32) << 10;
+const MAX_MESSAGE_BYTES: usize = 512 << 10;
 
 /// Between frames, a session keeps no buffer with more entries than this.
 const IDLE_ENTRIES: usize = 32;
@@ -160,17 +159,23 @@ impl<M: Matcher> Session<M> {
         self.conclude()
     }
 
+    /// The most output in a message. With its other fields, that stays within the limit.
+    fn room(&self) -> usize {
+        MAX_MESSAGE_BYTES - self.matcher.spare_bytes()
+    }
+
     fn needs_push(&self) -> bool {
         self.matcher.has_backlog() || (!self.unscanned.is_empty() && !self.matcher.has_stopped())
     }
 
     /// Whether there is certainly more output than one message takes.
     fn is_full(&self) -> bool {
-        self.format != Format::Whole && self.held() > ROOM
+        self.format != Format::Whole && self.held() > self.room()
     }
 
     /// Moves at most a message's worth of items to the list. The last may overflow the room.
     fn list_items(&mut self) {
+        let enough = self.room() + if self.format == Format::Whole { self.list.len() } else { 0 };
         let items = &mut self.output.items;
         if let Some(allowance) = &mut self.allowance
             && self.listed == 0
@@ -180,7 +185,6 @@ impl<M: Matcher> Session<M> {
             items.truncate(*allowance);
             *allowance -= items.len();
         }
-        let enough = ROOM + if self.format == Format::Whole { self.list.len() } else { 0 };
         while self.listed < items.len() && self.list.len() <= enough {
             if !self.list.is_empty() {
                 self.list.push(b',');
@@ -197,7 +201,7 @@ impl<M: Matcher> Session<M> {
     /// The step after the last of a frame, or of the stream, has been scanned.
     fn conclude(&mut self) -> Step {
         let text = &self.output.text;
-        if self.format == Format::Messages && fitting_prefix(text, ROOM) < text.len() {
+        if self.format == Format::Messages && fitting_prefix(text, self.room()) < text.len() {
             return Step::Send(self.part());
         }
         // One reply waits for the whole body, so that `bytes` and `warnings` are those of it all.
@@ -226,9 +230,9 @@ impl<M: Matcher> Session<M> {
         if self.format == Format::BareText {
             return mem::take(&mut self.output.text);
         }
-        message("answer", self.held().min(ROOM), |part| {
+        message("answer", self.held().min(self.room()), |part| {
             part.field("offset", self.offset);
-            self.take_output(part, fitting_prefix(&self.output.text, ROOM));
+            self.take_output(part, fitting_prefix(&self.output.text, self.room()));
             part.field("more", true);
         })
     }

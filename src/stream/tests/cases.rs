@@ -3,10 +3,23 @@
 use serde_json::{Value, json};
 
 use super::Outcome;
-use crate::{Match, Mode, Output, PatternSet, Select, Stream, StreamOptions, Unit};
+use crate::{
+    Action, MaskStyle, Match, Mode, Output, Pattern, PatternSet, Select, Stream, StreamOptions,
+    Unit,
+};
 
 fn strings(list: &Value) -> Vec<&str> {
     list.as_array().into_iter().flatten().map(|item| item.as_str().unwrap()).collect()
+}
+
+fn pattern(given: &Value) -> Pattern<'_> {
+    let action = given["action"].as_str().map(|name| match name {
+        "allow" => Action::Allow,
+        _ => Action::Stop,
+    });
+    let text = given.as_str().or(given["text"].as_str()).unwrap();
+    let (mask, ignore_case) = (given["mask"].as_str(), given["ignore_case"].as_bool());
+    Pattern { mask, ignore_case, action, ..Pattern::new(text) }
 }
 
 fn stream(case: &Value) -> Stream {
@@ -17,7 +30,10 @@ fn stream(case: &Value) -> Stream {
         .normalize(options["normalize"] == true)
         .wildcard(options["wildcard"].as_str().and_then(|text| text.chars().next()))
         .max_edits(options["max_edits"].as_u64().map(|edits| edits as u32))
-        .build(strings(&case["patterns"]));
+        .unspaced_words(options["unspaced_words"] == true)
+        .loose(options["loose"] == true)
+        .fold(strings(&options["fold"]).iter().map(|name| name.parse().unwrap()))
+        .build_patterns(case["patterns"].as_array().unwrap().iter().map(pattern));
     let mut options = StreamOptions::default();
     for (name, value) in query.as_object().unwrap() {
         match (name.as_str(), value.as_str().unwrap()) {
@@ -28,6 +44,7 @@ fn stream(case: &Value) -> Stream {
             ("select", "best") => options.select = Select::Best,
             ("unit", "char") => options.unit = Unit::Char,
             ("unit", "utf16") => options.unit = Unit::Utf16,
+            ("mask_style", "stars") => options.mask_style = MaskStyle::Stars,
             ("mask", mask) => options.mask = mask.into(),
             other => panic!("unknown option {other:?}"),
         }
@@ -54,9 +71,12 @@ fn check(case: &Value, pieces: &[&[u8]]) {
 
 #[test]
 fn every_case_holds_however_it_is_cut() {
-    let file: Value =
-        serde_json::from_str(include_str!("../../../tests/cases/streams.json")).unwrap();
-    for case in file["cases"].as_array().unwrap() {
+    let files = [
+        include_str!("../../../tests/cases/streams.json"),
+        include_str!("../../../tests/cases/rules.json"),
+    ];
+    let files = files.map(|file| serde_json::from_str::<Value>(file).unwrap());
+    for case in files.iter().flat_map(|file| file["cases"].as_array().unwrap()) {
         let frames: Vec<_> = strings(&case["frames"]).into_iter().map(str::as_bytes).collect();
         let text = frames.concat();
         check(case, &frames);

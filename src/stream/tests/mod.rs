@@ -1,7 +1,10 @@
 //! Streams against worked cases and against one naive reference.
 
 mod cases;
+mod dice;
+mod folding;
 mod naive;
+mod naive_fold;
 mod properties;
 mod rules;
 
@@ -13,12 +16,14 @@ struct Outcome {
     output: Output,
     count: u64,
     stopped: Option<Match>,
+    tally: Vec<(usize, u64)>,
 }
 
 impl Outcome {
     fn finish(mut stream: Stream, mut output: Output) -> Outcome {
         stream.finish(&mut output);
-        Outcome { output, count: stream.count(), stopped: stream.stopped() }
+        let tally = stream.tally().iter().map(|entry| (entry.index, entry.count)).collect();
+        Outcome { output, count: stream.count(), stopped: stream.stopped(), tally }
     }
 
     fn of<P: AsRef<[u8]>>(mut stream: Stream, pieces: impl IntoIterator<Item = P>) -> Outcome {

@@ -3,18 +3,51 @@
 use unicode_normalization::UnicodeNormalization;
 
 use super::Outcome;
+use super::naive_fold::{Item, fold, is_original};
 use crate::symbols::{Symbol, symbols};
-use crate::{Engine, Match, Mode, PatternSet, Select, StreamOptions, Unit};
+use crate::unicode::fold_case;
+use crate::{
+    Action, Engine, Excerpt, Fold, MaskStyle, Match, Mode, Pattern, PatternSet, Select,
+    StreamOptions, Unit,
+};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Set {
-    pub(super) patterns: Vec<Vec<u8>>,
+    pub(super) patterns: Vec<Rule>,
     pub(super) engine: Engine,
     pub(super) ignore_case: bool,
     pub(super) whole_words: bool,
+    pub(super) unspaced_words: bool,
     pub(super) normalize: bool,
+    pub(super) folds: Vec<Fold>,
     pub(super) wildcard: Option<char>,
     pub(super) max_edits: Option<u32>,
+}
+
+/// A [`Pattern`] that owns its text.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Rule {
+    pub(super) text: Vec<u8>,
+    pub(super) id: Option<&'static str>,
+    pub(super) mask: Option<&'static str>,
+    pub(super) ignore_case: Option<bool>,
+    pub(super) whole_words: Option<bool>,
+    pub(super) action: Option<Action>,
+}
+
+/// An occurrence in bytes, with the pattern that it is of.
+pub(super) type Found = (Match, Rule);
+
+/// The start and the end of an occurrence, and its edits.
+type Place = (usize, usize, u32);
+
+/// A pattern's symbols, with `None` for a wildcard.
+type Wanted = Vec<Option<Symbol>>;
+
+impl From<Vec<u8>> for Rule {
+    fn from(text: Vec<u8>) -> Rule {
+        Rule { text, ..Rule::default() }
+    }
 }
 
 /// A text, its symbols, and the offset of every boundary between them.
@@ -38,11 +71,11 @@ impl<'a> Text<'a> {
     }
 
     pub(super) fn is_boundary(&self, at: u64) -> bool {
-        self.boundaries.contains(&(at as usize))
+        self.boundaries.binary_search(&(at as usize)).is_ok()
     }
 
-    fn is_word(&self, at: u64) -> bool {
-        self.symbols.get(self.symbol_number(at)).is_some_and(|symbol| symbol.is_word())
+    fn symbol(&self, at: usize) -> Option<Symbol> {
+        self.symbols.get(self.symbol_number(at as u64)).copied()
     }
 
     /// `found`, widened to whole symbols and counted in `unit`.
@@ -64,33 +97,46 @@ impl Set {
             .engine(self.engine)
             .ignore_case(self.ignore_case)
             .whole_words(self.whole_words)
+            .unspaced_words(self.unspaced_words)
             .normalize(self.normalize)
+            .fold(self.folds.clone())
             .wildcard(self.wildcard)
             .max_edits(self.max_edits);
-        builder.build(&self.patterns).ok()
+        let patterns = self.patterns.iter().map(|rule| {
+            let &Rule { ref text, id, mask, ignore_case, whole_words, action } = rule;
+            Pattern { text, id, mask, ignore_case, whole_words, action }
+        });
+        builder.build_patterns(patterns).ok()
     }
 
-    /// Every match in bytes, in no order.
-    pub(super) fn matches(&self, text: &Text, select: Select) -> Vec<Match> {
-        let mut all = Vec::new();
-        for (index, pattern) in self.patterns.iter().enumerate() {
-            let mut places: Vec<_> = match self.max_edits {
-                Some(limit) => self.near(pattern, text, limit, select == Select::Best),
-                None => self.spellings(pattern).iter().flat_map(|p| self.equal(p, text)).collect(),
-            };
-            places.sort_unstable();
-            places.dedup();
-            all.extend(places.into_iter().map(|(start, end, edits)| Match {
-                index,
-                start: start as u64,
-                end: end as u64,
-                edits,
-                generation: 0,
+    /// Every occurrence, those of `allow` patterns too, in no order.
+    pub(super) fn matches(&self, text: &Text, select: Select) -> Vec<Found> {
+        let (mut all, folded) = (Vec::new(), fold(text.bytes, &self.folds, None));
+        for (index, rule) in self.patterns.iter().enumerate() {
+            let mut places = Vec::new();
+            for spelling in self.spellings(&rule.text) {
+                let symbol = |item: &Item| {
+                    let is_wildcard =
+                        self.wildcard.is_some_and(|w| is_original(&spelling, item, w));
+                    (!is_wildcard).then_some(item.symbol)
+                };
+                let items = fold(&spelling, &self.folds, self.wildcard).concat();
+                let wanted: Wanted = items.iter().map(symbol).collect();
+                places.extend(folded.iter().flat_map(|items| match self.max_edits {
+                    Some(limit) => self.near(rule, &wanted, items, limit, select == Select::Best),
+                    None => self.equal_symbols(rule, &wanted, items),
+                }));
+                if self.folds.is_empty() && self.wildcard.is_none() && self.max_edits.is_none() {
+                    places.extend(self.equal_bytes(rule, &spelling, text));
+                }
+            }
+            places.sort_unstable_by_key(|&(start, end, edits)| (end, edits, start));
+            places.dedup_by_key(|&mut (start, end, _)| (end, self.max_edits.map_or(start, |_| 0)));
+            all.extend(places.into_iter().map(|(start, end, edits)| {
+                let (start, end) = (start as u64, end as u64);
+                (Match { index, start, end, edits, generation: 0 }, rule.clone())
             }));
         }
-        let touches_word =
-            |m: &Match| (m.start > 0 && text.is_word(m.start - 1)) || text.is_word(m.end);
-        all.retain(|found| !(self.whole_words && touches_word(found)));
         all
     }
 
@@ -107,47 +153,73 @@ impl Set {
         [pattern.to_vec(), composed, decomposed][..if self.normalize { 3 } else { 1 }].to_vec()
     }
 
-    fn same(&self, wanted: Symbol, seen: Symbol) -> bool {
+    fn same(&self, rule: &Rule, wanted: Option<Symbol>, seen: Symbol) -> bool {
         match (wanted, seen) {
-            (Symbol::Char(wanted), _) if Some(wanted) == self.wildcard => true,
-            _ if self.ignore_case => wanted.folded() == seen.folded(),
-            _ => wanted == seen,
+            (Some(Symbol::Char(wanted)), Symbol::Char(seen))
+                if rule.ignore_case.unwrap_or(self.ignore_case) =>
+            {
+                fold_case(wanted) == fold_case(seen)
+            }
+            _ => wanted.is_none_or(|wanted| wanted == seen),
         }
     }
 
-    /// The places where the symbols agree or, without a wildcard, the bytes do.
-    fn equal(&self, pattern: &[u8], text: &Text) -> Vec<(usize, usize, u32)> {
-        let wanted: Vec<_> = symbols(pattern).collect();
+    /// Whether an occurrence of `rule` may have its `own` outer symbol beside `neighbour`.
+    fn may_part(&self, rule: &Rule, own: Symbol, neighbour: Option<Symbol>) -> bool {
+        let is_excused = |other: Symbol| own.is_unspaced() || other.is_unspaced();
+        !rule.whole_words.unwrap_or(self.whole_words)
+            || neighbour.is_none_or(|one| !one.is_word() || self.unspaced_words && is_excused(one))
+    }
+
+    /// The places where the folded symbols agree, and take the whole images of their sources.
+    fn equal_symbols(&self, rule: &Rule, wanted: &Wanted, items: &[Item]) -> Vec<Place> {
         let mut places = Vec::new();
-        for (first, seen) in text.symbols.windows(wanted.len()).enumerate() {
-            if wanted.iter().zip(seen).all(|(&wanted, &seen)| self.same(wanted, seen)) {
-                places.push((text.boundaries[first], text.boundaries[first + seen.len()], 0));
-            }
-        }
-        for (start, seen) in text.bytes.windows(pattern.len()).enumerate() {
-            if seen == pattern && self.wildcard.is_none() {
-                places.push((start, start + seen.len(), 0));
+        for (at, seen) in items.windows(wanted.len()).enumerate() {
+            let (first, last) = (seen[0], seen[seen.len() - 1]);
+            let before = at.checked_sub(1).map(|before| items[before]);
+            let is_edge = |own: Item, other: Option<Item>| {
+                other.is_none_or(|other| other.start != own.start)
+                    && self.may_part(rule, own.symbol, other.map(|other| other.symbol))
+            };
+            if wanted.iter().zip(seen).all(|(&wanted, seen)| self.same(rule, wanted, seen.symbol))
+                && is_edge(first, before)
+                && is_edge(last, items.get(at + seen.len()).copied())
+            {
+                places.push((first.start, last.end, 0));
             }
         }
         places
     }
 
+    /// The places where the bytes agree, which may lie inside characters.
+    fn equal_bytes(&self, rule: &Rule, pattern: &[u8], text: &Text) -> Vec<Place> {
+        let windows = text.bytes.windows(pattern.len()).enumerate();
+        let spans =
+            windows.filter(|(_, seen)| *seen == pattern).map(|(at, _)| (at, at + pattern.len()));
+        let is_apart = |&(start, end): &(usize, usize)| {
+            let before = start.checked_sub(1).and_then(|before| text.symbol(before));
+            self.may_part(rule, text.symbol(start).unwrap(), before)
+                && self.may_part(rule, text.symbol(end - 1).unwrap(), text.symbol(end))
+        };
+        spans.filter(is_apart).map(|(start, end)| (start, end, 0)).collect()
+    }
+
     /// The textbook table, in which each cell holds its distance and the leftmost start for it.
     fn near(
         &self,
-        pattern: &[u8],
-        text: &Text,
+        rule: &Rule,
+        wanted: &Wanted,
+        items: &[Item],
         limit: u32,
         best: bool,
-    ) -> Vec<(usize, usize, u32)> {
-        let wanted: Vec<_> = symbols(pattern).collect();
+    ) -> Vec<Place> {
         let mut column: Vec<(u32, usize)> = (0..=wanted.len() as u32).map(|row| (row, 0)).collect();
         let mut bottoms = vec![column[wanted.len()]];
-        for (&seen, &end) in text.symbols.iter().zip(&text.boundaries[1..]) {
+        for (end, seen) in (1..).zip(items) {
             let plus = |(edits, start): (u32, usize), cost: bool| (edits + u32::from(cost), start);
             let mut next = vec![(0, end)];
             for (row, &wanted) in wanted.iter().enumerate() {
-                let diagonal = plus(column[row], !self.same(wanted, seen));
+                let diagonal = plus(column[row], !self.same(rule, wanted, seen.symbol));
                 next.push(diagonal.min(plus(next[row], true)).min(plus(column[row + 1], true)));
             }
             column = next;
@@ -159,53 +231,95 @@ impl Set {
             before.is_some_and(|b| b.0 > here) && bottoms.get(at + 1).is_none_or(|b| b.0 > here)
         };
         let ends = (1..bottoms.len()).filter(|&at| bottoms[at].0 <= limit && (!best || is_dip(at)));
-        ends.map(|at| (bottoms[at].1, text.boundaries[at], bottoms[at].0)).collect()
+        ends.map(|at| (items[bottoms[at].1].start, items[at - 1].end, bottoms[at].0)).collect()
     }
 }
 
-/// What a stream gives for `text`, if `matches` are all the matches in it.
-pub(super) fn outcome(text: &Text, mut matches: Vec<Match>, options: &StreamOptions) -> Outcome {
+/// What a stream gives for `text`, if `all` are the occurrences in it.
+pub(super) fn outcome(text: &Text, all: Vec<Found>, options: &StreamOptions) -> Outcome {
+    let (allowed, mut all): (Vec<_>, Vec<_>) =
+        all.into_iter().partition(|(_, rule)| rule.action == Some(Action::Allow));
+    all.retain(|(m, _)| !allowed.iter().any(|(a, _)| a.start <= m.start && m.end <= a.end));
     if options.select == Select::Longest {
-        matches.sort_by_key(|m| (m.start, u64::MAX - m.end, m.index));
+        all.sort_by_key(|(m, _)| (m.start, u64::MAX - m.end, m.index));
         let mut free_from = 0;
-        matches.retain(|m| (m.start >= free_from).then(|| free_from = m.end).is_some());
+        all.retain(|(m, _)| (m.start >= free_from).then(|| free_from = m.end).is_some());
     }
-    let in_order = |mut matches: Vec<Match>| {
-        if options.select != Select::Longest {
-            matches.sort_by_key(|m| (m.end, m.start, m.index, m.generation));
-        }
-        matches
+    let keeps_bytes = options.mode == Mode::Matches && options.unit == Unit::Byte;
+    if !keeps_bytes {
+        all.iter_mut().for_each(|(m, _)| *m = text.widened(*m, Unit::Byte));
+    }
+    if options.select != Select::Longest {
+        all.sort_by_key(|(m, _)| (m.end, m.start, m.index, m.generation));
+    }
+
+    let stops = |(_, rule): &Found| match options.mode {
+        Mode::Redact => rule.action == Some(Action::Stop),
+        mode => mode == Mode::Stop,
     };
-    let widened = |unit| in_order(matches.iter().map(|&m| text.widened(m, unit)).collect());
-    let whole = widened(Unit::Byte);
-    let mut outcome = Outcome { count: matches.len() as u64, ..Outcome::default() };
-    let output = &mut outcome.output;
+    let stop = all.iter().position(stops).map(|first| {
+        let (later, stop) = (all.split_off(first + 1), all[first].0);
+        all.extend(later.into_iter().filter(|found| !stops(found) && found.0.start < stop.start));
+        stop
+    });
+    let until = stop.map_or(text.bytes.len() as u64, |stop| stop.start);
+    let mut outcome = Outcome {
+        count: all.len() as u64,
+        stopped: stop.map(|stop| text.widened(stop, options.unit)),
+        tally: if options.tally { tally(&all) } else { Vec::new() },
+        ..Outcome::default()
+    };
+    let (output, matches) = (&mut outcome.output, all.iter().map(|(found, _)| *found));
+    let shown: Vec<_> = match options.mode {
+        Mode::Matches => matches.clone().collect(),
+        _ => stop.into_iter().collect(),
+    };
+    let excerpt = |m: &Match| Excerpt::new(&text.bytes[m.start as usize..m.end as usize]);
+    output.excerpts = shown.iter().filter(|_| options.show).map(excerpt).collect();
     match options.mode {
         Mode::Count => {}
-        Mode::Matches if options.unit == Unit::Byte => output.matches = in_order(matches.clone()),
-        Mode::Matches => output.matches = widened(options.unit),
+        Mode::Matches if keeps_bytes => output.matches = shown,
+        Mode::Matches => output.matches = matches.map(|m| text.widened(m, options.unit)).collect(),
         Mode::Symbols => {
-            let digit =
-                |&end: &usize| if whole.iter().any(|m| m.end == end as u64) { '1' } else { '0' };
-            output.symbols = text.boundaries[1..].iter().map(digit).collect();
+            let ends_one = |&end: &usize| matches.clone().any(|m| m.end == end as u64);
+            let digits =
+                text.boundaries[1..].iter().map(|end| if ends_one(end) { '1' } else { '0' });
+            output.symbols = digits.collect();
         }
         Mode::Redact => {
-            for (at, &byte) in (0..).zip(text.bytes) {
-                let covering: Vec<_> =
-                    whole.iter().filter(|m| (m.start..m.end).contains(&at)).collect();
-                if covering.is_empty() {
-                    output.text.push(byte);
-                } else if covering.iter().all(|m| m.start == at) {
-                    output.text.extend(options.mask.bytes());
-                }
-            }
+            all.retain(|found| !stops(found));
+            output.text = redacted(text, until, &all, options);
         }
-        Mode::Stop => {
-            output.text =
-                text.bytes[..whole.first().map_or(text.bytes.len(), |m| m.start as usize)].to_vec();
-            outcome.stopped = widened(options.unit).first().copied();
-            outcome.count = outcome.count.min(1);
-        }
+        Mode::Stop => output.text = text.bytes[..until as usize].to_vec(),
     }
     outcome
+}
+
+fn redacted(text: &Text, until: u64, all: &[Found], options: &StreamOptions) -> Vec<u8> {
+    let (mut out, mut has_stars) = (Vec::new(), false);
+    for (at, &byte) in (0..until).zip(text.bytes) {
+        let covering = all.iter().filter(|(m, _)| (m.start..m.end).contains(&at));
+        match covering.min_by_key(|(m, _)| (m.start, u64::MAX - m.end, m.index, m.generation)) {
+            None => out.push(byte),
+            Some((leader, rule)) => {
+                if leader.start == at {
+                    has_stars = rule.mask.is_none() && options.mask_style == MaskStyle::Stars;
+                    let id = rule.id.filter(|_| options.mask_style == MaskStyle::Id);
+                    let mask = rule.mask.map(str::to_owned).or(id.map(|id| format!("[{id}]")));
+                    out.extend(mask.unwrap_or(options.mask.clone()).bytes().filter(|_| !has_stars));
+                }
+                out.extend((has_stars && text.is_boundary(at)).then_some(b'*'));
+            }
+        }
+    }
+    out
+}
+
+/// The index and the count of each pattern with matches, in a stream that had one set.
+fn tally(selected: &[Found]) -> Vec<(usize, u64)> {
+    let count = |index| selected.iter().filter(|(found, _)| found.index == index).count() as u64;
+    let mut counts: Vec<_> = selected.iter().map(|(m, _)| (m.index, count(m.index))).collect();
+    counts.sort_by_key(|&(index, count)| (u64::MAX - count, index));
+    counts.dedup();
+    counts
 }

@@ -1,7 +1,8 @@
 //! What is refused, and what stays bounded.
 
 use crate::{
-    BuildError, Engine, Mode, Output, PatternSet, Select, Stream, StreamError, StreamOptions, Unit,
+    Action, BuildError, Engine, Fold, MaskStyle, Mode, Output, Pattern, PatternSet, Select, Stream,
+    StreamError, StreamOptions, Unit,
 };
 
 #[test]
@@ -18,6 +19,22 @@ fn bad_sets_are_refused_with_the_cause() {
         (builder().max_edits(1).whole_words(true).build(["ab"]), "combined with `whole_words`"),
         (builder().max_edits(2).build(["abc", "éé"]), "pattern 1 has 2 symbols"),
         (builder().wildcard('?').build(["a".repeat(65_537)]), "at most 65536 symbols"),
+        (builder().loose(true).wildcard('?').build(["ß".repeat(40_000)]), "not 80000"),
+        (builder().loose(true).build(["a", "\u{200B}\x1B[m"]), "pattern 1 has only symbols that"),
+        (
+            builder().fold([Fold::Gaps]).build([format!("a{}b", " ".repeat(1025))]),
+            "pattern 0 has over 1024 bytes in a row",
+        ),
+        (builder().fold([Fold::Gaps]).max_edits(2).build(["a b"]), "pattern 0 has 2 symbols"),
+        (builder().fold([Fold::Gaps]).whole_words(true).build(["a"]), "use `fold=spaces`"),
+        (
+            builder().fold([Fold::Gaps]).build_patterns([Pattern::new("a").with_whole_words(true)]),
+            "pattern 0 has `whole_words`, which cannot be combined with the set's `fold=gaps`",
+        ),
+        (
+            builder().max_edits(1).build_patterns([Pattern::new("ab").with_action(Action::Allow)]),
+            "pattern 0 has `action=allow`",
+        ),
     ];
     for (built, cause) in cases {
         let message = built.map_err(|error: BuildError| error.to_string()).unwrap_err();
@@ -112,6 +129,88 @@ fn debug_output_shows_neither_patterns_nor_text() {
     let set = PatternSet::new(["plum"]).unwrap();
     let mut stream = Stream::new(&set, StreamOptions::new(Mode::Redact)).unwrap();
     stream.push_all(b"plu", &mut Output::default());
-    let shown = format!("{set:?} {:?} {stream:?}", set.scanner());
+    let shown = format!("{set:?} {:?} {stream:?}", (set.scanner(), set.get(0)));
     assert!(!shown.contains("plu") && !shown.contains("112"), "{shown}");
+}
+
+#[test]
+fn an_empty_set_takes_every_option_at_its_extreme() {
+    let builder = PatternSet::builder;
+    for builder in [
+        builder().max_edits(u32::MAX),
+        builder().max_edits(u32::MAX).wildcard('\0').fold(Fold::ALL.iter().copied()).loose(true),
+        builder().wildcard(char::MAX).whole_words(true).normalize(true).ignore_case(true),
+        builder().engine(Engine::AhoCorasick).whole_words(true).loose(true),
+    ] {
+        let set = builder.build::<&str>([]).unwrap();
+        for mode in [Mode::Matches, Mode::Symbols, Mode::Count, Mode::Redact, Mode::Stop] {
+            let options = StreamOptions { show: true, tally: true, ..StreamOptions::new(mode) };
+            let Ok(mut stream) = Stream::new(&set, options) else { continue };
+            for _ in 0..100 {
+                stream.push_all(b"a", &mut Output::default());
+                assert_eq!(stream.offset() - stream.checkpoint().unwrap().from, 1);
+            }
+            assert_eq!((stream.count(), stream.tally()), (0, vec![]));
+        }
+    }
+}
+
+#[test]
+fn only_a_new_option_needs_the_second_format_of_tokens() {
+    let format = |set: Result<PatternSet, _>, options: StreamOptions| {
+        let mut stream = Stream::new(&set.unwrap(), options).unwrap();
+        stream.push_all(b"a ab aba", &mut Output::default());
+        stream.checkpoint().unwrap().token[0]
+    };
+    let (builder, redact) = (PatternSet::builder(), StreamOptions::new(Mode::Redact));
+    assert_eq!(format(builder.clone().ignore_case(true).build(["aba"]), redact.clone()), 1);
+    assert_eq!(format(builder.clone().loose(true).build(["aba"]), redact.clone()), 2);
+    let stars = StreamOptions { mask_style: MaskStyle::Stars, ..redact };
+    assert_eq!(format(builder.build(["aba"]), stars), 2);
+}
+
+#[test]
+fn a_tally_has_one_entry_for_a_pattern_that_several_sets_have() {
+    let options = StreamOptions { tally: true, ..StreamOptions::new(Mode::Count) };
+    let mut stream = Stream::new(&PatternSet::new(["ab", "c", "ab"]).unwrap(), options).unwrap();
+    stream.push_all(b"ab c c c c a", &mut Output::default());
+    let next = [Pattern::new("x").with_id("new"), Pattern::new("ab")];
+    stream.follow(&PatternSet::builder().build_patterns(next).unwrap()).unwrap();
+    stream.push_all(b"b ab c x", &mut Output::default());
+    let tally = stream.tally();
+    let entries: Vec<_> =
+        tally.iter().map(|e| (e.generation, e.index, e.id.as_deref(), e.count)).collect();
+    assert_eq!(
+        entries,
+        [(0, 1, None, 4), (1, 1, None, 3), (0, 2, None, 2), (1, 0, Some("new"), 1)]
+    );
+}
+
+#[test]
+fn a_stop_waits_for_a_secret_that_reaches_into_it() {
+    let patterns =
+        [Pattern::new("key\nUser: 7"), Pattern::new("\nUser:").with_action(Action::Stop)];
+    let set = PatternSet::builder().build_patterns(patterns).unwrap();
+    for (rest, expected) in [(" 7", "a [REDACTED]"), (" 8", "a key")] {
+        let mut stream = Stream::new(&set, StreamOptions::new(Mode::Redact)).unwrap();
+        let mut output = Output::default();
+        stream.push_all(b"a key\nUser:", &mut output);
+        assert_eq!((&output.text[..], stream.stopped()), (&b"a "[..], None));
+        stream.push_all(rest.as_bytes(), &mut output);
+        assert_eq!((&output.text[..], stream.stopped().unwrap().start), (expected.as_bytes(), 5));
+    }
+}
+
+#[test]
+fn an_allowed_phrase_holds_back_only_the_match_inside_it() {
+    let patterns = [Pattern::new("rat"), Pattern::new("the rat race").with_action(Action::Allow)];
+    let set = PatternSet::builder().build_patterns(patterns).unwrap();
+    let mut stream = Stream::new(&set, StreamOptions::new(Mode::Redact)).unwrap();
+    for (piece, released) in
+        [("the ", "the "), ("rat r", ""), ("an a rat", "[REDACTED] ran a [REDACTED]")]
+    {
+        let mut output = Output::default();
+        stream.push_all(piece.as_bytes(), &mut output);
+        assert_eq!(output.text, released.as_bytes());
+    }
 }

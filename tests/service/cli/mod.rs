@@ -3,6 +3,7 @@
 mod clients;
 mod index;
 mod masking;
+mod rules;
 mod scan;
 mod stream;
 

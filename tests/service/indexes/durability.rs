@@ -283,16 +283,7 @@ fn a_full_disk_refuses_writes_and_loses_nothing() {
 /// The store was written by the first release, and is never written anew.
 #[test]
 fn a_store_of_format_1_opens() {
-    let mut server = Server::start();
-    server.kill();
-    let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/store-1");
-    for file in files(&fixture) {
-        let copy = server.store().join(file.strip_prefix(&fixture).unwrap());
-        fs::create_dir_all(copy.parent().unwrap()).unwrap();
-        fs::copy(file, copy).unwrap();
-    }
-    server.restart();
-
+    let server = Server::on_fixture("store-1");
     let listed = server.get("/v1/indexes").ok();
     assert_eq!(
         columns(&listed["indexes"], &["name", "documents", "segments"]),

@@ -78,6 +78,20 @@ impl Server {
         (self.process, self.address) = spawn(self.store.path(), &self.flags, &self.log);
     }
 
+    /// A server on a copy of the store `tests/fixtures/{name}`.
+    pub fn on_fixture(name: &str) -> Server {
+        let (store, fixtures) = (TempDir::new().unwrap(), Path::new(env!("CARGO_MANIFEST_DIR")));
+        let fixture = fixtures.join("tests/fixtures").join(name);
+        for entry in walkdir::WalkDir::new(&fixture).min_depth(1).into_iter().map(Result::unwrap) {
+            let copy = store.path().join(entry.path().strip_prefix(&fixture).unwrap());
+            match entry.file_type().is_dir() {
+                true => std::fs::create_dir(copy).unwrap(),
+                false => _ = std::fs::copy(entry.path(), copy).unwrap(),
+            }
+        }
+        Server::on(Arc::new(store), Vec::new())
+    }
+
     /// Sends SIGTERM.
     #[cfg(unix)]
     pub fn ask_to_stop(&self) {

@@ -1,5 +1,6 @@
 //! Storing, changing, reading and deleting pattern sets.
 
+mod entry;
 mod options;
 mod problems;
 mod raw;
@@ -22,9 +23,11 @@ use crate::server::extract::{
 };
 use crate::server::problem::{Code, Problem};
 use crate::server::wire::{MinVersion, Paging, Text};
+pub(crate) use entry::PatternFields;
 pub(crate) use options::PatternOptions;
 pub(super) use problems::{about, refused};
 use upload::ListFormat;
+pub(super) use upload::add_inline;
 pub(crate) use upload::parse_set;
 
 pub(super) fn routes() -> Routes {
@@ -72,7 +75,7 @@ fn written(name: String, set: &sets::Set, warnings: Vec<String>) -> impl IntoRes
 /// The bodies that `upload.rs` reads.
 #[expect(dead_code, reason = "the types only describe schemas")]
 mod schemas {
-    use super::{PatternOptions, ToSchema};
+    use super::{PatternFields, PatternOptions, ToSchema};
 
     /// Patterns with their options, or a bare array with the options in the query.
     #[derive(ToSchema)]
@@ -93,13 +96,21 @@ mod schemas {
         remove: Option<Vec<PatternInput>>,
     }
 
-    /// A pattern, which is never empty. Its `id`, of at most 1 KiB, comes back in each match.
+    /// A pattern, which is never empty.
     #[derive(ToSchema)]
     #[serde(untagged)]
     pub(super) enum PatternInput {
         String(String),
-        Text { text: String, id: Option<String> },
-        Bytes { base64: String, id: Option<String> },
+        Text {
+            text: String,
+            #[serde(flatten)]
+            fields: PatternFields,
+        },
+        Bytes {
+            base64: String,
+            #[serde(flatten)]
+            fields: PatternFields,
+        },
     }
 }
 
@@ -141,7 +152,7 @@ async fn put_set(
     let limits = app.limits.sets();
     let parse = move |text: String| {
         let (list, options) = parse_set(&text, format, options, limits)?;
-        Ok((list.warnings(options.normalize), list, options))
+        Ok((list.warnings(&options.matching), list, options))
     };
     let ((warnings, list, options), memory) =
         body.parse(&app.pool, &charset, upload_limit(&app), parsing_peak, parse).await?;
@@ -172,11 +183,11 @@ async fn patch_set(
     // The store is asked, since another server may have just made the set secret.
     let newest =
         app.sets.summary(&name).await?.ok_or(sets::Error::NotFound).map_err(about(&name))?;
-    let SetOptions { secret, normalize, .. } = newest.1.options;
+    let SetOptions { secret, matching } = newest.1.options;
     let limits = app.limits.sets();
     let parse = move |text: String| {
         let patch = upload::parse_patch(&text, secret, limits)?;
-        Ok((patch.add.warnings(normalize), patch))
+        Ok((patch.add.warnings(&matching), patch))
     };
     let ((warnings, patch), memory) =
         body.parse(&app.pool, &charset, upload_limit(&app), parsing_peak, parse).await?;
@@ -202,8 +213,8 @@ struct ListedPattern {
     index: usize,
     #[serde(flatten)]
     text: Text,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    id: Option<String>,
+    #[serde(flatten)]
+    fields: PatternFields,
 }
 
 /// Read a set
@@ -241,12 +252,12 @@ async fn get_set(
         indices.iter().filter_map(|&index| set.patterns.pattern(index)).map(<[u8]>::len).sum();
     let memory = app.budget.reserve(size).await?;
     let reply = move || {
-        let listed = |index| ListedPattern {
-            index,
-            text: Text::new(set.patterns.pattern(index).unwrap_or_default()),
-            id: set.id(index).map(str::to_owned),
+        let listed = |index| {
+            let pattern = set.patterns.get(index)?;
+            Some(ListedPattern { index, text: Text::new(pattern.text), fields: pattern.into() })
         };
-        let patterns = (!set.options.secret).then(|| indices.into_iter().map(listed).collect());
+        let patterns = indices.into_iter().filter_map(listed).collect();
+        let patterns = (!set.options.secret).then_some(patterns);
         let description = SetDescription::new(name, set.version, set.summary());
         let page = Json(SetPage { description, patterns, next }).within(memory)?;
         Ok((entity_tag(set.version), page).into_response())

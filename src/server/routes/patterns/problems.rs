@@ -6,7 +6,8 @@ use crate::server::problem::{Code, Problem};
 
 /// Explains the failures of a request about the set `name`.
 pub(crate) fn about(name: &str) -> impl Fn(Error) -> Problem {
-    move |error| match error {
+    move |error| {
+        match error {
         Error::NotFound => Code::SetNotFound.because(format_args!(
             "there is no set {name:?}: create it with PUT /v1/patterns/{name}"
         )),
@@ -23,11 +24,15 @@ pub(crate) fn about(name: &str) -> impl Fn(Error) -> Problem {
         )),
         Error::Behind { least, newest } => Problem::behind(name, least, newest),
         Error::Refused(index, why) => refused("patterns", index, why),
+        Error::TooCostly { .. } => Code::TooLarge.because(format_args!(
+            "{error}: lower `max_edits`, shorten the patterns, or raise the server's --max-edit-cost"
+        )),
         Error::Build(error) => error.into(),
         Error::Busy => Busy.into(),
         Error::Memory(shortage) => shortage.into(),
         Error::Panicked => Problem::internal(),
         Error::Store(error) => error.into(),
+    }
     }
 }
 
@@ -40,6 +45,8 @@ pub(crate) fn refused(field: &str, index: usize, why: Refusal) -> Problem {
         }
         Refusal::LongId(limit) => Code::TooLarge
             .because(format_args!("{pattern} has an id of over {limit} bytes: shorten it")),
+        Refusal::LongMask(limit) => Code::TooLarge
+            .because(format_args!("{pattern} has a mask of over {limit} bytes: shorten it")),
         Refusal::LongPattern(limit) => Problem::too_large(
             format_args!("{pattern}: its size in bytes"),
             limit,

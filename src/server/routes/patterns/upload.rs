@@ -1,19 +1,19 @@
 //! The patterns in a request's body: a JSON object, a JSON array, or one on each line.
 
-use std::borrow::Cow;
-
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
+use super::entry::Entry;
 use super::options::PatternOptions;
 use super::problems::refused;
 use super::raw::{Fields, each_element};
 use crate::catalog::sets::{ListBuilder, Patch, PatternList, SetLimits, SetOptions};
-use crate::input;
 use crate::server::problem::{Code, Problem};
-use crate::server::wire;
+use crate::{Pattern, input};
+
+const DIFFERENT: &str = "the body and the query differ: give it once";
 
 /// How to read a body of patterns.
 #[derive(Clone, Copy, Debug, Deserialize, ToSchema)]
@@ -33,7 +33,7 @@ pub(crate) fn parse_set(
     if let ListFormat::Lines = format.unwrap_or_else(|| recognize(body)) {
         let mut list = ListBuilder::new(limits);
         for line in input::list_entries(body) {
-            list.push(line.as_bytes(), "").map_err(|why| refused("patterns", list.count(), why))?;
+            list.push(Pattern::new(line)).map_err(|why| refused("patterns", list.count(), why))?;
         }
         return Ok((list.finish(), query.resolve()?));
     }
@@ -48,7 +48,10 @@ pub(crate) fn parse_set(
         "engine",
         "ignore_case",
         "whole_words",
+        "unspaced_words",
         "normalize",
+        "fold",
+        "loose",
         "wildcard",
         "max_edits",
         "secret",
@@ -57,13 +60,27 @@ pub(crate) fn parse_set(
         Code::InvalidInput
             .because(r#"the body is neither an object nor an array: send {"patterns": [...]}"#)
     })?;
-    let [list, engine, ignore_case, whole_words, normalize, wildcard, max_edits, secret] =
-        fields.values;
+    let [
+        list,
+        engine,
+        ignore_case,
+        whole_words,
+        unspaced_words,
+        normalize,
+        fold,
+        loose,
+        wildcard,
+        max_edits,
+        secret,
+    ] = fields.values;
     let options = PatternOptions {
         engine: option("engine", engine, query.engine)?,
         ignore_case: option("ignore_case", ignore_case, query.ignore_case)?,
         whole_words: option("whole_words", whole_words, query.whole_words)?,
+        unspaced_words: option("unspaced_words", unspaced_words, query.unspaced_words)?,
         normalize: option("normalize", normalize, query.normalize)?,
+        fold: foldings(fold, query.fold)?,
+        loose: option("loose", loose, query.loose)?,
         wildcard: option("wildcard", wildcard, query.wildcard)?,
         max_edits: option("max_edits", max_edits, query.max_edits)?,
         secret: option("secret", secret, query.secret)?,
@@ -132,11 +149,25 @@ fn option<T: DeserializeOwned + PartialEq>(
             invalid(expected.map_or("its value is malformed", |(start, end)| &message[start..end]))
         })?;
     match (in_body, in_query) {
-        (Some(one), Some(other)) if one != other => {
-            Err(invalid("the body and the query differ: give it once"))
-        }
+        (Some(one), Some(other)) if one != other => Err(invalid(DIFFERENT)),
         (in_body, in_query) => Ok(in_body.or(in_query)),
     }
+}
+
+/// The foldings that the body or the query names. Both may, in any order, if they agree.
+fn foldings(
+    in_body: Option<&RawValue>,
+    in_query: Option<Vec<String>>,
+) -> Result<Option<Vec<String>>, Problem> {
+    let in_body = option::<Vec<String>>("fold", in_body, None).map_err(|_| {
+        Code::InvalidOption.because(r#"option `fold`: give a list of names, such as ["spaces"]"#)
+    })?;
+    let meaning =
+        |fold: &Option<_>| PatternOptions { fold: fold.clone(), ..Default::default() }.resolve();
+    if in_body.is_some() && in_query.is_some() && meaning(&in_body)? != meaning(&in_query)? {
+        return Err(Code::InvalidOption.because(format_args!("option `fold`: {DIFFERENT}")));
+    }
+    Ok(in_body.or(in_query))
 }
 
 /// The list in the array `field`. An absent one is empty.
@@ -147,16 +178,31 @@ fn patterns(
     limits: SetLimits,
 ) -> Result<PatternList, Problem> {
     let mut list = ListBuilder::new(limits);
-    let Some(array) = array else {
-        return Ok(list.finish());
-    };
+    array.map_or(Ok(()), |array| add_array(&mut list, field, array, secret))?;
+    Ok(list.finish())
+}
+
+/// Adds the patterns in the JSON text `array`, which is the value of the option `patterns`.
+pub(crate) fn add_inline(list: &mut ListBuilder, array: &str, secret: bool) -> Result<(), Problem> {
+    let array = serde_json::from_str(array).map_err(|error| {
+        Code::InvalidOption.because(format_args!(
+            "option `patterns` is not valid JSON ({error}): give an array, or use `pattern`"
+        ))
+    })?;
+    add_array(list, "patterns", array, secret)
+}
+
+fn add_array(
+    list: &mut ListBuilder,
+    field: &str,
+    array: &RawValue,
+    secret: bool,
+) -> Result<(), Problem> {
     let mut failure = None;
     let add = |raw: &RawValue| {
         let index = list.count();
-        failure = match entry(raw, secret) {
-            Ok((pattern, id)) => {
-                list.push(&pattern, &id).err().map(|why| refused(field, index, why))
-            }
+        failure = match Entry::parse(raw, secret) {
+            Ok(entry) => list.push(entry.pattern()).err().map(|why| refused(field, index, why)),
             Err(cause) => Some(
                 Code::InvalidPattern
                     .because(format_args!("in `{field}`, pattern {index}: {cause}")),
@@ -165,36 +211,10 @@ fn patterns(
         failure.is_none()
     };
     match each_element(array, add) {
-        true => Ok(list.finish()),
+        true => Ok(()),
         false => Err(failure.unwrap_or_else(|| {
             Code::InvalidInput
                 .because(format_args!("`{field}` is not an array: put the patterns in [...]"))
         })),
     }
-}
-
-/// A pattern and its id.
-fn entry(raw: &RawValue, secret: bool) -> Result<(Vec<u8>, Cow<'_, str>), String> {
-    let string = |raw: &RawValue| {
-        let cause =
-            "give a string of whole characters, or an object with `text` or `base64` as one";
-        serde_json::from_str::<String>(raw.get()).map_err(|_| cause)
-    };
-    if !raw.get().starts_with('{') {
-        return Ok((string(raw)?.into(), "".into()));
-    }
-    let fields =
-        Fields::of(raw, ["text", "base64", "id"]).ok_or("the name of a field is malformed")?;
-    fields.check(secret)?;
-    let [text, base64, id] = fields.values;
-    let pattern =
-        wire::text_or_base64(text.map(string).transpose()?, base64.map(string).transpose()?)?;
-    let id = match id {
-        None => "".into(),
-        Some(number) if number.get().starts_with(|c: char| c.is_ascii_digit() || c == '-') => {
-            number.get().into()
-        }
-        Some(other) => string(other).map_err(|_| "give `id` as a string")?.into(),
-    };
-    Ok((pattern, id))
 }

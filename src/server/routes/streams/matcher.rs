@@ -1,27 +1,36 @@
 //! A stream against a pattern set, as the protocol sees it.
 
+use std::collections::{BTreeMap, HashMap};
 use std::mem;
 use std::sync::Arc;
 
 use super::options::{Mode, StreamQuery};
 use super::token::Token;
-use crate::catalog::sets::{self, Set, Versions};
+use crate::catalog::sets::{self, Set, SetOptions, Versions};
 use crate::memory::Reservation;
 use crate::server::access::Role;
 use crate::server::problem::{Code, Problem};
 use crate::server::routes::patterns::about;
-use crate::server::stream::{Field, Matcher, Object, Output, Update};
-use crate::server::wire::Unit;
-use crate::{Match, Stream};
+use crate::server::stream::{Field, Matcher, Object, Output, SPARE_BYTES, Update};
+use crate::server::wire::{self, Unit};
+use crate::{Excerpt, Match, Stream};
 
 /// A longer pattern is not repeated in its matches.
 const MAX_SHOWN_BYTES: usize = 4 << 10;
+
+/// The most entries in `tally`, and the bytes after which no more are added.
+const MAX_TALLY_ENTRIES: usize = 1_000;
+const MAX_TALLY_BYTES: usize = 120 << 10;
 
 pub(crate) struct SetMatcher {
     stream: Stream,
     mode: Mode,
     unit: Unit,
     checkpoints: bool,
+    /// With `show`: the text of each match of the last push, by its start and end.
+    excerpts: Option<HashMap<(u64, u64), Excerpt>>,
+    /// With `tally`: the version of each generation of the set.
+    tallied_versions: Option<BTreeMap<u32, u64>>,
     /// The set that new text is matched against.
     set: Arc<Set>,
     following: Option<Following>,
@@ -50,10 +59,8 @@ impl SetMatcher {
         token: Option<Token>,
     ) -> Result<SetMatcher, Problem> {
         let state_memory = set.reserve_stream()?;
-        let stream = match token {
-            Some(token) => Stream::resume(&set.patterns, query.options()?, &token.stream)?,
-            None => Stream::new(&set.patterns, query.options()?)?,
-        };
+        check_use(Role::Writer, query.show, &set.options)?;
+        let stream = set.stream(query.options()?, token.as_ref().map(|token| &token.stream[..]))?;
         if query.checkpoints {
             stream.checkpoint()?;
         }
@@ -70,6 +77,8 @@ impl SetMatcher {
             mode,
             unit,
             checkpoints,
+            excerpts: query.show.then(HashMap::new),
+            tallied_versions: query.tally.then(|| [(0, set.version)].into()),
             set,
             following: versions.map(follow),
             state_memory,
@@ -83,11 +92,43 @@ impl SetMatcher {
         run: impl FnOnce(&mut Stream, &mut crate::Output) -> T,
     ) -> T {
         let (matches, text) = (mem::take(&mut output.items), mem::take(&mut output.text));
-        let mut lent = crate::Output { matches, text, symbols: String::new() };
+        let mut lent = crate::Output { matches, text, ..crate::Output::default() };
         let result = run(&mut self.stream, &mut lent);
+        if let Some(excerpts) = &mut self.excerpts {
+            let matches = lent.matches.iter().copied().chain(self.stream.stopped());
+            *excerpts = matches.map(|found| (found.start, found.end)).zip(lent.excerpts).collect();
+        }
         (output.items, output.text) = (lent.matches, lent.text);
         output.text.extend_from_slice(lent.symbols.as_bytes());
         result
+    }
+
+    fn may_stop(&self) -> bool {
+        self.mode == Mode::Stop || (self.mode == Mode::Redact && self.set.patterns.has_stops())
+    }
+
+    /// Adds `tally`, and `tally_truncated` if it leaves out any pattern that had a match.
+    fn write_tally(&self, versions: &BTreeMap<u32, u64>, done: &mut Object<'_>) {
+        let (entries, json) = (self.stream.tally(), done.name("tally"));
+        let (end, mut listed) = (json.len() + MAX_TALLY_BYTES, 0);
+        json.push(b'[');
+        while listed < entries.len().min(MAX_TALLY_ENTRIES) && json.len() < end {
+            json.extend((listed > 0).then_some(b','));
+            let (entry, mut object) = (&entries[listed], Object::new(json));
+            object.field("index", entry.index);
+            if let Some(id) = &entry.id {
+                object.field("id", id);
+            }
+            object.field("count", entry.count);
+            if self.following.is_some() {
+                object.field("version", versions[&entry.generation]);
+            }
+            listed += 1;
+        }
+        json.push(b']');
+        if listed < entries.len() {
+            done.field("tally_truncated", true);
+        }
     }
 
     fn announce_version(&mut self, message: &mut Object<'_>) {
@@ -130,9 +171,10 @@ impl Matcher for SetMatcher {
         following.earlier.retain(|&(generation, _)| generation >= oldest);
         let versions = &mut following.versions;
         if let Some(next) = versions.unseen().map_err(|error| ended(versions.name(), error))? {
-            check_use(following.role, &next)?;
+            check_use(following.role, self.excerpts.is_some(), &next.options)?;
             self.state_memory = next.reserve_stream()?;
             let generation = self.stream.follow(&next.patterns)?;
+            self.tallied_versions.as_mut().map(|known| known.insert(generation, next.version));
             let replaced = mem::replace(&mut following.generation, generation);
             following.earlier.push((replaced, mem::replace(&mut self.set, next)));
             following.has_moved = true;
@@ -165,6 +207,13 @@ impl Matcher for SetMatcher {
         self.stream.count()
     }
 
+    /// A match's text takes as much again as its other fields, and a tally has one entry too many.
+    fn spare_bytes(&self) -> usize {
+        let excerpt = self.excerpts.as_ref().map_or(0, |_| SPARE_BYTES);
+        let tally = self.tallied_versions.as_ref().map_or(0, |_| MAX_TALLY_BYTES + SPARE_BYTES);
+        SPARE_BYTES + excerpt + tally
+    }
+
     fn write_item(&self, found: &Match, json: &mut Vec<u8>) {
         let mut earlier = self.following.iter().flat_map(|following| &following.earlier);
         let set = earlier
@@ -177,10 +226,21 @@ impl Matcher for SetMatcher {
         if let Some(Ok(pattern)) = shown.filter(|_| !set.options.secret).map(str::from_utf8) {
             object.field("pattern", pattern);
         }
-        if let Some(id) = set.id(found.index) {
+        if let Some(id) = set.patterns.get(found.index).and_then(|pattern| pattern.id) {
             object.field("id", id);
         }
-        if set.options.max_edits.is_some() {
+        if let Some(excerpt) =
+            self.excerpts.as_ref().and_then(|all| all.get(&(found.start, found.end)))
+        {
+            object.field("match", wire::lossy(&excerpt.text));
+            if let Some(encoded) = wire::base64_if_needed(&excerpt.text) {
+                object.field("match_base64", encoded);
+            }
+            if excerpt.is_truncated {
+                object.field("match_truncated", true);
+            }
+        }
+        if set.options.matching.max_edits.is_some() {
             object.field("edits", found.edits);
         }
         if self.following.is_some() {
@@ -193,7 +253,7 @@ impl Matcher for SetMatcher {
             ready.field("version", self.set.version);
         }
         ready
-            .field("engine", self.set.options.engine.name())
+            .field("engine", self.set.options.matching.engine.name())
             .field("mode", self.mode)
             .field("unit", self.unit);
     }
@@ -212,21 +272,25 @@ impl Matcher for SetMatcher {
         self.announce_version(done);
         match self.stream.stopped() {
             Some(found) => self.write_item(&found, done.name("stopped")),
-            None if self.mode == Mode::Stop => _ = done.field("stopped", ()),
+            None if self.may_stop() => _ = done.field("stopped", ()),
             None => {}
+        }
+        if let Some(versions) = &self.tallied_versions {
+            self.write_tally(versions, done);
         }
     }
 
     fn interruption(&self) -> impl Future<Output = Problem> + Send + use<> {
         let versions =
             self.following.as_ref().map(|following| (following.versions.clone(), following.role));
+        let shows = self.excerpts.is_some();
         async move {
             let Some((mut versions, role)) = versions else {
                 return std::future::pending().await;
             };
             loop {
                 let next = versions.next().await.map_err(|error| ended(versions.name(), error));
-                if let Err(problem) = next.and_then(|set| check_use(role, &set)) {
+                if let Err(problem) = next.and_then(|set| check_use(role, shows, &set.options)) {
                     return problem;
                 }
             }
@@ -234,14 +298,17 @@ impl Matcher for SetMatcher {
     }
 }
 
-/// What a stream holds back gives a secret away, one symbol at a time.
-pub(super) fn check_use(role: Role, set: &Set) -> Result<(), Problem> {
-    if role == Role::Reader && set.options.secret {
-        return Err(
-            Code::Forbidden.because("the read key cannot use a secret set: use the API key")
-        );
+/// Refuses a stream that would give the patterns of a secret set away: one that `shows` its
+/// matches, or one of a read key, to which the text that is held back reveals them symbol by symbol.
+pub(super) fn check_use(role: Role, shows: bool, set: &SetOptions) -> Result<(), Problem> {
+    match (set.secret, role, shows) {
+        (true, Role::Reader, _) => {
+            Err(Code::Forbidden.because("the read key cannot use a secret set: use the API key"))
+        }
+        (true, _, true) => Err(Code::InvalidOption
+            .because("`show` would give the patterns of a secret set away: leave it out")),
+        _ => Ok(()),
     }
-    Ok(())
 }
 
 /// Why a stream that follows the set `name` cannot go on.

@@ -13,7 +13,8 @@ use utoipa::IntoParams;
 use utoipa_axum::routes;
 
 use super::Routes;
-use super::patterns::{PatternOptions, about, refused};
+use super::patterns::{PatternOptions, about, add_inline, refused};
+use crate::Pattern;
 use crate::catalog::sets::ListBuilder;
 use crate::server::App;
 use crate::server::access::Role;
@@ -22,6 +23,7 @@ use crate::server::problem::{Code, Problem};
 use crate::server::stream::messages::{StreamDone, StreamMessage};
 use crate::server::stream::{Scan, ScanOptions, SocketOptions, Upgrade};
 use crate::server::wire::{Binary, MinVersion};
+use crate::stream::check_token;
 pub(crate) use matcher::SetMatcher;
 use matcher::check_use;
 pub(crate) use options::StreamQuery;
@@ -39,8 +41,10 @@ pub(super) fn routes() -> Routes {
 struct InlinePatterns {
     /// A pattern, percent-encoded. Repeat the option for more.
     #[serde(default)]
-    #[param(value_type = Vec<String>, required = true)]
+    #[param(value_type = Vec<String>, required = false)]
     pattern: Vec<QueryBytes>,
+    /// More patterns, as the JSON array that a set takes. So they can have ids and options.
+    patterns: Option<String>,
 }
 
 /// Open a stream against a set
@@ -140,16 +144,22 @@ async fn stored(
     least: MinVersion,
 ) -> Result<SetMatcher, Problem> {
     let token = query.token()?;
-    let resumed = match &token {
-        Some(token) => Some(app.sets.version(name, token.version).await.map_err(about(name))?),
-        None => None,
-    };
+    // What needs no compiled set is checked first, so that a bad request has none compiled.
+    let summary = app.sets.current_summary(name, least.min_version).await.map_err(about(name))?;
+    check_use(role, query.show, &summary.options)?;
+    let mut resumed = None;
+    if let Some(token) = &token {
+        let identified = app.sets.identify(name, token.version).await;
+        let (options, fingerprints) = identified.map_err(about(name))?;
+        // An earlier version may hold patterns that have since been declared secret, and the reverse.
+        check_use(role, query.show, &options)?;
+        check_token(&token.stream, fingerprints, &query.options()?)?;
+        resumed = Some(app.sets.version(name, token.version).await.map_err(about(name))?);
+    }
     let mut versions = app.sets.follow(name, least.min_version).await.map_err(about(name))?;
     let current = versions.current().map_err(about(name))?;
-    // An earlier version may hold patterns that have since been declared secret, and the reverse.
-    check_use(role, &current)?;
+    check_use(role, query.show, &current.options)?;
     let set = resumed.unwrap_or(current);
-    check_use(role, &set)?;
     SetMatcher::new(set, query.follow.then_some((versions, role)), query, token)
 }
 
@@ -159,15 +169,18 @@ async fn inline(
     options: PatternOptions,
     query: &StreamQuery,
 ) -> Result<SetMatcher, Problem> {
-    if patterns.pattern.is_empty() {
+    if patterns.pattern.is_empty() && patterns.patterns.is_none() {
         return Err(Code::InvalidOption
             .because("there is nothing to look for: add pattern=... to the query"));
     }
-    let token = query.token()?;
+    let (token, options) = (query.token()?, options.resolve()?);
     let mut list = ListBuilder::new(app.limits.sets());
     for QueryBytes(pattern) in &patterns.pattern {
-        list.push(pattern, "").map_err(|why| refused("pattern", list.count(), why))?;
+        list.push(Pattern::new(pattern)).map_err(|why| refused("pattern", list.count(), why))?;
     }
-    let set = app.sets.compile(list.finish(), options.resolve()?).await.map_err(about("inline"))?;
+    if let Some(array) = &patterns.patterns {
+        add_inline(&mut list, array, options.secret)?;
+    }
+    let set = app.sets.compile(list.finish(), options).await.map_err(about("inline"))?;
     SetMatcher::new(Arc::new(set), None, query, token)
 }

@@ -5,10 +5,9 @@ use utoipa::{IntoParams, ToSchema};
 
 use super::token::Token;
 use crate::StreamOptions;
+use crate::catalog::sets::MAX_LABEL_BYTES;
 use crate::server::problem::{Code, Problem};
 use crate::server::wire::Unit;
-
-const MAX_MASK_BYTES: usize = 1 << 10;
 
 #[derive(Debug, Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
@@ -28,6 +27,20 @@ pub(crate) struct StreamQuery {
     /// For `redact`: what replaces each run of overlapping occurrences.
     #[param(default = "[REDACTED]", max_length = 1024)]
     mask: Option<String>,
+    /// For `redact`: what replaces a pattern that has no `mask` of its own. `fixed` is the stream's
+    /// `mask`, `id` the pattern's id in square brackets if it has one, and `stars` a `*` for each
+    /// symbol.
+    #[serde(default)]
+    #[param(inline, required = false)]
+    mask_style: MaskStyle,
+    /// Give each match its text, in `match`. A secret set refuses this.
+    #[serde(default)]
+    #[param(required = false)]
+    pub show: bool,
+    /// Give `done` the number of matches of each pattern, in `tally`.
+    #[serde(default)]
+    #[param(required = false)]
+    pub tally: bool,
     /// Add a `checkpoint` to each answer.
     #[serde(default)]
     #[param(required = false)]
@@ -60,6 +73,15 @@ enum Select {
     Best,
 }
 
+#[derive(Clone, Copy, Debug, Default, Deserialize, ToSchema)]
+#[serde(rename_all = "lowercase")]
+enum MaskStyle {
+    #[default]
+    Fixed,
+    Id,
+    Stars,
+}
+
 impl StreamQuery {
     /// The token to resume from, if any.
     pub(super) fn token(&self) -> Result<Option<Token>, Problem> {
@@ -72,9 +94,9 @@ impl StreamQuery {
     }
 
     pub(crate) fn options(&self) -> Result<StreamOptions, Problem> {
-        if self.mask.as_ref().is_some_and(|mask| mask.len() > MAX_MASK_BYTES) {
+        if self.mask.as_ref().is_some_and(|mask| mask.len() > MAX_LABEL_BYTES) {
             return Err(Code::InvalidOption
-                .because(format_args!("`mask` is over {MAX_MASK_BYTES} bytes: shorten it")));
+                .because(format_args!("`mask` is over {MAX_LABEL_BYTES} bytes: shorten it")));
         }
         let mut options = StreamOptions::new(match self.mode {
             Mode::Matches => crate::Mode::Matches,
@@ -90,6 +112,12 @@ impl StreamQuery {
         };
         options.unit = self.unit.into();
         options.mask = self.mask.clone().unwrap_or(options.mask);
+        options.mask_style = match self.mask_style {
+            MaskStyle::Fixed => crate::MaskStyle::Fixed,
+            MaskStyle::Id => crate::MaskStyle::Id,
+            MaskStyle::Stars => crate::MaskStyle::Stars,
+        };
+        (options.show, options.tally) = (self.show, self.tally);
         Ok(options)
     }
 }

@@ -2,10 +2,11 @@
 
 use std::fmt;
 
-use super::answers::Answers;
-use super::checkpoint::{self, Checkpoint, Counters};
+use super::checkpoint::{self, Checkpoint, Saved};
+use super::output::Answers;
+use super::set::Fingerprint;
 use super::window::Window;
-use super::{Match, PatternSet, StreamError, StreamOptions};
+use super::{Match, Output, PatternSet, StreamError, StreamOptions, TallyEntry};
 #[cfg(doc)]
 use super::{Mode, Scanner};
 
@@ -35,40 +36,58 @@ pub struct Stream {
     generation: u32,
     finished: bool,
     /// The checkpoint resumed from, until the stream has gone past it.
-    resumed: Option<Counters>,
-}
-
-/// What a [`Stream`] gives. It appends to the one field that its mode uses.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Output {
-    /// For [`Mode::Matches`].
-    pub matches: Vec<Match>,
-    /// For [`Mode::Symbols`].
-    pub symbols: String,
-    /// For [`Mode::Redact`] and [`Mode::Stop`]. It is always cut between symbols.
-    pub text: Vec<u8>,
+    resumed: Option<Box<Saved>>,
 }
 
 impl Stream {
-    /// Starts a stream, unless the options do not go with each other or with the set.
+    /// Starts a stream.
+    ///
+    /// # Errors
+    ///
+    /// [`StreamError::Unsupported`] if the options do not go with each other or with the set.
     pub fn new(set: &PatternSet, options: StreamOptions) -> Result<Stream, StreamError> {
-        options.check(set)?;
-        Ok(Stream::starting_at(set, options, Counters::default()))
+        Stream::open(set, options, set.fingerprint(), None)
     }
 
     /// Goes on from a [`checkpoint`](Self::checkpoint) of a stream with the same patterns and
     /// options. Push the text again from [`offset`](Self::offset): what the first stream had
     /// already read gives no output.
+    ///
+    /// # Errors
+    ///
+    /// As for [`new`](Self::new), and if the token is damaged or belongs to another stream.
     pub fn resume(
         set: &PatternSet,
         options: StreamOptions,
         token: &[u8],
     ) -> Result<Stream, StreamError> {
+        Stream::open(set, options, set.fingerprint(), Some(token))
+    }
+
+    /// Starts or resumes a stream whose tokens know the set by `fingerprint`. A `token` that knows
+    /// it by its own is accepted too.
+    pub(crate) fn open(
+        set: &PatternSet,
+        options: StreamOptions,
+        fingerprint: Fingerprint,
+        token: Option<&[u8]>,
+    ) -> Result<Stream, StreamError> {
         options.check(set)?;
-        checkpoint::check_resumable(&options, 0)?;
-        let counters = Counters::from_token(token, set, &options)?;
-        Ok(Stream::starting_at(set, options, counters))
+        let mut saved = Saved::default();
+        if let Some(token) = token {
+            checkpoint::check_resumable(set, &options, 0)?;
+            checkpoint::check_token(token, [fingerprint, set.fingerprint()], &options)?;
+            saved = Saved::from_token(token, set).ok_or(StreamError::Damaged)?;
+        }
+        let window = Window::starting_at(saved.from);
+        Ok(Stream {
+            fingerprint: fingerprint.of_stream(&options),
+            answers: Answers::new(set, options, &saved, window.text()),
+            window,
+            generation: 0,
+            finished: false,
+            resumed: Some(Box::new(saved)),
+        })
     }
 
     /// Reads the start of `text`, and returns how many bytes that was: at least one, if it has any.
@@ -112,6 +131,10 @@ impl Stream {
     ///
     /// A match belongs to the set that was current at its first byte. So the new set finds all
     /// that starts in later text, and a pattern in both sets loses and repeats nothing.
+    ///
+    /// # Errors
+    ///
+    /// If the stream's options do not go with `set`, or while it [replays](Self::is_replaying).
     pub fn follow(&mut self, set: &PatternSet) -> Result<u32, StreamError> {
         self.answers.options.check(set)?;
         if self.is_replaying() {
@@ -125,13 +148,21 @@ impl Stream {
     }
 
     /// What it takes to [`resume`](Self::resume) just after the output given so far.
+    ///
+    /// # Errors
+    ///
+    /// If the stream has ended or changed its set, has [`Select::Best`](super::Select::Best), or
+    /// keeps a [`tally`](Self::tally) of more than 2,000 patterns.
     pub fn checkpoint(&self) -> Result<Checkpoint, StreamError> {
-        checkpoint::check_resumable(&self.answers.options, self.generation)?;
+        let (set, options) = (self.answers.current_set(), &self.answers.options);
+        checkpoint::check_resumable(set, options, self.generation)?;
         if self.finished {
             return Err(StreamError::Unsupported("a stream that has ended cannot be resumed"));
         }
-        let counters = self.resumed.unwrap_or_else(|| self.answers.counters(self.window.text()));
-        Ok(counters.into_checkpoint(self.fingerprint))
+        Ok(match &self.resumed {
+            Some(saved) => saved.to_checkpoint(self.fingerprint),
+            None => self.answers.save(self.window.text()).to_checkpoint(self.fingerprint),
+        })
     }
 
     /// The byte offset of the next text to push.
@@ -144,7 +175,26 @@ impl Stream {
         self.answers.count
     }
 
-    /// The match that ended a stream in [`Mode::Stop`].
+    /// With [`StreamOptions::tally`]: the patterns that have selected matches so far, the most
+    /// frequent first.
+    ///
+    /// ```
+    /// use fyke::{Mode, Output, PatternSet, Stream, StreamOptions};
+    ///
+    /// let mut options = StreamOptions::new(Mode::Count);
+    /// options.tally = true;
+    /// let mut stream = Stream::new(&PatternSet::new(["b", "an", "x"])?, options)?;
+    /// stream.push_all(b"banana", &mut Output::default());
+    /// let counts: Vec<_> = stream.tally().iter().map(|one| (one.index, one.count)).collect();
+    /// assert_eq!(counts, [(1, 2), (0, 1)]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn tally(&self) -> Vec<TallyEntry> {
+        self.answers.tally()
+    }
+
+    /// The match that ended the stream: in [`Mode::Stop`] any, and in [`Mode::Redact`] one with
+    /// [`Action::Stop`](super::Action::Stop).
     pub fn stopped(&self) -> Option<Match> {
         self.answers.stopped
     }
@@ -159,22 +209,8 @@ impl Stream {
         self.answers.oldest_generation()
     }
 
-    fn starting_at(set: &PatternSet, options: StreamOptions, counters: Counters) -> Stream {
-        let window = Window::starting_at(counters.from);
-        let fingerprint = checkpoint::fingerprint(set, &options);
-        let answers = Answers::new(set, options, counters, window.text());
-        Stream {
-            window,
-            answers,
-            fingerprint,
-            generation: 0,
-            finished: false,
-            resumed: Some(counters),
-        }
-    }
-
     fn left_to_replay(&self) -> u64 {
-        self.resumed.map_or(0, |checkpoint| checkpoint.offset - self.offset())
+        self.resumed.as_ref().map_or(0, |checkpoint| checkpoint.offset - self.offset())
     }
 }
 

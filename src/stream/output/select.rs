@@ -6,20 +6,26 @@
 
 use std::collections::VecDeque;
 
-use super::Match;
-use super::matcher::Undecided;
-use super::window::shrink_queue;
+use crate::stream::Match;
+use crate::stream::merge::Undecided;
+use crate::stream::window::shrink_queue;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(super) struct Longest {
     chosen: VecDeque<Match>,
+    /// Where the last released match ends.
+    pub(super) released_until: u64,
 }
 
 impl Longest {
-    /// Considers `found`, given that the matches already released end at `cursor`.
-    pub(super) fn offer(&mut self, found: Match, cursor: u64) {
+    pub(super) fn new(released_until: u64) -> Longest {
+        Longest { chosen: VecDeque::new(), released_until }
+    }
+
+    pub(super) fn offer(&mut self, found: Match) {
         let place = self.chosen.partition_point(|chosen| chosen.start < found.start);
-        let free_from = place.checked_sub(1).map_or(cursor, |before| self.chosen[before].end);
+        let before = place.checked_sub(1).map(|before| self.chosen[before]);
+        let free_from = before.map_or(self.released_until, |before| before.end);
         let is_copy = |chosen: &Match| (chosen.start, chosen.end) == (found.start, found.end);
         if found.start >= free_from && !self.chosen.get(place).is_some_and(is_copy) {
             self.chosen.truncate(place);
@@ -27,17 +33,12 @@ impl Longest {
         }
     }
 
-    /// Releases the choices that no later match can replace, and moves `cursor` past them.
-    pub(super) fn release(
-        &mut self,
-        mut undecided: Undecided,
-        cursor: &mut u64,
-        released: &mut Vec<Match>,
-    ) {
+    /// Releases the choices that no later match can replace.
+    pub(super) fn release(&mut self, mut undecided: Undecided, released: &mut Vec<Match>) {
         while let Some(first) =
-            self.chosen.pop_front_if(|c| !undecided.any_within(*cursor, c.start))
+            self.chosen.pop_front_if(|c| !undecided.any_within(self.released_until, c.start))
         {
-            *cursor = first.end;
+            self.released_until = first.end;
             released.push(first);
         }
         shrink_queue(&mut self.chosen);

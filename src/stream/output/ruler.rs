@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use super::window::{Text, shrink_queue};
+use crate::stream::window::{Text, shrink_queue};
 use crate::symbols::Unit;
 
 const SPACING: u64 = 64;

@@ -1,0 +1,76 @@
+//! Keys that may occur with a few edits.
+
+use std::any::Any;
+use std::iter;
+
+use super::Searcher;
+use crate::matching::{Approximate, Codes, Hit};
+use crate::stream::window::Text;
+use crate::symbols::{Symbol, Unit, symbols};
+
+/// The approximate engine, with the length of the text that it may have to read backwards.
+#[derive(Clone)]
+pub(in crate::stream) struct WithEdits {
+    engine: Approximate,
+    /// The symbols and the bytes of the tail in which the next hit may start.
+    tail: (usize, usize),
+}
+
+impl WithEdits {
+    pub(in crate::stream) fn new(keys: Vec<Codes>, max_edits: u32) -> WithEdits {
+        WithEdits { engine: Approximate::new(keys, max_edits), tail: (0, 0) }
+    }
+
+    /// Moves the tail on over the text after `from`, in time linear in that text.
+    fn move_tail(&mut self, text: Text, from: u64) {
+        let (longest, new) = (self.engine.longest_hit(), text.get(from..text.settled));
+        let all = text.get(from - self.tail.1 as u64..text.settled);
+        let count = self.tail.0 + Unit::Char.measure(new);
+        let excess = count.saturating_sub(longest);
+        let bytes = match excess < longest {
+            true => all.len() - symbols(all).take(excess).map(Symbol::width).sum::<usize>(),
+            false => symbols(all).rev().take(longest).map(Symbol::width).sum(),
+        };
+        self.tail = (count - excess, bytes);
+    }
+}
+
+impl Searcher for WithEdits {
+    fn search(&mut self, text: Text, from: u64, hits: &mut Vec<Hit>) {
+        let known = text.get(from - self.tail.1 as u64..text.settled);
+        self.engine.push(known, known.len() - self.tail.1, text.is_last, hits);
+        self.move_tail(text, from);
+    }
+
+    /// Any tail up to this one is live too, but nothing asks for those.
+    fn live_tails(&self) -> Box<dyn Iterator<Item = usize> + '_> {
+        Box::new(iter::once(self.tail.1))
+    }
+
+    fn cost_per_byte(&self) -> usize {
+        self.engine.cost_per_byte()
+    }
+
+    fn memory_bytes(&self) -> usize {
+        self.engine.memory_bytes()
+    }
+
+    fn fork(&self) -> Box<dyn Searcher> {
+        Box::new(self.clone())
+    }
+
+    fn is_approximate(&self) -> bool {
+        true
+    }
+
+    fn keep_best_only(&mut self) {
+        self.engine.keep_best_only();
+    }
+
+    fn take_over(&mut self, old: Option<&dyn Searcher>, history: Text) {
+        let old = old.and_then(|old| (old as &dyn Any).downcast_ref::<WithEdits>());
+        let known = history.get(history.start..history.settled);
+        self.engine.take_over(old.map(|old| &old.engine), known);
+        self.move_tail(history, history.start);
+    }
+}

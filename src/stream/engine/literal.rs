@@ -1,0 +1,36 @@
+//! Keys that must occur byte for byte.
+
+use super::Searcher;
+use crate::matching::{Exact, Hit};
+use crate::stream::window::Text;
+
+impl Searcher for Exact {
+    fn search(&mut self, text: Text, from: u64, hits: &mut Vec<Hit>) {
+        self.push(text.get(from..text.end()), hits);
+    }
+
+    fn live_tails(&self) -> Box<dyn Iterator<Item = usize> + '_> {
+        Exact::live_tails(self)
+    }
+
+    fn cost_per_byte(&self) -> usize {
+        Exact::cost_per_byte(self)
+    }
+
+    fn memory_bytes(&self) -> usize {
+        Exact::memory_bytes(self)
+    }
+
+    fn fork(&self) -> Box<dyn Searcher> {
+        Box::new(self.clone())
+    }
+
+    /// It compares bytes, so it can stop inside a character.
+    fn reach(&self, text: Text) -> u64 {
+        text.end()
+    }
+
+    fn ignores_ascii_case(&self) -> bool {
+        Exact::ignores_ascii_case(self)
+    }
+}

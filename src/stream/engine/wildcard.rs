@@ -1,0 +1,27 @@
+//! Keys in which a wildcard stands for any one symbol.
+
+use super::Searcher;
+use crate::matching::{Hit, Wildcard};
+use crate::stream::window::Text;
+
+impl Searcher for Wildcard {
+    fn search(&mut self, text: Text, from: u64, hits: &mut Vec<Hit>) {
+        self.push(text.get(from..text.settled), hits);
+    }
+
+    fn live_tails(&self) -> Box<dyn Iterator<Item = usize> + '_> {
+        Box::new(Wildcard::live_tails(self))
+    }
+
+    fn cost_per_byte(&self) -> usize {
+        Wildcard::cost_per_byte(self)
+    }
+
+    fn memory_bytes(&self) -> usize {
+        Wildcard::memory_bytes(self)
+    }
+
+    fn fork(&self) -> Box<dyn Searcher> {
+        Box::new(self.clone())
+    }
+}

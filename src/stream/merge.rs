@@ -1,0 +1,223 @@
+//! Merging the matches of a stream's passes, and releasing each once no text can change it.
+
+use std::iter::Peekable;
+use std::sync::Arc;
+
+use super::allow::AllowFilter;
+use super::checkpoint::Saved;
+use super::pass::{Pass, Plan};
+use super::view::Restart;
+use super::window::{Text, release_spare};
+use super::{Match, PatternSet, Select, StreamOptions};
+use crate::matching::Hit;
+
+/// The most text searched in one go. It keeps the working data in the processor's cache.
+const LONGEST_SLICE: usize = 64 * 1024;
+
+/// The most steps or hits that one slice may cause, unless it is a single byte.
+const WORK_PER_SLICE: usize = 128 * 1024;
+
+/// Finds every match in a growing text, with offsets in bytes, in order. Its owner keeps the text.
+#[derive(Clone)]
+pub(super) struct Merge {
+    /// In order of generation.
+    passes: Vec<Pass>,
+    /// Present once a set has had an `allow` pattern.
+    allow_filter: Option<Box<AllowFilter>>,
+    /// Every match that ends here or earlier has been released.
+    horizon: u64,
+    /// Whether a match waits for the end of the character that it ends in.
+    whole_symbols: bool,
+    best_only: bool,
+    needed: Needed,
+    hits: Vec<Hit>,
+}
+
+/// The part of the text that later matches depend on. All offsets lie between symbols.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Needed {
+    /// No match that is yet to be released starts before it, so the text before it can go out.
+    pub(super) held: u64,
+    /// The same, for the occurrences of `allow` patterns too.
+    pub(super) floor: u64,
+    /// Where the text must be kept from: the symbol before `floor`, as each view sees it.
+    pub(super) context: u64,
+    /// How far the occurrences of `allow` patterns that start before `floor` reach.
+    allowed_until: u64,
+}
+
+impl Merge {
+    /// Starts at the checkpoint `saved`, where the empty `text` is.
+    pub(super) fn new(
+        set: &PatternSet,
+        options: &StreamOptions,
+        saved: &Saved,
+        text: Text,
+    ) -> Merge {
+        let best_only = options.select == Select::Best;
+        let mut restarts = saved.restarts.iter().map(|&(_, restart)| restart);
+        let start = |plan: &Arc<Plan>| {
+            let restart = (!plan.view.folds.is_empty()).then(|| restarts.next()).flatten();
+            let restart = restart.unwrap_or(Restart::at(text.start));
+            let mut pass = Pass::new(plan, 0, best_only, text, restart, None);
+            pass.ignore_before(saved.floor);
+            pass
+        };
+        let mut merge = Merge {
+            passes: set.plans().iter().map(start).collect(),
+            allow_filter: set.has_allows().then(Box::default),
+            horizon: text.end(),
+            whole_symbols: options.rounds_outward(),
+            best_only,
+            needed: Needed::default(),
+            hits: Vec::new(),
+        };
+        if let Some(filter) = &mut merge.allow_filter {
+            filter.allow(0..saved.allowed_until);
+        }
+        merge
+    }
+
+    /// Leaves the matches that start after `text` to `set`.
+    pub(super) fn follow(&mut self, set: &PatternSet, generation: u32, text: Text) {
+        self.passes.iter_mut().for_each(|pass| pass.end_share(text.end()));
+        let old_count = self.passes.len();
+        for plan in set.plans() {
+            let old = || self.passes[..old_count].iter().rev();
+            // Only a pass with the same foldings knows whether the text ends in a skipped run.
+            let alike = old().filter(|pass| pass.plan().view.folds == plan.view.folds);
+            let restart = alike.filter(|_| !plan.view.folds.is_empty()).find_map(Pass::restart);
+            let restart = restart.unwrap_or(Restart::at(text.start));
+            let old = old().find(|pass| pass.plan().view == plan.view);
+            self.passes.push(Pass::new(plan, generation, self.best_only, text, restart, old));
+        }
+        if set.has_allows() {
+            self.allow_filter.get_or_insert_default();
+        }
+        self.passes.retain(|pass| !pass.is_done(text));
+    }
+
+    /// By how much the text should grow at a time. Each byte may cost the owner as much as
+    /// `byte_cost` hits, and each match as much as `match_cost`.
+    pub(super) fn slice_length(&self, byte_cost: usize, match_cost: usize) -> usize {
+        let own: usize = self.passes.iter().map(|pass| pass.plan().searcher.cost_per_byte()).sum();
+        let cost = own.saturating_mul(match_cost).max(byte_cost).max(1);
+        (WORK_PER_SLICE / cost).clamp(1, LONGEST_SLICE)
+    }
+
+    /// Reads the new part of `text`, and releases the matches that it decides.
+    #[inline]
+    pub(super) fn read(&mut self, text: Text, on_match: impl FnMut(Match)) {
+        self.horizon = if self.whole_symbols { text.settled } else { text.end() };
+        match &mut self.passes[..] {
+            [pass] if self.allow_filter.is_none() && pass.is_direct(text, self.horizon) => {
+                pass.read_directly(text, &mut self.hits, on_match);
+            }
+            _ => self.decide(text).into_iter().for_each(on_match),
+        }
+        release_spare(&mut self.hits);
+    }
+
+    /// Forgets the text that later matches do not depend on, so that its owner can drop it too.
+    pub(super) fn trim(&mut self, text: Text) -> Needed {
+        let waiting = self.allow_filter.as_ref().and_then(|filter| filter.leftmost());
+        let earliest = self.earliest_start(text, false).into_iter().chain(waiting.map(|m| m.start));
+        let held = text.round_down(earliest.min().unwrap_or(text.end()));
+        let floor =
+            self.earliest_start(text, true).map_or(held, |at| text.round_down(at).min(held));
+        let mut context = text.round_down(floor.saturating_sub(1).max(text.start));
+        for pass in &mut self.passes {
+            pass.forget_before(text, floor);
+            context = pass.restart().map_or(context, |restart| restart.offset.min(context));
+        }
+        let filter = self.allow_filter.as_mut();
+        let allowed_until = filter.map_or(0, |filter| filter.forget_before(floor));
+        self.needed = Needed { held, floor, context, allowed_until };
+        self.needed
+    }
+
+    /// Its share of a checkpoint, as of the last [`trim`](Self::trim).
+    pub(super) fn save(&self) -> Saved {
+        let Needed { floor, context, allowed_until, .. } = self.needed;
+        let folding = self.passes.iter().filter(|pass| !pass.plan().view.folds.is_empty());
+        let restarts = folding.filter_map(|pass| Some((pass.plan().view, pass.restart()?)));
+        Saved {
+            from: context,
+            floor,
+            restarts: restarts.collect(),
+            allowed_until,
+            ..Saved::default()
+        }
+    }
+
+    /// The places where a match that is not yet released may start.
+    pub(super) fn undecided<'a>(&'a self, text: Text<'a>) -> Undecided<'a> {
+        let passes = || self.passes.iter().filter(|pass| !pass.plan().allows && !text.is_last);
+        let waiting = self.allow_filter.iter().flat_map(|filter| filter.waiting_starts());
+        let mut pending: Vec<_> =
+            passes().flat_map(|pass| pass.pending_starts(text)).chain(waiting).collect();
+        pending.sort_unstable();
+        let mut lists: Vec<Box<dyn Iterator<Item = u64>>> = vec![Box::new(pending.into_iter())];
+        passes().for_each(|pass| lists.push(Box::new(pass.live_starts(text))));
+        Undecided(lists.into_iter().map(Iterator::peekable).collect())
+    }
+
+    pub(super) fn horizon(&self) -> u64 {
+        self.horizon
+    }
+
+    /// No match that is yet to be released has an earlier generation.
+    pub(super) fn oldest_generation(&self) -> u32 {
+        let waiting = self.allow_filter.as_ref().and_then(|filter| filter.leftmost());
+        let searching = self.passes[0].generation();
+        waiting.map_or(searching, |found| found.generation.min(searching))
+    }
+
+    /// The earliest place where an undecided occurrence can start: of an `allow` pattern, or of
+    /// another.
+    fn earliest_start(&self, text: Text, allows: bool) -> Option<u64> {
+        let passes =
+            self.passes.iter().filter(|pass| pass.plan().allows == allows && !text.is_last);
+        passes.filter_map(|pass| pass.earliest_start(text)).min()
+    }
+
+    fn decide(&mut self, text: Text) -> Vec<Match> {
+        let (mut released, mut allowed) = (Vec::new(), Vec::new());
+        for pass in &mut self.passes {
+            pass.read(text, &mut self.hits);
+            match pass.plan().allows {
+                true => pass.release(u64::MAX, &mut allowed),
+                false => self.horizon = self.horizon.min(pass.horizon(text)),
+            }
+        }
+        self.passes.iter_mut().for_each(|pass| pass.release(self.horizon, &mut released));
+        if self.passes.len() > 1 {
+            released.sort_by_key(Match::order);
+            released.dedup();
+            allowed.sort_by_key(Match::order);
+        }
+        if let Some(mut filter) = self.allow_filter.take() {
+            allowed.into_iter().for_each(|found| filter.allow(found.start..found.end));
+            let is_ragged = self.passes.iter().any(|pass| pass.plan().is_ragged);
+            let undecided = self.earliest_start(text, true);
+            filter.filter(&mut released, undecided, text, self.whole_symbols && is_ragged);
+            self.horizon = filter.first().map_or(self.horizon, |m| text.round_down(m.end - 1));
+            self.allow_filter = Some(filter);
+        }
+        self.passes.retain(|pass| !pass.is_done(text));
+        released
+    }
+}
+
+/// Ascending lists of offsets: see [`Merge::undecided`].
+pub(super) struct Undecided<'a>(Vec<Peekable<Box<dyn Iterator<Item = u64> + 'a>>>);
+
+impl Undecided<'_> {
+    /// Whether any lies from `first` to `last`. `first` never falls from one call to the next.
+    pub(super) fn any_within(&mut self, first: u64, last: u64) -> bool {
+        self.0.iter_mut().any(|list| {
+            while list.next_if(|&start| start < first).is_some() {}
+            list.peek().is_some_and(|&start| start <= last)
+        })
+    }
+}

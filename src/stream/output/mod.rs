@@ -1,0 +1,268 @@
+//! Turning matches into the output of a mode.
+//!
+//! The modes `matches` and `count` need only the selection. Each other mode has a file, with a
+//! writer that knows how far its own output has got.
+
+mod excerpt;
+mod redact;
+mod ruler;
+mod select;
+mod sets;
+mod stop;
+mod symbols;
+mod tally;
+
+pub use excerpt::Excerpt;
+use redact::Redactor;
+use ruler::Ruler;
+use select::Longest;
+use sets::Sets;
+use stop::Stopper;
+use symbols::Marker;
+use tally::Tally;
+pub use tally::TallyEntry;
+
+use super::checkpoint::Saved;
+use super::merge::Merge;
+use super::window::Text;
+use super::{Match, Mode, PatternSet, Select, StreamOptions};
+
+/// What a [`Stream`](super::Stream) gives. It appends to the fields that its options use.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Output {
+    /// For [`Mode::Matches`].
+    pub matches: Vec<Match>,
+    /// For [`Mode::Symbols`].
+    pub symbols: String,
+    /// For [`Mode::Redact`] and [`Mode::Stop`]. It is always cut between symbols.
+    pub text: Vec<u8>,
+    /// With [`show`](StreamOptions::show): the text of each of `matches`, or of the match that
+    /// [stopped](super::Stream::stopped) the stream.
+    pub excerpts: Vec<Excerpt>,
+}
+
+/// The state that turns a text into a mode's output. The text itself is in the `Window`.
+#[derive(Clone)]
+pub(super) struct Answers {
+    pub(super) options: StreamOptions,
+    pub(super) count: u64,
+    pub(super) stopped: Option<Match>,
+    merge: Merge,
+    sets: Sets,
+    writer: Writer,
+    ruler: Ruler,
+    tally: Option<Box<Tally>>,
+}
+
+#[derive(Clone)]
+enum Writer {
+    /// For `matches` and `count`, with every match or the best ones.
+    All,
+    /// For `matches` and `count`, with `select=longest`.
+    Longest(Longest),
+    Symbols(Marker),
+    Redact(Redactor),
+    Stop(Stopper),
+}
+
+impl Answers {
+    /// Starts at the checkpoint `saved`, where the empty `text` is.
+    pub(super) fn new(
+        set: &PatternSet,
+        options: StreamOptions,
+        saved: &Saved,
+        text: Text,
+    ) -> Answers {
+        let written = saved.written.max(saved.floor);
+        let writer = match options.mode {
+            _ if options.select == Select::Longest => Writer::Longest(Longest::new(written)),
+            Mode::Matches | Mode::Count => Writer::All,
+            Mode::Symbols => Writer::Symbols(Marker { written }),
+            Mode::Redact => Writer::Redact(Redactor::new(written, saved.starred)),
+            Mode::Stop => Writer::Stop(Stopper { written }),
+        };
+        Answers {
+            count: saved.count,
+            stopped: None,
+            merge: Merge::new(set, &options, saved, text),
+            sets: Sets::new(set),
+            writer,
+            ruler: Ruler::new(options.reported_unit(), saved.from, saved.units),
+            tally: options.tally.then(|| Box::new(Tally::new(&saved.tally))),
+            options,
+        }
+    }
+
+    /// By how much the text should grow at a time, so that one step gives bounded output.
+    pub(super) fn slice_length(&self) -> usize {
+        let in_matches = |bytes: usize| bytes / size_of::<Match>();
+        let (mask, excerpt) = match self.options.mode {
+            Mode::Redact => (redact::longest_mask(&self.sets, &self.options), 0),
+            Mode::Matches if self.options.show => (0, excerpt::longest(&self.sets)),
+            _ => (0, 0),
+        };
+        self.merge.slice_length(in_matches(mask), 1 + in_matches(excerpt))
+    }
+
+    /// Answers the new part of `text`, and returns the boundary from which it needs the text again.
+    pub(super) fn read(&mut self, text: Text, output: &mut Output) -> u64 {
+        if self.stopped.is_some() {
+            return text.settled;
+        }
+        // Whatever the mode, the new matches pass through the end of this list.
+        let first = output.matches.len();
+        match (self.options.mode, &self.writer, &self.tally) {
+            (Mode::Count, Writer::All, None) => self.merge.read(text, |_| self.count += 1),
+            _ => self.gather(text, &mut output.matches),
+        }
+        match &mut self.writer {
+            Writer::Longest(longest) => {
+                output.matches.truncate(first);
+                longest.release(self.merge.undecided(text), &mut output.matches);
+            }
+            Writer::Stop(_) => output.matches.truncate(first + 1),
+            _ => {}
+        }
+        let selected = &output.matches[first..];
+        self.count += selected.len() as u64;
+        if let Some(tally) = &mut self.tally {
+            selected.iter().for_each(|found| tally.add(found));
+        }
+
+        let needed = self.merge.trim(text);
+        let stop = match &mut self.writer {
+            Writer::All | Writer::Longest(_) => None,
+            Writer::Symbols(marker) => {
+                marker.write(text, selected, self.merge.horizon(), &mut output.symbols);
+                None
+            }
+            Writer::Redact(redactor) => {
+                redactor.write(text, needed.held, &self.sets, &self.options, &mut output.text)
+            }
+            Writer::Stop(stopper) => {
+                stopper.write(text, selected.first().copied(), needed.held, &mut output.text)
+            }
+        };
+        self.stopped = stop.map(|found| self.present(text, found, &mut output.excerpts));
+        if self.options.mode != Mode::Matches {
+            output.matches.truncate(first);
+        } else if self.options.rounds_outward() || self.options.show {
+            for found in &mut output.matches[first..] {
+                *found = self.present(text, *found, &mut output.excerpts);
+            }
+        }
+        self.ruler.forget_before(text, needed.context);
+        self.retire_sets();
+        needed.context
+    }
+
+    /// Reads text from before a checkpoint. That rebuilds what was held there, and releases nothing.
+    pub(super) fn replay(&mut self, text: Text) -> u64 {
+        self.gather(text, &mut Vec::new());
+        text.start
+    }
+
+    pub(super) fn follow(&mut self, set: &PatternSet, generation: u32, text: Text) {
+        self.merge.follow(set, generation, text);
+        self.sets.push(generation, set);
+        self.retire_sets();
+    }
+
+    /// All that a checkpoint must hold, after `text` has been [read](Self::read).
+    pub(super) fn save(&self, text: Text) -> Saved {
+        let (written, starred) = match &self.writer {
+            Writer::All => (0, None),
+            Writer::Longest(longest) => (longest.released_until, None),
+            Writer::Symbols(Marker { written }) | Writer::Stop(Stopper { written }) => {
+                (*written, None)
+            }
+            Writer::Redact(redactor) => redactor.progress(),
+        };
+        let saved = self.merge.save();
+        Saved {
+            offset: text.end(),
+            written,
+            units: self.ruler.at(text, saved.from),
+            count: self.count,
+            starred,
+            tally: self.tally.as_ref().map_or_else(Vec::new, |tally| tally.save()),
+            ..saved
+        }
+    }
+
+    pub(super) fn tally(&self) -> Vec<TallyEntry> {
+        self.tally.as_ref().map_or_else(Vec::new, |tally| tally.entries(&self.sets))
+    }
+
+    /// The set that new text is matched against.
+    pub(super) fn current_set(&self) -> &PatternSet {
+        self.sets.current()
+    }
+
+    /// No later output has a match of an earlier generation.
+    pub(super) fn oldest_generation(&self) -> u32 {
+        let held = match &self.writer {
+            Writer::Longest(longest) => longest.oldest_generation(),
+            Writer::Redact(redactor) => redactor.oldest_generation(),
+            _ => None,
+        };
+        held.into_iter().fold(self.merge.oldest_generation(), u32::min)
+    }
+
+    /// Appends the new matches in `text` to `all`, and shows them to a writer that holds matches.
+    fn gather(&mut self, text: Text, all: &mut Vec<Match>) {
+        let first = all.len();
+        self.merge.read(text, |found| all.push(found));
+        self.ruler.extend(text);
+        let new = &mut all[first..];
+        if let Writer::Longest(longest) = &mut self.writer {
+            return new.iter().for_each(|&found| longest.offer(found));
+        }
+        if self.options.rounds_outward() {
+            new.iter_mut().for_each(|found| *found = rounded_outward(text, *found));
+            new.sort_by_key(Match::order);
+        }
+        if let Writer::Redact(redactor) = &mut self.writer {
+            all.extract_if(first.., |found| !redactor.accept(*found, &self.sets)).for_each(drop);
+        }
+    }
+
+    /// `found` as the caller gets it: in the stream's unit, and with its text if that is wanted.
+    fn present(&self, text: Text, mut found: Match, excerpts: &mut Vec<Excerpt>) -> Match {
+        if self.options.rounds_outward() {
+            found = rounded_outward(text, found);
+        }
+        if self.options.show {
+            excerpts.push(Excerpt::new(text.get(found.start..found.end)));
+        }
+        let (start, end) = (self.ruler.at(text, found.start), self.ruler.at(text, found.end));
+        Match { start, end, ..found }
+    }
+
+    /// Lets go of the earlier sets that can have no more matches.
+    #[inline]
+    fn retire_sets(&mut self) {
+        if !self.sets.has_earlier() {
+            return;
+        }
+        for (generation, set) in self.sets.take_before(self.oldest_generation()) {
+            if let Some(tally) = &mut self.tally {
+                tally.retire(generation, &set);
+            }
+        }
+    }
+}
+
+/// `found`, widened to whole symbols.
+fn rounded_outward(text: Text, found: Match) -> Match {
+    Match { start: text.round_down(found.start), end: text.round_up(found.end), ..found }
+}
+
+/// Copies any text between `written` and `until` to `out`, and moves `written` past it.
+fn pass_on(text: Text, until: u64, written: &mut u64, out: &mut Vec<u8>) {
+    if *written < until {
+        out.extend_from_slice(text.get(*written..until));
+        *written = until;
+    }
+}

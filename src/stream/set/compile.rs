@@ -1,0 +1,303 @@
+//! From checked patterns and options to the passes that serve them.
+//!
+//! Patterns that are read and tested alike form a group, and each group becomes a pass. Its *keys*
+//! are what its engine looks for: each spelling of each pattern, as the pass's view reads it.
+
+use std::sync::Arc;
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::pattern::OptionTable;
+use super::{Action, BuildError, Compiled, Fingerprint, Options, Pattern, PatternSet};
+use crate::matching::{Case, Codes, Exact, Patterns, Wildcard};
+use crate::stream::engine::{Searcher, WithEdits};
+use crate::stream::pass::Plan;
+use crate::stream::view::{HasBreak, MAX_SKIPPED, View};
+use crate::stream::words::WordRule;
+use crate::symbols::{self, Unit};
+use crate::work;
+
+/// The most symbols in a set with a wildcard or edits. Each stream's state grows with them.
+const MAX_INEXACT_SYMBOLS: usize = 65_536;
+
+/// The options in which the patterns of a set can differ, as far as searching goes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Group {
+    ignore_case: bool,
+    whole_words: bool,
+    allows: bool,
+}
+
+struct Compiler<'a> {
+    options: Options,
+    texts: &'a Arc<Patterns>,
+    table: &'a OptionTable,
+    plans: Vec<Arc<Plan>>,
+    /// The most folded symbols in a match, or more.
+    longest_match: usize,
+    /// The symbols in the folded patterns, if the set has a wildcard or edits.
+    inexact_symbols: usize,
+    memory_bytes: usize,
+}
+
+pub(super) fn compile(
+    options: Options,
+    texts: Patterns,
+    table: OptionTable,
+) -> Result<PatternSet, BuildError> {
+    let texts = Arc::new(texts);
+    let mut compiler = Compiler {
+        options,
+        texts: &texts,
+        table: &table,
+        plans: Vec::new(),
+        longest_match: 0,
+        inexact_symbols: 0,
+        memory_bytes: texts.memory_bytes() + table.memory_bytes(),
+    };
+    for group in compiler.groups() {
+        match options.wildcard.is_some() || options.max_edits.is_some() {
+            true => compiler.add_inexact(group)?,
+            false => compiler.add_literal(group)?,
+        }
+    }
+    let fingerprint = Fingerprint::new(&options, compiler.patterns().map(|(_, pattern)| pattern));
+    let Compiler { plans, longest_match, memory_bytes, .. } = compiler;
+    let has_allows = table.has_action(Action::Allow);
+    let view = View { folds: options.fold, ignore_case: false };
+    // Without foldings, other spellings and cases make a match at most nine times its pattern.
+    let one_match = match options.fold.is_empty() {
+        true => 16 * texts.longest() + 64,
+        false => (longest_match + 3).saturating_mul(view.widest_symbol()),
+    };
+    Ok(PatternSet(Arc::new(Compiled {
+        // A match can wait behind another, which waits inside an `allow` pattern.
+        longest_replay: one_match.saturating_mul(1 + usize::from(has_allows)),
+        has_stops: table.has_action(Action::Stop),
+        longest_mask: table.longest_mask(),
+        texts,
+        table,
+        options,
+        plans,
+        fingerprint,
+        memory_bytes,
+    })))
+}
+
+impl<'a> Compiler<'a> {
+    fn patterns(&self) -> impl Iterator<Item = (u32, Pattern<'a>)> + use<'a> {
+        let (texts, table): (&Patterns, _) = (self.texts, self.table);
+        texts.keys().map(move |index| (index, table.get(index as usize, texts.get(index))))
+    }
+
+    fn members(&self, group: Group) -> impl Iterator<Item = (u32, &'a [u8])> + use<'a> {
+        let options = self.options;
+        let members =
+            self.patterns().filter(move |(_, pattern)| Group::of(pattern, &options) == group);
+        members.map(|(index, pattern)| (index, pattern.text))
+    }
+
+    /// The groups that have patterns. An empty set has one group, which finds nothing.
+    fn groups(&self) -> Vec<Group> {
+        let mut groups = Vec::new();
+        for group in self.patterns().map(|(_, pattern)| Group::of(&pattern, &self.options)) {
+            if !groups.contains(&group) {
+                groups.push(group);
+            }
+        }
+        if groups.is_empty() {
+            groups.push(Group::of(&Pattern::new(""), &self.options));
+        }
+        groups
+    }
+
+    fn view(&self, group: Group) -> View {
+        View { folds: self.options.fold, ignore_case: group.ignore_case }
+    }
+
+    fn add_literal(&mut self, group: Group) -> Result<(), BuildError> {
+        let view = self.view(group);
+        let is_whole_set = || self.members(group).count() == self.texts.len();
+        if view.changes_nothing() && !self.options.normalize && is_whole_set() {
+            return self.add_exact(group, view, Arc::clone(self.texts), None);
+        }
+        let (mut keys, mut ragged) = (LiteralKeys::default(), LiteralKeys::default());
+        for (index, text) in self.members(group) {
+            let mut folded = Vec::new();
+            for spelling in self.spellings(text) {
+                let mut key = Vec::with_capacity(spelling.len());
+                self.fold(view, index, &spelling, |image| key.extend(image.unwrap_or_default()))?;
+                if !folded.contains(&key) {
+                    keys.push(index, &key)?;
+                    folded.push(key);
+                }
+                // A view compares whole symbols. Such a pattern can also begin or end inside a
+                // character, and ignoring case must not lose that occurrence.
+                if view.ignore_case && view.folds.is_empty() && is_ragged(&spelling) {
+                    ragged.push(index, &spelling)?;
+                }
+            }
+        }
+        self.add_keys(group, view, keys)?;
+        match ragged.indices.is_empty() {
+            true => Ok(()),
+            false => self.add_keys(group, View::default(), ragged),
+        }
+    }
+
+    fn add_keys(&mut self, group: Group, view: View, keys: LiteralKeys) -> Result<(), BuildError> {
+        let LiteralKeys { mut list, indices } = keys;
+        list.shrink_to_fit();
+        self.memory_bytes += list.memory_bytes();
+        self.add_exact(group, view, Arc::new(list), Some(indices))
+    }
+
+    fn add_exact(
+        &mut self,
+        group: Group,
+        view: View,
+        keys: Arc<Patterns>,
+        indices: Option<Vec<u32>>,
+    ) -> Result<(), BuildError> {
+        // Only a text that is read in place has capitals left.
+        let is_blind = view.ignore_case && view.folds.is_empty();
+        let case = if is_blind { Case::AsciiBlind } else { Case::Sensitive };
+        let exact = Exact::new(self.options.engine, &keys, case).map_err(BuildError::too_large)?;
+        self.longest_match = self.longest_match.max(keys.longest());
+        let is_ragged = view.changes_nothing() && keys.iter().any(is_ragged);
+        self.add_plan(group, view, Box::new(exact), indices, is_ragged);
+        Ok(())
+    }
+
+    fn add_inexact(&mut self, group: Group) -> Result<(), BuildError> {
+        let count = self.texts.iter().map(|text| Unit::Char.measure(text)).sum();
+        check_symbols(count)?;
+        let (view, edits) = (self.view(group), self.options.max_edits.unwrap_or(0) as usize);
+        let (mut keys, mut indices): (Vec<Codes>, _) = (Vec::new(), Vec::new());
+        for (index, text) in self.members(group) {
+            let first = keys.len();
+            for spelling in self.spellings(text) {
+                let mut key = Codes::new();
+                self.fold(view, index, &spelling, |image| match image {
+                    Some(bytes) => key.extend(symbols::symbols(bytes).map(|one| Some(one.code()))),
+                    None => key.push(None),
+                })?;
+                if key.len() <= edits {
+                    let (index, length) = (index as usize, key.len());
+                    return Err(BuildError::TooManyEdits { index, length });
+                }
+                if !keys[first..].contains(&key) {
+                    self.longest_match = self.longest_match.max(key.len() + edits);
+                    keys.push(key);
+                    indices.push(index);
+                }
+            }
+            self.inexact_symbols += keys[first..].iter().map(Vec::len).min().unwrap_or(0);
+        }
+        check_symbols(self.inexact_symbols)?;
+        let searcher: Box<dyn Searcher> = match self.options.max_edits {
+            Some(edits) => Box::new(WithEdits::new(keys, edits)),
+            None => Box::new(Wildcard::new(&keys)),
+        };
+        self.add_plan(group, view, searcher, Some(indices), false);
+        Ok(())
+    }
+
+    fn add_plan(
+        &mut self,
+        Group { whole_words, allows, .. }: Group,
+        view: View,
+        searcher: Box<dyn Searcher>,
+        indices: Option<Vec<u32>>,
+        is_ragged: bool,
+    ) {
+        let is_identity = |indices: &Vec<u32>| (0..).zip(indices).all(|(key, &index)| key == index);
+        let indices = indices.filter(|indices| !is_identity(indices)).map(Vec::into_boxed_slice);
+        self.memory_bytes += searcher.memory_bytes() + indices.as_deref().map_or(0, size_of_val);
+        let words = WordRule::new(whole_words, self.options.unspaced_words);
+        self.plans.push(Arc::new(Plan { view, searcher, indices, words, allows, is_ragged }));
+    }
+
+    /// Reads a spelling of the pattern `index` through `view`: see [`View::fold_pattern`].
+    fn fold(
+        &self,
+        view: View,
+        index: u32,
+        spelling: &[u8],
+        mut each: impl FnMut(Option<&[u8]>),
+    ) -> Result<(), BuildError> {
+        work::steps(spelling.len());
+        let (index, mut is_empty) = (index as usize, true);
+        let folded = view.fold_pattern(spelling, self.options.wildcard, |image| {
+            is_empty = false;
+            each(image);
+        });
+        folded.map_err(|HasBreak| BuildError::SkipsTooMuch { index, limit: MAX_SKIPPED })?;
+        if is_empty { Err(BuildError::FoldsToNothing { index }) } else { Ok(()) }
+    }
+
+    /// The distinct spellings of `pattern`. Wildcards and stray bytes stay as they are.
+    fn spellings(&self, pattern: &[u8]) -> Vec<Vec<u8>> {
+        let respell = |form: fn(&str) -> String| {
+            let mut spelling = Vec::new();
+            for chunk in pattern.utf8_chunks() {
+                let is_wildcard = |character| Some(character) == self.options.wildcard;
+                for piece in chunk.valid().split_inclusive(is_wildcard) {
+                    let literal = piece.trim_end_matches(is_wildcard);
+                    let respelled = form(literal);
+                    // A decomposition must not bring in a wildcard that the user did not write.
+                    let chosen = if respelled.contains(is_wildcard) { literal } else { &respelled };
+                    spelling.extend(chosen.bytes().chain(piece[literal.len()..].bytes()));
+                }
+                spelling.extend(chunk.invalid());
+            }
+            spelling
+        };
+        let mut all = vec![pattern.to_vec()];
+        if self.options.normalize && !pattern.is_ascii() {
+            all.extend([
+                respell(|text| text.nfc().collect()),
+                respell(|text| text.nfd().collect()),
+            ]);
+            all.sort_unstable();
+            all.dedup();
+        }
+        all
+    }
+}
+
+impl Group {
+    fn of(pattern: &Pattern, options: &Options) -> Group {
+        Group {
+            ignore_case: pattern.ignore_case.unwrap_or(options.ignore_case),
+            whole_words: pattern.whole_words.unwrap_or(options.whole_words),
+            allows: pattern.action == Some(Action::Allow),
+        }
+    }
+}
+
+/// Keys that are byte strings, each with the index of its pattern.
+#[derive(Default)]
+struct LiteralKeys {
+    list: Patterns,
+    indices: Vec<u32>,
+}
+
+impl LiteralKeys {
+    fn push(&mut self, index: u32, key: &[u8]) -> Result<(), BuildError> {
+        self.indices.push(index);
+        self.list.push(key).map_err(BuildError::too_large)
+    }
+}
+
+fn check_symbols(count: usize) -> Result<(), BuildError> {
+    match count > MAX_INEXACT_SYMBOLS {
+        true => Err(BuildError::TooManySymbols { count, limit: MAX_INEXACT_SYMBOLS }),
+        false => Ok(()),
+    }
+}
+
+/// Whether an occurrence of `pattern` can begin or end inside a character.
+fn is_ragged(pattern: &[u8]) -> bool {
+    symbols::is_continuation(pattern[0]) || symbols::unfinished(pattern) > 0
+}

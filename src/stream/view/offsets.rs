@@ -1,0 +1,154 @@
+//! The way back from offsets in a folded text to those in the original.
+//!
+//! The folded text is cut into *spans*, each with the range of the original that it came from.
+//! The original text between two spans was skipped. Ordinary text makes long spans, in which
+//! offsets on both sides advance together, so there are few of them.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use crate::stream::window::{Text, shrink_queue};
+
+/// The spans of a folded text, in order. The first is kept when the others before a point are
+/// forgotten, so there is always one.
+#[derive(Clone, Debug)]
+pub(super) struct Offsets {
+    spans: VecDeque<Span>,
+    /// The length of the folded text.
+    length: u64,
+}
+
+#[derive(Clone, Debug)]
+struct Span {
+    /// Where it starts in the folded text. It ends where the next span starts.
+    folded: u64,
+    /// Its symbols in the original text, with the accents that were skipped after the last.
+    original: Range<u64>,
+    kind: Kind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Kind {
+    /// Symbols that each became one symbol of the same width.
+    Aligned,
+    /// One symbol that became anything else. No occurrence begins or ends inside its image.
+    Whole,
+    /// No folded text: the start of the reading, or the skipped bytes of a break.
+    Break,
+}
+
+/// The text before a point that a reader needs in order to go on from there.
+pub(super) struct Context {
+    pub(super) original: u64,
+    pub(super) folded: u64,
+    /// Whether it is the end of a break, and not the start of a symbol that counted.
+    pub(super) is_break: bool,
+}
+
+impl Offsets {
+    pub(super) fn starting_at(original: u64) -> Offsets {
+        let first = Span { folded: 0, original: original..original, kind: Kind::Break };
+        Offsets { spans: [first].into(), length: 0 }
+    }
+
+    /// The length of the folded text.
+    #[inline]
+    pub(super) fn length(&self) -> u64 {
+        self.length
+    }
+
+    /// Notes that each symbol in `original` became one of the same width.
+    #[inline]
+    pub(super) fn push_aligned(&mut self, original: Range<u64>) {
+        let (folded, width) = (self.length, original.end - original.start);
+        self.length += width;
+        let last = self.last_mut();
+        let goes_on = last.original.start + (folded - last.folded) == original.start;
+        if last.kind == Kind::Aligned && goes_on {
+            last.original.end = original.end;
+        } else {
+            self.spans.push_back(Span { folded, original, kind: Kind::Aligned });
+        }
+    }
+
+    /// Notes that the one symbol in `original` became `width` bytes.
+    pub(super) fn push_whole(&mut self, original: Range<u64>, width: usize) {
+        self.spans.push_back(Span { folded: self.length, original, kind: Kind::Whole });
+        self.length += width as u64;
+    }
+
+    /// Notes that the skipped bytes in `original` belong to a break, and says whether that is new.
+    pub(super) fn push_break(&mut self, original: Range<u64>) -> bool {
+        let is_new = self.last_mut().kind != Kind::Break;
+        match is_new {
+            true => self.spans.push_back(Span { folded: self.length, original, kind: Kind::Break }),
+            false => self.last_mut().original.end = original.end,
+        }
+        is_new
+    }
+
+    /// Adds the accent in `original` to the last symbol that counted, if it follows that directly.
+    pub(super) fn attach(&mut self, original: Range<u64>) {
+        let last = self.last_mut();
+        if last.kind != Kind::Break && last.original.end == original.start {
+            last.original.end = original.end;
+        }
+    }
+
+    /// Where the last symbol that counted ends, with its accents.
+    pub(super) fn last_end(&self) -> u64 {
+        self.spans[self.spans.len() - 1].original.end
+    }
+
+    /// Whether the folded text from `folded` on is aligned, and stands for all up to `original_end`.
+    pub(super) fn is_aligned_from(&self, folded: u64, original_end: u64) -> bool {
+        let last = &self.spans[self.spans.len() - 1];
+        let covers = last.kind == Kind::Aligned && last.folded <= folded;
+        (covers || folded == self.length) && last.original.end == original_end
+    }
+
+    /// The symbol whose image holds the folded byte `at`: the range of the image, and the symbol's
+    /// own. `text` is the folded text.
+    #[inline]
+    pub(super) fn symbol_at(&self, text: Text, at: u64) -> (Range<u64>, Range<u64>) {
+        let last = self.spans.len() - 1;
+        let number = match self.spans[last].folded <= at {
+            true => last,
+            false => self.spans.partition_point(|span| span.folded <= at) - 1,
+        };
+        let Span { folded, original, kind } = &self.spans[number];
+        let span_end = self.spans.get(number + 1).map_or(self.length, |next| next.folded);
+        if *kind != Kind::Aligned {
+            return (*folded..span_end, original.clone());
+        }
+        let image = text.round_down(at)..text.round_up(at + 1);
+        let shifted = |offset| original.start + (offset - folded);
+        let end = if image.end == span_end { original.end } else { shifted(image.end) };
+        (image.clone(), shifted(image.start)..end)
+    }
+
+    /// Forgets all before the last symbol that counted before `floor`, and says where that is.
+    /// If a break came after that symbol, the context is the end of the break instead.
+    pub(super) fn forget_before(&mut self, original: Text, floor: u64) -> Context {
+        let earlier = self.spans.partition_point(|span| span.original.start < floor);
+        self.spans.drain(..earlier.saturating_sub(1));
+        shrink_queue(&mut self.spans);
+        let first = &self.spans[0];
+        let (start, folded) = (first.original.start, first.folded);
+        match first.kind {
+            Kind::Break => Context { original: first.original.end, folded, is_break: true },
+            Kind::Whole => Context { original: start, folded, is_break: false },
+            Kind::Aligned => {
+                let width = self.spans.get(1).map_or(self.length, |next| next.folded) - folded;
+                let last_byte = floor.clamp(start + 1, start + width) - 1;
+                let symbol = original.round_down(last_byte.max(original.start)).max(start);
+                Context { original: symbol, folded: folded + (symbol - start), is_break: false }
+            }
+        }
+    }
+
+    #[inline]
+    fn last_mut(&mut self) -> &mut Span {
+        self.spans.back_mut().expect("the first span is always kept")
+    }
+}

@@ -1,0 +1,279 @@
+//! Reading a stream through a view.
+//!
+//! A reader keeps the end of the folded text, and the [`Offsets`] that lead back from it. At a
+//! break, one folded text ends and the next begins, so that no occurrence reaches across.
+//!
+//! An engine that ignores the case of ASCII letters by itself needs no folded copy of text in
+//! which nothing else folds. The reader then shows it the original *in place*.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use super::offsets::Offsets;
+use super::shortcuts::Shortcuts;
+use super::{Image, MAX_SKIPPED, State, View};
+use crate::stream::window::{Text, release_spare};
+use crate::symbols::Symbol;
+
+/// The bytes that [`Shortcuts::fold_aligned`] may write past the text that it folds.
+const SLACK: usize = 8;
+
+#[derive(Clone, Debug)]
+pub(in crate::stream) struct Reader {
+    view: View,
+    shortcuts: &'static Shortcuts,
+    /// How far it has read, and its state there.
+    position: Restart,
+    /// Where a reader would have to start in order to fold the kept text alike.
+    context: Restart,
+    /// The position at the end of each break in `offsets`, oldest first.
+    breaks: VecDeque<Restart>,
+    offsets: Offsets,
+    /// The folded offsets from which the text is needed, and from which it is still kept.
+    needed: u64,
+    kept: u64,
+    /// The kept text, unless it is read in place.
+    copy: Vec<u8>,
+    may_read_in_place: bool,
+    is_in_place: bool,
+}
+
+/// A place in the original text, with all that a reader knows there.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(in crate::stream) struct Restart {
+    pub(in crate::stream) offset: u64,
+    /// How many bytes in a row were skipped. It stops at one more than [`MAX_SKIPPED`].
+    skipped: u16,
+    state: State,
+}
+
+impl Restart {
+    /// The start of a text, or of a symbol that counts.
+    pub(in crate::stream) fn at(offset: u64) -> Restart {
+        Restart { offset, ..Restart::default() }
+    }
+
+    /// Its numbers in a token. Foldings that a view does not use take no room, so that adding one
+    /// to the list changes no token.
+    pub(in crate::stream) fn save(self, view: View) -> impl Iterator<Item = u64> {
+        let states = view.folds.iter().map(move |fold| self.state[fold as usize].into());
+        [self.offset, self.skipped.into()].into_iter().chain(states)
+    }
+
+    /// The inverse of [`Restart::save`].
+    pub(in crate::stream) fn restore(
+        view: View,
+        numbers: &mut impl Iterator<Item = u64>,
+    ) -> Option<Restart> {
+        let mut restart = Restart::at(numbers.next()?);
+        let mut small = || u16::try_from(numbers.next()?).ok();
+        restart.skipped = small()?;
+        for fold in view.folds.iter() {
+            restart.state[fold as usize] = small()?;
+        }
+        Some(restart)
+    }
+}
+
+impl Reader {
+    /// `ignores_ascii_case` tells whether the engine that reads the folded text does.
+    pub(in crate::stream) fn new(view: View, start: Restart, ignores_ascii_case: bool) -> Reader {
+        Reader {
+            view,
+            shortcuts: Shortcuts::of(view),
+            position: start,
+            context: start,
+            breaks: [start].into(),
+            offsets: Offsets::starting_at(start.offset),
+            needed: 0,
+            kept: 0,
+            copy: Vec::new(),
+            may_read_in_place: ignores_ascii_case && view.folds.is_empty(),
+            is_in_place: false,
+        }
+    }
+
+    /// Folds the new whole symbols of `original`, up to the first break. Returns whether it
+    /// stopped at one. If so, call [`Reader::begin_next_text`] before reading on.
+    pub(in crate::stream) fn read(&mut self, original: Text) -> bool {
+        let start = self.position.offset;
+        if start >= original.settled {
+            return false;
+        }
+        let new = original.get(start..original.settled);
+        // Leaving the place copies the kept text, so going back must be worth that much.
+        let is_worth_it = self.is_in_place || new.len() >= self.copy.len();
+        if self.may_read_in_place
+            && is_worth_it
+            && self.offsets.is_aligned_from(self.needed, start)
+            && self.shortcuts.changes_only_ascii(new)
+        {
+            self.offsets.push_aligned(start..original.settled);
+            (self.position.offset, self.is_in_place) = (original.settled, true);
+            (self.kept, self.copy) = (self.needed, Vec::new());
+            return false;
+        }
+        if self.is_in_place {
+            let kept = self.folded(original);
+            self.copy = kept.get(kept.start..kept.end()).to_vec();
+            self.is_in_place = false;
+        }
+        let is_break = self.fold(new);
+        self.copy.truncate(self.copied());
+        is_break
+    }
+
+    /// Drops the folded text from before a break.
+    pub(in crate::stream) fn begin_next_text(&mut self) {
+        (self.needed, self.kept) = (self.offsets.length(), self.offsets.length());
+        self.copy.clear();
+    }
+
+    /// The kept part of the folded text. It has whole symbols only.
+    #[inline]
+    pub(in crate::stream) fn folded<'a>(&'a self, original: Text<'a>) -> Text<'a> {
+        let bytes = self.in_place(original, self.position.offset).unwrap_or(&self.copy);
+        Text::of_whole_symbols(bytes, self.kept, original.is_last)
+    }
+
+    /// What [`Reader::folded`] will be after the next read, if the reader stays in place.
+    pub(in crate::stream) fn guess_folded<'a>(&self, original: Text<'a>) -> Option<Text<'a>> {
+        let bytes = self.in_place(original, original.settled)?;
+        Some(Text::of_whole_symbols(bytes, self.kept, original.is_last))
+    }
+
+    pub(in crate::stream) fn is_in_place(&self) -> bool {
+        self.is_in_place
+    }
+
+    /// How far it has read in the original text.
+    pub(in crate::stream) fn offset(&self) -> u64 {
+        self.position.offset
+    }
+
+    /// The symbol whose image holds byte `at` of the `folded` text: the range of the image, and
+    /// the symbol's own range with its skipped accents.
+    #[inline]
+    pub(in crate::stream) fn symbol_at(&self, folded: Text, at: u64) -> (Range<u64>, Range<u64>) {
+        self.offsets.symbol_at(folded, at)
+    }
+
+    /// Whether the next symbol may be an accent that belongs to the last one that counted.
+    pub(in crate::stream) fn awaits_attachment(&self) -> bool {
+        self.offsets.last_end() == self.position.offset && self.view.has_attachments()
+    }
+
+    /// Forgets what no match from `floor` on can need.
+    pub(in crate::stream) fn forget_before(&mut self, original: Text, floor: u64) {
+        let context = self.offsets.forget_before(original, floor);
+        while self.breaks.pop_front_if(|end| end.offset < context.original).is_some() {}
+        self.context = match self.breaks.front().filter(|_| context.is_break) {
+            Some(&end) => end,
+            None => Restart::at(context.original),
+        };
+        self.needed = self.needed.max(context.folded);
+        // Moving the live part only when as much is dropped keeps the total cost linear.
+        let dead = (self.needed - self.kept) as usize;
+        if 2 * dead >= self.copy.len() {
+            self.copy.drain(..dead.min(self.copy.len()));
+            self.kept = self.needed;
+            release_spare(&mut self.copy);
+        }
+    }
+
+    /// The folded offset of the earliest symbol whose origin is still known.
+    pub(in crate::stream) fn earliest(&self) -> u64 {
+        self.needed
+    }
+
+    /// Where a reader has to start in order to give what this one has not forgotten.
+    pub(in crate::stream) fn context(&self) -> Restart {
+        self.context
+    }
+
+    /// The original bytes that stand for the kept text and go on to `end`, if it is read in place.
+    #[inline]
+    fn in_place<'a>(&self, original: Text<'a>, end: u64) -> Option<&'a [u8]> {
+        self.is_in_place.then(|| original.get(self.position.offset - self.copied() as u64..end))
+    }
+
+    /// The length of the kept text.
+    #[inline]
+    fn copied(&self) -> usize {
+        (self.offsets.length() - self.kept) as usize
+    }
+
+    /// Adds the images of the symbols in `new` to the copy, which it leaves too long.
+    fn fold(&mut self, mut new: &[u8]) -> bool {
+        let mut image = Image::default();
+        self.copy.resize(self.copied() + new.len() + SLACK, 0);
+        loop {
+            let (written, state) = (self.copied(), &mut self.position.state);
+            let aligned = self.shortcuts.fold_aligned(new, state, &mut self.copy[written..]);
+            if aligned > 0 {
+                let original = self.count(aligned);
+                self.offsets.push_aligned(original);
+                new = &new[aligned..];
+            }
+            let mut skipped = self.shortcuts.count_skipped(new, &self.position.state);
+            image.is_attachment = false;
+            if skipped == 0 {
+                let Some(symbol) = Symbol::first(new) else { return false };
+                self.shortcuts.read(symbol, &mut self.position.state, &mut image);
+                if !image.bytes.is_empty() {
+                    new = &new[symbol.width()..];
+                    self.push_image(symbol, &image.bytes, new.len());
+                    continue;
+                }
+                skipped = symbol.width();
+            }
+            new = &new[skipped..];
+            if self.skip(skipped, image.is_attachment) {
+                return true;
+            }
+        }
+    }
+
+    /// Writes the image of `symbol`, and leaves room for the `unread` bytes after it.
+    fn push_image(&mut self, symbol: Symbol, image: &[u8], unread: usize) {
+        let written = self.copied()..self.copied() + image.len();
+        self.copy.resize(self.copy.len().max(written.end + unread + SLACK), 0);
+        self.copy[written].copy_from_slice(image);
+        let original = self.count(symbol.width());
+        let first_width = Symbol::first(image).map_or(0, Symbol::width);
+        if first_width == image.len() && first_width == symbol.width() {
+            self.offsets.push_aligned(original);
+        } else {
+            self.offsets.push_whole(original, image.len());
+        }
+    }
+
+    /// Moves past `width` bytes that counted, and returns their range.
+    #[inline]
+    fn count(&mut self, width: usize) -> Range<u64> {
+        let start = self.position.offset;
+        (self.position.offset, self.position.skipped) = (start + width as u64, 0);
+        start..self.position.offset
+    }
+
+    /// Moves past `width` skipped bytes, and returns whether a break begins with them.
+    #[inline]
+    fn skip(&mut self, width: usize, is_attachment: bool) -> bool {
+        let original = self.position.offset..self.position.offset + width as u64;
+        let in_a_row = usize::from(self.position.skipped) + width;
+        self.position.offset = original.end;
+        self.position.skipped = in_a_row.min(MAX_SKIPPED + 1) as u16;
+        if in_a_row <= MAX_SKIPPED {
+            if is_attachment {
+                self.offsets.attach(original);
+            }
+            return false;
+        }
+        let is_new = self.offsets.push_break(original);
+        if !is_new {
+            self.breaks.pop_back();
+        }
+        self.breaks.push_back(self.position);
+        is_new
+    }
+}
