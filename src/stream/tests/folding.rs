@@ -1,6 +1,8 @@
 //! What each folding does to real characters, and to text that it skips without end.
 
 use super::Outcome;
+use super::dice::Dice;
+use super::naive::{self, Text};
 use crate::{Fold, Mode, Output, PatternSet, Stream, StreamOptions};
 
 fn redacting(set: &PatternSet) -> Stream {
@@ -81,5 +83,29 @@ fn megabytes_of_skipped_text_are_neither_held_nor_replayed() {
         }
         stream.push_all(b" b.", &mut output);
         assert!(output.text.ends_with(b" #."));
+    }
+}
+
+/// The other tests have short texts, and few of them fill a block of the view's fast path.
+#[test]
+fn long_texts_of_mostly_easy_symbols_give_the_naive_answer() {
+    const EASY: &[&[u8]] =
+        &[b"ab", b"ba", b"B", b" ", b"   ", b"\n", b",", b"\xD1\x8F", b"\xD0\xAF", b"\xE6\x9D\xAD"];
+    let hard = ["ß", "\u{301}", "\u{A0}", "\x1B[1m", "Ⴀ", "🧭"].map(str::as_bytes);
+    for seed in 0..250 {
+        let mut dice = Dice::with_alphabet(seed, EASY);
+        let (mut set, _, _) = dice.setting();
+        set.max_edits = None;
+        let (Some(built), mut text) = (set.build(), dice.word(150)) else { continue };
+        for _ in 0..3 {
+            let odd = if dice.rng.bool() { dice.pick(&hard) } else { b"\xE0\x80\x80" };
+            let at = dice.rng.usize(..=text.len());
+            text.splice(at..at, odd.iter().copied());
+        }
+        let (whole, options) = (Text::new(&text), StreamOptions::default());
+        let expected = naive::outcome(&whole, set.matches(&whole, options.select), &options);
+        let pieces = text.chunks(dice.rng.usize(60..200));
+        let actual = Outcome::of(Stream::new(&built, options).unwrap(), pieces);
+        assert_eq!(actual, expected, "{seed} {set:?} {text:x?}");
     }
 }

@@ -8,10 +8,11 @@
 //! **Invariant.** After a symbol that counts, the view's state and the last character of the image
 //! are the same whatever came before. So reading can start again at any such symbol.
 //!
-//! To add a folding, write a file like `gaps.rs` and list it in `fold.rs`. The [`Reader`] derives
-//! its fast path from it, and the options, flags and tokens follow from that list.
+//! To add a folding, write a file like `gaps.rs` and list it in `fold.rs`. The fast paths
+//! (`shortcuts`, `blocks`) learn what it does, and the options, flags and tokens follow from that list.
 
 mod accents;
+mod blocks;
 mod escapes;
 mod fold;
 mod forms;

@@ -2,7 +2,7 @@
 //!
 //! The folded text is cut into *spans*, each with the range of the original that it came from.
 //! The original text between two spans was skipped. Ordinary text makes long spans, in which
-//! offsets on both sides advance together, so there are few of them.
+//! offsets on both sides advance together but for a few holes, so there are few of them.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -24,6 +24,8 @@ struct Span {
     folded: u64,
     /// Its symbols in the original text, with the accents that were skipped after the last.
     original: Range<u64>,
+    /// A bit for each of its first 64 original bytes that was skipped. Only an aligned span has any.
+    holes: u64,
     kind: Kind,
 }
 
@@ -47,7 +49,7 @@ pub(super) struct Context {
 
 impl Offsets {
     pub(super) fn starting_at(original: u64) -> Offsets {
-        let first = Span { folded: 0, original: original..original, kind: Kind::Break };
+        let first = Span::new(0, original..original, Kind::Break);
         Offsets { spans: [first].into(), length: 0 }
     }
 
@@ -63,17 +65,32 @@ impl Offsets {
         let (folded, width) = (self.length, original.end - original.start);
         self.length += width;
         let last = self.last_mut();
-        let goes_on = last.original.start + (folded - last.folded) == original.start;
+        let goes_on = last.original_width(folded) == original.start - last.original.start;
         if last.kind == Kind::Aligned && goes_on {
             last.original.end = original.end;
         } else {
-            self.spans.push_back(Span { folded, original, kind: Kind::Aligned });
+            self.spans.push_back(Span::new(folded, original, Kind::Aligned));
         }
+    }
+
+    /// Like [`push_aligned`](Self::push_aligned), for the bytes from `start` on that have a bit in
+    /// `kept`. The others were skipped.
+    #[inline(always)]
+    pub(super) fn push_kept(&mut self, start: u64, kept: u64) {
+        let Some(last) = kept.checked_ilog2() else { return };
+        let first = kept.trailing_zeros();
+        let original = start + u64::from(first)..start + u64::from(last) + 1;
+        let holes = (!kept & u64::MAX >> (63 - last)) >> first;
+        if holes == 0 {
+            return self.push_aligned(original);
+        }
+        self.spans.push_back(Span { folded: self.length, original, holes, kind: Kind::Aligned });
+        self.length += u64::from(kept.count_ones());
     }
 
     /// Notes that the one symbol in `original` became `width` bytes.
     pub(super) fn push_whole(&mut self, original: Range<u64>, width: usize) {
-        self.spans.push_back(Span { folded: self.length, original, kind: Kind::Whole });
+        self.spans.push_back(Span::new(self.length, original, Kind::Whole));
         self.length += width as u64;
     }
 
@@ -81,7 +98,7 @@ impl Offsets {
     pub(super) fn push_break(&mut self, original: Range<u64>) -> bool {
         let is_new = self.last_mut().kind != Kind::Break;
         match is_new {
-            true => self.spans.push_back(Span { folded: self.length, original, kind: Kind::Break }),
+            true => self.spans.push_back(Span::new(self.length, original, Kind::Break)),
             false => self.last_mut().original.end = original.end,
         }
         is_new
@@ -103,7 +120,7 @@ impl Offsets {
     /// Whether the folded text from `folded` on is aligned, and stands for all up to `original_end`.
     pub(super) fn is_aligned_from(&self, folded: u64, original_end: u64) -> bool {
         let last = &self.spans[self.spans.len() - 1];
-        let covers = last.kind == Kind::Aligned && last.folded <= folded;
+        let covers = last.kind == Kind::Aligned && last.holes == 0 && last.folded <= folded;
         (covers || folded == self.length) && last.original.end == original_end
     }
 
@@ -116,15 +133,16 @@ impl Offsets {
             true => last,
             false => self.spans.partition_point(|span| span.folded <= at) - 1,
         };
-        let Span { folded, original, kind } = &self.spans[number];
+        let span @ Span { folded, original, kind, .. } = &self.spans[number];
         let span_end = self.spans.get(number + 1).map_or(self.length, |next| next.folded);
         if *kind != Kind::Aligned {
             return (*folded..span_end, original.clone());
         }
         let image = text.round_down(at)..text.round_up(at + 1);
-        let shifted = |offset| original.start + (offset - folded);
-        let end = if image.end == span_end { original.end } else { shifted(image.end) };
-        (image.clone(), shifted(image.start)..end)
+        let start = span.to_original(image.start);
+        let end =
+            if image.end == span_end { original.end } else { start + image.end - image.start };
+        (image, start..end)
     }
 
     /// Forgets all before the last symbol that counted before `floor`, and says where that is.
@@ -139,10 +157,11 @@ impl Offsets {
             Kind::Break => Context { original: first.original.end, folded, is_break: true },
             Kind::Whole => Context { original: start, folded, is_break: false },
             Kind::Aligned => {
-                let width = self.spans.get(1).map_or(self.length, |next| next.folded) - folded;
-                let last_byte = floor.clamp(start + 1, start + width) - 1;
+                let end = self.spans.get(1).map_or(self.length, |next| next.folded);
+                let last_byte =
+                    first.to_original(first.to_folded(floor).clamp(folded + 1, end) - 1);
                 let symbol = original.round_down(last_byte.max(original.start)).max(start);
-                Context { original: symbol, folded: folded + (symbol - start), is_break: false }
+                Context { original: symbol, folded: first.to_folded(symbol), is_break: false }
             }
         }
     }
@@ -150,5 +169,34 @@ impl Offsets {
     #[inline]
     fn last_mut(&mut self) -> &mut Span {
         self.spans.back_mut().expect("the first span is always kept")
+    }
+}
+
+impl Span {
+    fn new(folded: u64, original: Range<u64>, kind: Kind) -> Span {
+        Span { folded, original, holes: 0, kind }
+    }
+
+    /// The original bytes of an aligned span that ends at `folded_end`, without any accents.
+    #[inline]
+    fn original_width(&self, folded_end: u64) -> u64 {
+        folded_end - self.folded + u64::from(self.holes.count_ones())
+    }
+
+    /// Where the folded byte `at` of an aligned span came from.
+    #[inline]
+    fn to_original(&self, at: u64) -> u64 {
+        let (mut inside, mut holes) = (at - self.folded, self.holes);
+        while holes != 0 && u64::from(holes.trailing_zeros()) <= inside {
+            (inside, holes) = (inside + 1, holes & (holes - 1));
+        }
+        self.original.start + inside
+    }
+
+    /// The folded offset of the first byte of an aligned span that was kept at `original` or later.
+    fn to_folded(&self, original: u64) -> u64 {
+        let inside = original.saturating_sub(self.original.start);
+        let earlier = if inside < 64 { self.holes & ((1 << inside) - 1) } else { self.holes };
+        self.folded + inside - u64::from(earlier.count_ones())
     }
 }

@@ -9,14 +9,12 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use super::blocks::{Job, SLACK};
 use super::offsets::Offsets;
 use super::shortcuts::Shortcuts;
 use super::{Image, MAX_SKIPPED, State, View};
 use crate::stream::window::{Text, release_spare};
 use crate::symbols::Symbol;
-
-/// The bytes that [`Shortcuts::fold_aligned`] may write past the text that it folds.
-const SLACK: usize = 8;
 
 #[derive(Clone, Debug)]
 pub(in crate::stream) struct Reader {
@@ -43,8 +41,8 @@ pub(in crate::stream) struct Reader {
 pub(in crate::stream) struct Restart {
     pub(in crate::stream) offset: u64,
     /// How many bytes in a row were skipped. It stops at one more than [`MAX_SKIPPED`].
-    skipped: u16,
-    state: State,
+    pub(super) skipped: u16,
+    pub(super) state: State,
 }
 
 impl Restart {
@@ -207,28 +205,23 @@ impl Reader {
     fn fold(&mut self, mut new: &[u8]) -> bool {
         let mut image = Image::default();
         self.copy.resize(self.copied() + new.len() + SLACK, 0);
+        // Symbols that blocks cannot fold often come in runs.
+        let mut was_easy = true;
         loop {
-            let (written, state) = (self.copied(), &mut self.position.state);
-            let aligned = self.shortcuts.fold_aligned(new, state, &mut self.copy[written..]);
-            if aligned > 0 {
-                let original = self.count(aligned);
-                self.offsets.push_aligned(original);
-                new = &new[aligned..];
+            if was_easy {
+                let written = self.copied();
+                let Reader { shortcuts, position, offsets, copy, .. } = self;
+                let job =
+                    Job { shortcuts, text: new, folded: &mut copy[written..], position, offsets };
+                new = &new[job.run()..];
             }
-            let mut skipped = self.shortcuts.count_skipped(new, &self.position.state);
-            image.is_attachment = false;
-            if skipped == 0 {
-                let Some(symbol) = Symbol::first(new) else { return false };
-                self.shortcuts.read(symbol, &mut self.position.state, &mut image);
-                if !image.bytes.is_empty() {
-                    new = &new[symbol.width()..];
-                    self.push_image(symbol, &image.bytes, new.len());
-                    continue;
-                }
-                skipped = symbol.width();
-            }
-            new = &new[skipped..];
-            if self.skip(skipped, image.is_attachment) {
+            let Some(symbol) = Symbol::first(new) else { return false };
+            new = &new[symbol.width()..];
+            self.shortcuts.read(symbol, &mut self.position.state, &mut image);
+            was_easy = image.bytes.len() == symbol.width();
+            if !image.bytes.is_empty() {
+                self.push_image(symbol, &image.bytes, new.len());
+            } else if self.skip(symbol.width(), image.is_attachment) {
                 return true;
             }
         }

@@ -7,6 +7,7 @@
 use std::array;
 use std::sync::OnceLock;
 
+use super::blocks::Kinds;
 use super::{Fold, Image, State, View};
 use crate::symbols::Symbol;
 
@@ -24,8 +25,7 @@ pub(super) struct Shortcuts {
     states: [State; 2],
     /// For each character, its shortcut from each of the states.
     pages: [OnceLock<Box<[[Shortcut; 2]; PAGE]>>; PAGES],
-    /// Whether the view leaves printable ASCII alone, apart from case and repeated spaces.
-    keeps_printable: bool,
+    kinds: OnceLock<Kinds>,
 }
 
 /// What a character becomes, if that is nothing or one character.
@@ -37,8 +37,8 @@ struct Shortcut {
     width: u8,
     /// Whether the rest of this entry holds. If not, the character takes the trip.
     is_known: bool,
-    /// Whether the image is as wide as the character.
-    is_aligned: bool,
+    /// See [`Shortcuts::replacement`]. Only the shortcut from the initial state tells.
+    is_replacement: bool,
     /// Which of the two states follows.
     is_after_space: bool,
 }
@@ -54,54 +54,42 @@ impl Shortcuts {
 
     /// Does what [`View::read`] does.
     pub(super) fn read(&self, symbol: Symbol, state: &mut State, image: &mut Image) {
-        let shortcut = self.is_after_space(state).and_then(|which| self.get(symbol, which));
+        let both = self.is_after_space(state).zip(self.get(symbol));
+        let shortcut = both.map(|(is_after_space, both)| both[usize::from(is_after_space)]);
         let Some(shortcut) = shortcut.filter(|shortcut| shortcut.is_known) else {
             return self.view.read(symbol, state, image);
         };
         image.bytes.clear();
-        image.bytes.extend_from_slice(&shortcut.bytes[..usize::from(shortcut.width)]);
+        image.bytes.extend_from_slice(shortcut.image());
         image.is_attachment = false;
-        *state = self.states[usize::from(shortcut.is_after_space)];
+        *state = self.state(shortcut.is_after_space);
     }
 
-    /// Folds the first symbols of `text` for as long as each becomes one symbol of its own width,
-    /// and returns their bytes. `folded` must be 8 bytes longer than `text`.
+    /// The image of `symbol`, if that is one symbol of its own width, is the same in both states,
+    /// and leads to the initial one.
     #[inline]
-    pub(super) fn fold_aligned(&self, text: &[u8], state: &mut State, folded: &mut [u8]) -> usize {
-        let Some(mut is_after_space) = self.is_after_space(state) else {
-            return 0;
-        };
-        let mut at = 0;
-        while let Some(symbol) = Symbol::first(&text[at..]) {
-            let Some(shortcut) = self.get(symbol, is_after_space).filter(|one| one.is_aligned)
-            else {
-                break;
-            };
-            folded[at..at + 4].copy_from_slice(&shortcut.bytes);
-            at += symbol.width();
-            is_after_space = shortcut.is_after_space;
-            if self.keeps_printable && symbol.width() == 1 && !is_after_space {
-                at += self.fold_printable(&text[at..], &mut folded[at..]);
-                is_after_space = text[at - 1] == b' ';
-            }
-        }
-        *state = self.states[usize::from(is_after_space)];
-        at
+    pub(super) fn replacement(&self, symbol: Symbol) -> Option<&[u8]> {
+        let [shortcut, _] = self.get(symbol)?;
+        shortcut.is_replacement.then(|| shortcut.image())
     }
 
-    /// How many bytes at the start of `text` are ASCII that is skipped and leaves `state` as it is.
+    /// Whether `symbol` is read as a space, and is skipped after one.
+    pub(super) fn is_white(&self, symbol: Symbol) -> bool {
+        self.get(symbol)
+            .is_some_and(|[first, again]| first.gives(b" ", true) && again.gives(b"", true))
+    }
+
+    /// Whether `symbol` is skipped in both states, and changes neither.
+    pub(super) fn is_dropped(&self, symbol: Symbol) -> bool {
+        let has_two_states = self.states[0] != self.states[1];
+        self.get(symbol).is_some_and(|[first, after_space]| {
+            first.gives(b"", false) && after_space.gives(b"", has_two_states)
+        })
+    }
+
     #[inline]
-    pub(super) fn count_skipped(&self, text: &[u8], state: &State) -> usize {
-        let Some(is_after_space) = self.is_after_space(state) else {
-            return 0;
-        };
-        let page = self.page(0);
-        let is_skipped = |&&byte: &&u8| {
-            let shortcut = page[usize::from(byte)][usize::from(is_after_space)];
-            let keeps_state = shortcut.is_known && shortcut.is_after_space == is_after_space;
-            byte.is_ascii() && keeps_state && shortcut.width == 0
-        };
-        text.iter().take_while(is_skipped).count()
+    pub(super) fn kinds(&self) -> &Kinds {
+        self.kinds.get_or_init(|| Kinds::learn(self.view, self))
     }
 
     /// Whether a view that only folds case changes nothing in `text` but its ASCII letters.
@@ -120,31 +108,24 @@ impl Shortcuts {
         let mut states = [State::default(); 2];
         view.read(Symbol::Char(' '), &mut states[1], &mut Image::default());
         let pages = [const { OnceLock::new() }; PAGES];
-        let shortcuts = Shortcuts { view, states, pages, keeps_printable: false };
-        let is_kept = |byte: u8, is_after_space: bool| {
-            let shortcut = shortcuts.page(0)[usize::from(byte)][usize::from(is_after_space)];
-            let expected = if view.ignore_case { byte.to_ascii_lowercase() } else { byte };
-            let next = states[usize::from(shortcut.is_after_space)];
-            shortcut.is_aligned
-                && shortcut.bytes[0] == expected
-                && next == states[usize::from(byte == b' ')]
-        };
-        let keeps_printable = is_kept(b' ', false)
-            && (b'!'..=b'~').all(|byte| is_kept(byte, false) && is_kept(byte, true));
-        Shortcuts { keeps_printable, ..shortcuts }
+        Shortcuts { view, states, pages, kinds: OnceLock::new() }
     }
 
     /// Which of the two states `state` is, if any.
     #[inline]
-    fn is_after_space(&self, state: &State) -> Option<bool> {
+    pub(super) fn is_after_space(&self, state: &State) -> Option<bool> {
         self.states.iter().position(|known| known == state).map(|which| which == 1)
     }
 
     #[inline]
-    fn get(&self, symbol: Symbol, is_after_space: bool) -> Option<Shortcut> {
+    pub(super) fn state(&self, is_after_space: bool) -> State {
+        self.states[usize::from(is_after_space)]
+    }
+
+    #[inline]
+    fn get(&self, symbol: Symbol) -> Option<&[Shortcut; 2]> {
         let code = symbol.code() as usize;
-        let page = (code < PAGES * PAGE).then(|| self.page(code / PAGE))?;
-        Some(page[code % PAGE][usize::from(is_after_space)])
+        (code < PAGES * PAGE).then(|| &self.page(code / PAGE)[code % PAGE])
     }
 
     #[inline]
@@ -153,8 +134,12 @@ impl Shortcuts {
             let mut image = Image::default();
             Box::new(array::from_fn(|low| {
                 let character = char::from_u32((number * PAGE + low) as u32);
-                self.states
-                    .map(|state| self.learn(character, state, &mut image).unwrap_or_default())
+                let [mut first, after_space] = self
+                    .states
+                    .map(|state| self.learn(character, state, &mut image).unwrap_or_default());
+                first.is_replacement = character.map(char::len_utf8) == Some(first.image().len())
+                    && [first, after_space].iter().all(|one| one.gives(first.image(), false));
+                [first, after_space]
             }))
         })
     }
@@ -175,35 +160,20 @@ impl Shortcuts {
             bytes: array::from_fn(|at| image.bytes.get(at).copied().unwrap_or(0)),
             width: width as u8,
             is_known: true,
-            is_aligned: width == symbol.width(),
+            is_replacement: false,
             is_after_space: self.is_after_space(&state)?,
         })
     }
+}
 
-    /// Folds printable ASCII eight bytes at a time, up to any other byte or the second of two
-    /// spaces, and returns how many bytes that was. The symbol before `text` is not a space.
+impl Shortcut {
     #[inline]
-    fn fold_printable(&self, text: &[u8], folded: &mut [u8]) -> usize {
-        /// A 1 in each byte, and the high bit of each byte.
-        const ONES: u64 = u64::MAX / 255;
-        const HIGH: u64 = ONES << 7;
-        let case_bits = if self.view.ignore_case { HIGH } else { 0 };
-        let (mut at, mut space_before) = (0, 0);
-        for (bytes, target) in text.as_chunks().0.iter().zip(folded.as_chunks_mut().0) {
-            let word = u64::from_le_bytes(*bytes);
-            // Adding to the low seven bits of a byte carries into its high bit, and no further.
-            let at_least = |least: u8| ((word & !HIGH) + ONES * u64::from(0x80 - least)) & HIGH;
-            let capitals = at_least(b'A') & !at_least(b'Z' + 1) & case_bits;
-            *target = (word | capitals >> 2).to_le_bytes();
-            let spaces = !at_least(b' ' + 1) & HIGH;
-            let others = (word | !at_least(b' ') | at_least(b'~' + 1)) & HIGH;
-            let stops = others | spaces & (spaces << 8 | space_before);
-            if stops != 0 {
-                return at + stops.trailing_zeros() as usize / 8;
-            }
-            (at, space_before) = (at + 8, spaces >> 56);
-        }
-        at
+    fn image(&self) -> &[u8] {
+        &self.bytes[..usize::from(self.width)]
+    }
+
+    fn gives(&self, image: &[u8], is_after_space: bool) -> bool {
+        self.is_known && self.image() == image && self.is_after_space == is_after_space
     }
 }
 
