@@ -180,7 +180,12 @@ impl Sets {
             check(&condition, head.as_ref())?;
             let blob = history.log.put_blob(set.format(), vec![list.encoded().clone()]).await?;
             loop {
-                let replaced = check(&condition, head.as_ref())?;
+                let replaced = check(&condition, head.as_ref());
+                if replaced.is_err() {
+                    // It may hold secrets, so it is not left to a sweep.
+                    history.log.discard_blob(&blob).await;
+                }
+                let replaced = replaced?;
                 match history.commit(head.as_ref(), &set, &blob, &turn).await {
                     Err(store::Error::Conflict) => head = history.head().await?,
                     committed => return Ok((committed?, replaced.is_none())),
@@ -251,7 +256,7 @@ impl Sets {
                     deleted => break deleted?,
                 }
             }
-            // What is left if this fails goes with the next sweep.
+            // The store repeats a removal that fails.
             history.log.clean::<Summary>(Duration::MAX).await.ok();
             Ok(())
         })
