@@ -38,15 +38,19 @@ pub(super) async fn give_length(
     }
     let (mut head, mut body) = response.into_parts();
     let (mut whole, limit) = (Vec::new(), app.limits.max_reply_bytes);
+    let mut memory = app.budget.reservation();
     while let Some(frame) = body.frame().await {
         match frame.map_err(cause)?.into_data() {
             Ok(data) if whole.len() + data.len() > limit => return Err(too_large(limit)),
-            Ok(data) => whole.extend_from_slice(&data),
+            Ok(data) => {
+                memory.resize(whole.len() + data.len()).await?;
+                whole.extend_from_slice(&data);
+            }
             Err(frame) => head.headers.extend(frame.into_trailers().unwrap_or_default()),
         }
     }
     head.headers.remove(header::TRAILER);
-    Ok(Response::from_parts(head, Body::from(whole)))
+    Ok(Response::from_parts(head, Body::from(memory.attach(whole))))
 }
 
 fn cause(error: axum::Error) -> Problem {
