@@ -5,7 +5,7 @@ use std::mem::transmute;
 
 use super::READ_AHEAD;
 use super::grams::{BIT_FIELDS, Grams, MULTIPLIERS, Round, Stretch};
-use super::nibbles::{Nibbles, PLACES};
+use super::nibbles::{Bank, Nibbles, PLACES};
 use crate::cache::prefetch;
 
 /// Proof that the processor has AVX2, and the bit instructions beside it.
@@ -19,7 +19,13 @@ impl Avx2 {
 
     pub(super) fn sift_nibbles(self, nibbles: &Nibbles, text: &[u8], marks: &mut [u64]) {
         // SAFETY: `self` exists only if the processor has the instructions.
-        unsafe { sift_nibbles(nibbles, text, marks) }
+        unsafe {
+            // The tables of a single bank can stay in registers.
+            match nibbles.banks[..] {
+                [only] => sift_nibbles([only], text, marks),
+                ref banks => sift_nibbles(banks, text, marks),
+            }
+        }
     }
 
     pub(super) fn sift_grams<const QUADS: usize>(
@@ -35,24 +41,28 @@ impl Avx2 {
 }
 
 #[target_feature(enable = "avx2")]
-fn sift_nibbles(nibbles: &Nibbles, text: &[u8], marks: &mut [u64]) {
-    let low = nibbles.low.map(|table| join(&table, &table));
-    let high = nibbles.high.map(|table| join(&table, &table));
+fn sift_nibbles(banks: impl AsRef<[Bank]>, text: &[u8], marks: &mut [u64]) {
     let half = _mm256_set1_epi8(15);
     for (index, mark) in marks.iter_mut().enumerate() {
         let mut empty = 0;
         for first in [0, 32] {
             let text = &text[index * 64 + first..][..31 + PLACES];
             prefetch(text, READ_AHEAD);
-            let mut buckets = _mm256_set1_epi8(-1);
-            for place in 0..PLACES {
+            let halves: [_; PLACES] = std::array::from_fn(|place| {
                 let bytes = join(&text[place..], &text[place + 16..]);
-                let by_low = _mm256_shuffle_epi8(low[place], _mm256_and_si256(bytes, half));
-                let high_halves = _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), half);
-                let by_high = _mm256_shuffle_epi8(high[place], high_halves);
-                buckets = _mm256_and_si256(buckets, _mm256_and_si256(by_low, by_high));
+                [bytes, _mm256_srli_epi16::<4>(bytes)].map(|bytes| _mm256_and_si256(bytes, half))
+            });
+            let mut any = _mm256_setzero_si256();
+            for Bank { low, high } in banks.as_ref() {
+                let mut buckets = _mm256_set1_epi8(-1);
+                for (place, [lows, highs]) in halves.into_iter().enumerate() {
+                    let by_low = _mm256_shuffle_epi8(join(&low[place], &low[place]), lows);
+                    let by_high = _mm256_shuffle_epi8(join(&high[place], &high[place]), highs);
+                    buckets = _mm256_and_si256(buckets, _mm256_and_si256(by_low, by_high));
+                }
+                any = _mm256_or_si256(any, buckets);
             }
-            let is_empty = _mm256_cmpeq_epi8(buckets, _mm256_setzero_si256());
+            let is_empty = _mm256_cmpeq_epi8(any, _mm256_setzero_si256());
             empty |= u64::from(_mm256_movemask_epi8(is_empty) as u32) << first;
         }
         *mark = !empty;

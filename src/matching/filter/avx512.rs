@@ -6,7 +6,7 @@ use std::mem::transmute;
 
 use super::READ_AHEAD;
 use super::grams::{BIT_FIELDS, Grams, MULTIPLIERS, Round, Stretch};
-use super::nibbles::{Nibbles, PLACES};
+use super::nibbles::{Bank, Nibbles, PLACES};
 use crate::cache::prefetch;
 
 /// Proof that the processor has AVX-512 with byte instructions, and the bit instructions beside it.
@@ -24,7 +24,13 @@ impl Avx512 {
 
     pub(super) fn sift_nibbles(self, nibbles: &Nibbles, text: &[u8], marks: &mut [u64]) {
         // SAFETY: `self` exists only if the processor has the instructions.
-        unsafe { sift_nibbles(nibbles, text, marks) }
+        unsafe {
+            // The tables of a single bank can stay in registers.
+            match nibbles.banks[..] {
+                [only] => sift_nibbles([only], text, marks),
+                ref banks => sift_nibbles(banks, text, marks),
+            }
+        }
     }
 
     pub(super) fn sift_grams<const QUADS: usize>(
@@ -40,21 +46,25 @@ impl Avx512 {
 }
 
 #[target_feature(enable = "avx512f,avx512bw")]
-fn sift_nibbles(nibbles: &Nibbles, text: &[u8], marks: &mut [u64]) {
-    let low = nibbles.low.map(|table| repeat(table));
-    let high = nibbles.high.map(|table| repeat(table));
-    let half = _mm512_set1_epi8(15);
+fn sift_nibbles(banks: impl AsRef<[Bank]>, text: &[u8], marks: &mut [u64]) {
     for (index, mark) in marks.iter_mut().enumerate() {
         let text = &text[index * 64..][..63 + PLACES];
         prefetch(text, READ_AHEAD);
-        let mut buckets = _mm512_set1_epi8(-1);
-        for place in 0..PLACES {
+        let halves: [_; PLACES] = array::from_fn(|place| {
             let bytes = load(&text[place..]);
-            let by_low = _mm512_shuffle_epi8(low[place], _mm512_and_si512(bytes, half));
-            let by_high = _mm512_shuffle_epi8(high[place], high_halves(bytes));
-            buckets = _mm512_and_si512(buckets, _mm512_and_si512(by_low, by_high));
+            (_mm512_and_si512(bytes, _mm512_set1_epi8(15)), high_halves(bytes))
+        });
+        let mut any = _mm512_setzero_si512();
+        for Bank { low, high } in banks.as_ref() {
+            let mut buckets = _mm512_set1_epi8(-1);
+            for (place, (lows, highs)) in halves.into_iter().enumerate() {
+                let by_low = _mm512_shuffle_epi8(repeat(low[place]), lows);
+                let by_high = _mm512_shuffle_epi8(repeat(high[place]), highs);
+                buckets = _mm512_and_si512(buckets, _mm512_and_si512(by_low, by_high));
+            }
+            any = _mm512_or_si512(any, buckets);
         }
-        *mark = _mm512_test_epi8_mask(buckets, buckets);
+        *mark = _mm512_test_epi8_mask(any, any);
     }
 }
 
@@ -171,5 +181,6 @@ fn load(bytes: &[u8]) -> __m512i {
 #[inline]
 #[target_feature(enable = "avx512f")]
 fn repeat(bytes: [u8; 16]) -> __m512i {
-    load([bytes; 4].as_flattened())
+    // SAFETY: the types have the same size, and any bits are valid in both.
+    _mm512_broadcast_i32x4(unsafe { transmute::<[u8; 16], __m128i>(bytes) })
 }

@@ -17,7 +17,9 @@ pub(in crate::matching) enum Backend {
 
 /// About how many cycles the sieves take for one sample.
 pub(super) struct Speed {
+    /// For the first bank of the nibble sieve, and for each further one.
     pub(super) nibbles: f64,
+    pub(super) bank: f64,
     /// For a gram, and more for each of its quads.
     pub(super) gram: f64,
     pub(super) quad: f64,
@@ -48,11 +50,11 @@ impl Backend {
 
     pub(super) fn speed(self) -> Speed {
         match self {
-            Backend::Portable => Speed { nibbles: 3.0, gram: 9.0, quad: 1.2 },
+            Backend::Portable => Speed { nibbles: 3.0, bank: 3.0, gram: 9.0, quad: 1.2 },
             #[cfg(target_arch = "x86_64")]
-            Backend::Avx2(_) => Speed { nibbles: 0.45, gram: 2.2, quad: 0.5 },
+            Backend::Avx2(_) => Speed { nibbles: 0.45, bank: 0.3, gram: 2.2, quad: 0.5 },
             #[cfg(target_arch = "x86_64")]
-            Backend::Avx512(_) => Speed { nibbles: 0.35, gram: 1.4, quad: 0.35 },
+            Backend::Avx512(_) => Speed { nibbles: 0.35, bank: 0.15, gram: 1.4, quad: 0.35 },
         }
     }
 

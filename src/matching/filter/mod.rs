@@ -3,7 +3,7 @@
 //! Each pattern is represented by its rarest *window*: a few bytes, the same number for all. Text
 //! then passes three stages, each dearer and more exact than the one before:
 //!
-//! 1. A *sieve* marks the places where some window may begin: [`nibbles`] for a handful of
+//! 1. A *sieve* marks the places where some window may begin: [`nibbles`] for a few
 //!    patterns, [`grams`] for many, and `memchr`'s substring search for one. Where those are slow,
 //!    [`runs`] gets a try first.
 //! 2. The bytes at each marked place are hashed and tested against a [`table`] of windows.
@@ -20,6 +20,7 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod backend;
+mod buckets;
 mod grams;
 mod likeness;
 mod nibbles;
@@ -86,7 +87,7 @@ pub(super) struct Flood;
 #[derive(Debug)]
 enum Sieve {
     One(Box<memmem::Finder<'static>>),
-    Nibbles(Box<Nibbles>),
+    Nibbles(Nibbles),
     Grams(Grams),
 }
 
@@ -129,7 +130,9 @@ impl Filter {
                 let only = bytes.next().unwrap_or_default();
                 Sieve::One(Box::new(memmem::Finder::new(only).into_owned()))
             }
-            Plan::Nibbles { .. } => Sieve::Nibbles(Box::new(Nibbles::new(bytes.collect(), case))),
+            Plan::Nibbles { banks, .. } => {
+                Sieve::Nibbles(Nibbles::new(bytes.collect(), banks, case))
+            }
             Plan::Grams { length, stride, .. } => {
                 Sieve::Grams(Grams::new(bytes, length, stride, case))
             }
@@ -160,7 +163,7 @@ impl Filter {
     pub(super) fn memory_bytes(&self) -> usize {
         let sieve = match &self.sieve {
             Sieve::One(finder) => size_of_val(&**finder),
-            Sieve::Nibbles(nibbles) => size_of_val(&**nibbles),
+            Sieve::Nibbles(nibbles) => nibbles.memory_bytes(),
             Sieve::Grams(grams) => grams.memory_bytes(),
         };
         sieve + self.table.memory_bytes()

@@ -15,7 +15,7 @@ use crate::matching::patterns::{Case, Patterns};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::matching) enum Plan {
     One { width: usize },
-    Nibbles { width: usize },
+    Nibbles { width: usize, banks: usize },
     Grams { width: usize, length: usize, stride: usize },
 }
 
@@ -23,7 +23,9 @@ impl Plan {
     /// Every plan that can serve `count` patterns of at least `shortest` bytes.
     pub(in crate::matching) fn all(count: usize, shortest: usize, case: Case) -> Vec<Plan> {
         let width = shortest.min(WIDEST);
-        let mut plans = vec![Plan::Nibbles { width: width.min(PLACES) }];
+        let worthwhile = [1, 2, 4, 6, 8].into_iter().filter(|banks| (banks - 1) * BUCKETS < count);
+        let mut plans: Vec<_> =
+            worthwhile.map(|banks| Plan::Nibbles { width: width.min(PLACES), banks }).collect();
         if count == 1 && case == Case::Sensitive {
             plans.push(Plan::One { width });
         }
@@ -37,7 +39,7 @@ impl Plan {
     }
 
     pub(super) fn width(self) -> usize {
-        let (Plan::One { width } | Plan::Nibbles { width } | Plan::Grams { width, .. }) = self;
+        let (Plan::One { width } | Plan::Nibbles { width, .. } | Plan::Grams { width, .. }) = self;
         width
     }
 
@@ -70,10 +72,12 @@ impl Plan {
         let (sifting, marked) = match self {
             // It looks for two of the bytes, and compares the rest wherever those are.
             Plan::One { .. } => (cycles::SUBSTRING + cycles::MARK * alike[1].powi(2), windows),
-            Plan::Nibbles { .. } => {
-                let sharing = (count / BUCKETS as f64).max(1.0);
+            Plan::Nibbles { banks, .. } => {
+                let buckets = (banks * BUCKETS) as f64;
+                let sharing = (count / buckets).max(1.0);
                 let mixtures = (sharing.powf(1.3) * alike[1]).min(1.0).powi(PLACES as i32);
-                (speed.nibbles, windows * sharing + mixtures * count.min(BUCKETS as f64))
+                let sifting = speed.nibbles + speed.bank * (banks - 1) as f64;
+                (sifting, windows * sharing + mixtures * count.min(buckets))
             }
             Plan::Grams { length, .. } => {
                 let hashing = speed.quad * length.div_ceil(4) as f64;
