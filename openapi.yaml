@@ -1676,6 +1676,26 @@ paths:
           type: integer
           format: int32
           minimum: 0
+      - name: max_length
+        in: query
+        description: |-
+          The most bytes that an attempt of a regex may read and stay undecided: 64 KiB by default.
+          One that reads more is an occurrence, with `overlong`.
+        required: false
+        schema:
+          type: integer
+          maximum: 16777216
+          minimum: 1
+      - name: packs
+        in: query
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+            enum:
+            - secrets
+            - pii
       - name: secret
         in: query
         description: 'Never show the patterns: not in a reply, an error or the log.'
@@ -1692,6 +1712,8 @@ paths:
           enum:
           - json
           - lines
+          - regexes
+          - gitleaks
       - name: charset
         in: query
         description: |-
@@ -2084,6 +2106,16 @@ paths:
         required: false
         schema:
           type: string
+      - name: regex
+        in: query
+        description: |-
+          A regular expression, percent-encoded. Repeat the option for more. They are numbered after
+          the other patterns.
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
       - name: engine
         in: query
         required: false
@@ -2162,6 +2194,26 @@ paths:
           type: integer
           format: int32
           minimum: 0
+      - name: max_length
+        in: query
+        description: |-
+          The most bytes that an attempt of a regex may read and stay undecided: 64 KiB by default.
+          One that reads more is an occurrence, with `overlong`.
+        required: false
+        schema:
+          type: integer
+          maximum: 16777216
+          minimum: 1
+      - name: packs
+        in: query
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+            enum:
+            - secrets
+            - pii
       - name: secret
         in: query
         description: 'Never show the patterns: not in a reply, an error or the log.'
@@ -2321,6 +2373,16 @@ paths:
         required: false
         schema:
           type: string
+      - name: regex
+        in: query
+        description: |-
+          A regular expression, percent-encoded. Repeat the option for more. They are numbered after
+          the other patterns.
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
       - name: engine
         in: query
         required: false
@@ -2399,6 +2461,26 @@ paths:
           type: integer
           format: int32
           minimum: 0
+      - name: max_length
+        in: query
+        description: |-
+          The most bytes that an attempt of a regex may read and stay undecided: 64 KiB by default.
+          One that reads more is an occurrence, with `overlong`.
+        required: false
+        schema:
+          type: integer
+          maximum: 16777216
+          minimum: 1
+      - name: packs
+        in: query
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+            enum:
+            - secrets
+            - pii
       - name: secret
         in: query
         description: 'Never show the patterns: not in a reply, an error or the log.'
@@ -3216,7 +3298,7 @@ components:
         description: The two forms of a [`TextInput`].
     ListedPattern:
       allOf:
-      - $ref: '#/components/schemas/Text'
+      - $ref: '#/components/schemas/PatternSource'
       - $ref: '#/components/schemas/PatternFields'
       - type: object
         required:
@@ -3510,6 +3592,9 @@ components:
           properties:
             base64:
               type: string
+      - allOf:
+        - $ref: '#/components/schemas/RegexSource'
+        - $ref: '#/components/schemas/PatternFields'
       description: A pattern, which is never empty.
     PatternOptions:
       type: object
@@ -3580,11 +3665,31 @@ components:
           format: int32
           description: Match within this many insertions, deletions or substitutions of symbols.
           minimum: 0
+        max_length:
+          type:
+          - integer
+          - 'null'
+          description: |-
+            The most bytes that an attempt of a regex may read and stay undecided: 64 KiB by default.
+            One that reads more is an occurrence, with `overlong`.
+          maximum: 16777216
+          minimum: 1
+        packs:
+          type: array
+          items:
+            type: string
+            enum:
+            - secrets
+            - pii
         secret:
           type:
           - boolean
           - 'null'
           description: 'Never show the patterns: not in a reply, an error or the log.'
+    PatternSource:
+      oneOf:
+      - $ref: '#/components/schemas/Text'
+      - $ref: '#/components/schemas/RegexSource'
     Problem:
       type: object
       description: Why a request failed.
@@ -3607,6 +3712,79 @@ components:
         detail:
           type: string
           description: The cause and the remedy.
+    RegexFields:
+      type: object
+      description: The fields that only a regex has. Its *span* is the part of a match that is the occurrence.
+      properties:
+        group:
+          oneOf:
+          - oneOf:
+            - type: integer
+              format: int32
+              minimum: 0
+            - type: string
+            description: |-
+              The number or name of the group that is the span. `*` is the first group that is not empty, or
+              else the whole match.
+          - type: 'null'
+          default: null
+        check:
+          oneOf:
+          - type: string
+            description: A checksum that the span must pass, less its spaces and hyphens.
+            enum:
+            - luhn
+            - iban
+          - type: 'null'
+          default: null
+        min_entropy:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The span's Shannon entropy, in bits for each symbol, must be above this.
+          default: null
+        except:
+          type: array
+          items:
+            type: string
+          description: Regexes. The span is dropped if one matches in it.
+          default: []
+        except_in_match:
+          type: array
+          items:
+            type: string
+          description: Regexes. The span is dropped if one matches in the whole match.
+          default: []
+        keywords:
+          type: array
+          items:
+            type: string
+          description: One of these, in any ASCII case, must start in the match or at most `within` bytes before it.
+          default: []
+        within:
+          type:
+          - integer
+          - 'null'
+          description: 256 by default, and at most 65,536.
+          default: null
+          minimum: 0
+        verbatim:
+          type: boolean
+          description: Take nothing from the set's options but the folding `escapes`.
+          default: false
+      additionalProperties: false
+    RegexSource:
+      allOf:
+      - $ref: '#/components/schemas/RegexFields'
+      - type: object
+        required:
+        - regex
+        properties:
+          regex:
+            type: string
+            description: In the syntax of Rust's `regex` crate.
+      description: A regular expression, with the fields that only a regex has.
     RepeatPlace:
       type: object
       required:
@@ -3732,7 +3910,7 @@ components:
       description: A set, with a page of its patterns.
     SetPatch:
       type: object
-      description: Every copy of a text to `remove` goes first. Then those to `add` are appended.
+      description: Every copy of a text or regex to `remove` goes first. Then those to `add` are appended.
       properties:
         add:
           type:
@@ -3751,13 +3929,14 @@ components:
       - allOf:
         - $ref: '#/components/schemas/PatternOptions'
         - type: object
-          required:
-          - patterns
           properties:
             patterns:
-              type: array
+              type:
+              - array
+              - 'null'
               items:
                 $ref: '#/components/schemas/PatternInput'
+              description: Needed unless there are `packs`.
       - type: array
         items:
           $ref: '#/components/schemas/PatternInput'
@@ -4018,6 +4197,11 @@ components:
           format: int32
           description: 'With `max_edits`: the least number of edits.'
           minimum: 0
+        overlong:
+          type:
+          - boolean
+          - 'null'
+          description: Present if this is an attempt of a regex that stayed undecided for more than `max_length`.
         version:
           type:
           - integer

@@ -21,6 +21,8 @@ export async function* redact(url, tokens, key) {
   let stream = await connect(route, key);
   // The text from the last checkpoint's `from` on.
   let kept = END;
+  // An answer inside an overlong match of a regex has no checkpoint.
+  let canResume = true;
 
   /** @param {BufferSource} frame */
   async function exchange(frame) {
@@ -33,7 +35,7 @@ export async function* redact(url, tokens, key) {
         }
         return await stream.exchange(frame);
       } catch (error) {
-        if (!(error instanceof Dropped) || attempt === PAUSES.length) throw error;
+        if (!(error instanceof Dropped) || attempt === PAUSES.length || !canResume) throw error;
         await new Promise((wake) => setTimeout(wake, PAUSES[attempt]));
       }
     }
@@ -43,9 +45,10 @@ export async function* redact(url, tokens, key) {
     for await (const frame of frames(tokens)) {
       const parts = await exchange(frame);
       const { offset, checkpoint } = parts[parts.length - 1];
+      kept = new Uint8Array([...kept, ...frame]);
+      canResume = Boolean(checkpoint);
       if (checkpoint) {
-        const sent = new Uint8Array([...kept, ...frame]);
-        kept = sent.slice(sent.length - (offset - checkpoint.from));
+        kept = kept.slice(kept.length - (offset - checkpoint.from));
         route.searchParams.set("resume", checkpoint.token);
       }
       yield parts.map((part) => part.text).join("");

@@ -39,6 +39,8 @@ class Redactor(ExitStack):
         # The last checkpoint's token, and the text from its `from` on.
         self.resume = ""
         self.kept = b""
+        # An answer inside an overlong match of a regex has no checkpoint.
+        self.can_resume = True
 
     def send(self, frame: bytes) -> str:
         """The text that `frame` releases, over as many connections as it takes."""
@@ -50,14 +52,15 @@ class Redactor(ExitStack):
             except (ConnectionClosed, InvalidMessage, InvalidStatus, OSError) as error:
                 if isinstance(error, InvalidStatus) and is_final(error.response.status_code):
                     raise RuntimeError(error.response.body.decode()) from error
-                if (pause := next(pauses, None)) is None:
+                if (pause := next(pauses, None)) is None or not self.can_resume:
                     raise
                 self.close()
                 self.socket = None
                 time.sleep(pause)
+        self.kept += frame
+        self.can_resume = "checkpoint" in parts[-1]
         if checkpoint := parts[-1].get("checkpoint"):
-            sent = self.kept + frame
-            self.kept = sent[len(sent) - (parts[-1]["offset"] - checkpoint["from"]) :]
+            self.kept = self.kept[len(self.kept) - (parts[-1]["offset"] - checkpoint["from"]) :]
             self.resume = "&resume=" + checkpoint["token"]
         return "".join(part["text"] for part in parts)
 

@@ -14,6 +14,8 @@
 //! | Compile patterns, with or without options | [`PatternSet`], [`PatternSetBuilder`] |
 //! | Match text that is wrapped, coloured or accented | [`PatternSetBuilder::loose`], [`Fold`] |
 //! | Give one pattern a mask, a case rule or an exception | [`Pattern`] |
+//! | Find text by its shape | [`Pattern::regex`], [`RegexOptions`] |
+//! | Find keys, tokens and personal data | [`Pack`] |
 //! | Get every match | [`Scanner`] |
 //! | Select, count, redact, stop, or resume | [`Stream`] |
 //! | See the steps that an [`Engine`] takes | [`matching::trace`] |
@@ -24,7 +26,10 @@
 //! algorithms, and no tokio or axum.
 
 mod cache;
+#[cfg(feature = "gitleaks")]
+pub mod gitleaks;
 pub mod matching;
+mod packs;
 mod stream;
 pub mod suffix;
 mod symbols;
@@ -53,10 +58,11 @@ mod server;
 mod store;
 
 pub use matching::Engine;
+pub use packs::{Pack, UnknownPack};
 pub use stream::{
-    Action, BuildError, Checkpoint, Excerpt, Fold, MaskStyle, Match, Mode, Output, Pattern,
-    PatternSet, PatternSetBuilder, Scanner, Select, Stream, StreamError, StreamOptions, TallyEntry,
-    UnknownFold,
+    Action, BuildError, Check, Checkpoint, Excerpt, Fold, Group, MaskStyle, Match, Mode, Output,
+    Pattern, PatternSet, PatternSetBuilder, RegexOptions, Scanner, Select, Stream, StreamError,
+    StreamOptions, TallyEntry, UnknownFold,
 };
 pub use symbols::Unit;
 #[cfg(feature = "bench-steps")]

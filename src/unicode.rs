@@ -79,6 +79,10 @@ pub(crate) fn is_white_space(character: char) -> bool {
     WhiteSpace::for_char(character)
 }
 
+pub(crate) fn is_mark(character: char) -> bool {
+    is_in(GeneralCategoryGroup::Mark, character)
+}
+
 /// Whether its general category is one of `categories`.
 pub(crate) fn is_in(categories: GeneralCategoryGroup, character: char) -> bool {
     categories.contains(GeneralCategory::for_char(character))

@@ -49,7 +49,7 @@ pub(super) fn pass_on(
     source: &mut Source,
     printer: &mut Printer,
 ) -> Result<u64, Failure> {
-    drive(stream, source, false, |_, output| {
+    drive(stream, source, false, |_, _, output| {
         printer.text(PLAIN, &output.text)?;
         printer.text(PLAIN, output.symbols.as_bytes())?;
         printer.flush()
@@ -62,13 +62,13 @@ impl Outcome {
     }
 }
 
-/// Pushes the text of `source` through `stream`, shows `take` each slice with its output, and
-/// returns the count. If the input breaks off, the text that the stream holds back is never shown.
+/// Pushes the text of `source` through `stream`, and returns the count. `take` is shown each slice,
+/// the [held bytes](Stream::held_bytes) after it, and its output. If the input breaks off, the text that the stream holds back is never shown.
 pub(super) fn drive(
     stream: &mut Stream,
     source: &mut Source,
     is_one_enough: bool,
-    mut take: impl FnMut(&[u8], &mut Output) -> io::Result<()>,
+    mut take: impl FnMut(&[u8], usize, &mut Output) -> io::Result<()>,
 ) -> Result<u64, Failure> {
     let mut output = Output::default();
     while let Some(piece) = source.next()? {
@@ -76,7 +76,7 @@ pub(super) fn drive(
         while !rest.is_empty() {
             let slice;
             (slice, rest) = rest.split_at(stream.push(rest, &mut output));
-            take(slice, &mut output)?;
+            take(slice, stream.held_bytes(), &mut output)?;
             if stream.stopped().is_some() || (is_one_enough && stream.count() > 0) {
                 return Ok(stream.count());
             }
@@ -87,6 +87,6 @@ pub(super) fn drive(
         }
     }
     stream.finish(&mut output);
-    take(&[], &mut output)?;
+    take(&[], 0, &mut output)?;
     Ok(stream.count())
 }

@@ -7,6 +7,7 @@ mod access;
 mod completions;
 mod health;
 mod index;
+mod lists;
 mod local;
 mod options;
 mod patterns;

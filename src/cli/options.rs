@@ -1,45 +1,12 @@
-//! The flags that say what to look for and what to give. They are the server's options.
-
-use std::ffi::OsString;
-use std::io::Read;
-use std::path::{Path, PathBuf};
+//! The flags that say how to look and what to give. They are the server's options.
 
 use clap::builder::PossibleValuesParser;
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
-use super::source::{self, Unreadable};
-use super::{Failure, terminal};
-use crate::catalog::sets::{ListBuilder, PatternList, Refusal, Set, SetLimits, SetOptions};
-use crate::input::{self, Charset, InputError};
-use crate::server::{PatternFields, PatternOptions, parse_set, wire};
-use crate::{Engine, Fold, MaskStyle, Pattern, StreamOptions};
-
-/// No engine takes more. A server has lower limits of its own.
-const MOST: usize = 1 << 30;
-const LIMITS: SetLimits =
-    SetLimits { pattern_bytes: MOST, patterns: MOST, bytes: MOST, edit_cost: usize::MAX };
-
-/// Where the patterns come from.
-#[derive(clap::Args)]
-pub(super) struct Lists {
-    /// A pattern; repeat the flag for more
-    #[arg(short = 'e', long = "pattern", value_name = "PATTERN", allow_hyphen_values = true)]
-    #[arg(help_heading = "Patterns")]
-    patterns: Vec<OsString>,
-
-    /// A file with a pattern on each line, or a set in JSON; - is standard input
-    #[arg(short = 'f', long = "file", value_name = "LIST", help_heading = "Patterns")]
-    lists: Vec<PathBuf>,
-
-    /// How to read the lists [default: JSON if they look like it]
-    #[arg(long, value_parser = ["lines", "json"], help_heading = "Patterns")]
-    format: Option<String>,
-
-    /// The encoding of lists that have no byte-order mark
-    #[arg(long, value_name = "CHARSET", help_heading = "Patterns")]
-    list_charset: Option<Charset>,
-}
+use super::Failure;
+use crate::server::PatternOptions;
+use crate::{Engine, Fold, MaskStyle, StreamOptions, quantity};
 
 /// The options of a set.
 #[derive(Default, clap::Args, Serialize)]
@@ -66,7 +33,7 @@ pub(super) struct SetFlags {
     #[serde(serialize_with = "with_commas")]
     fold: Option<Vec<String>>,
 
-    /// Match words as a reader sees them: -i --unspaced-words --fold escapes,forms,accents,spaces
+    /// Match words as people see them: -i --unspaced-words --fold escapes,forms,accents,spaces
     #[arg(long, help_heading = "Patterns")]
     loose: bool,
 
@@ -77,6 +44,10 @@ pub(super) struct SetFlags {
     /// Match within this many insertions, deletions or substitutions
     #[arg(long, value_name = "COUNT", help_heading = "Patterns")]
     max_edits: Option<u32>,
+
+    /// The most text that a regex may leave undecided; more counts as a match [default: 64KiB]
+    #[arg(long, value_name = "SIZE", value_parser = quantity::size, help_heading = "Patterns")]
+    max_length: Option<usize>,
 
     /// Leave the patterns out of replies and JSON
     #[arg(long, help_heading = "Patterns")]
@@ -152,85 +123,9 @@ pub(super) enum Mode {
     Stop,
 }
 
-impl Lists {
-    /// Compiles the patterns for a search of `inputs`, whose encoding may be declared as `charset`.
-    pub(super) fn compile(
-        &self,
-        flags: &SetFlags,
-        inputs: &[PathBuf],
-        charset: Option<Charset>,
-    ) -> Result<Set, Failure> {
-        let reads_standard_input =
-            |paths: &[PathBuf]| paths.iter().any(|path| source::is_standard_input(path));
-        if reads_standard_input(&self.lists) && reads_standard_input(inputs) {
-            return Err("standard input cannot be both a list and the text: name a file".into());
-        }
-        let (list, options) = self.load(flags, charset)?;
-        list.warnings(&options.matching).iter().for_each(terminal::warn);
-        Ok(Set::compile(&list, options)?)
-    }
-
-    /// The patterns of `-e` and then those of each `-f`, with the options of the flags and the JSON.
-    /// A list that is not UTF-8 is read in the `fallback` encoding, if there is one.
-    pub(super) fn load(
-        &self,
-        flags: &SetFlags,
-        fallback: Option<Charset>,
-    ) -> Result<(PatternList, SetOptions), Failure> {
-        if self.patterns.is_empty() && self.lists.is_empty() {
-            return Err("there are no patterns: give -e PATTERN or -f LIST".into());
-        }
-        let mut all = ListBuilder::new(LIMITS);
-        let mut add = |pattern: Pattern| {
-            all.push(pattern).map_err(|refusal| match refusal {
-                Refusal::Empty => "a pattern is empty: give -e at least one byte",
-                _ => "the patterns exceed 1 GiB: split them",
-            })
-        };
-        self.patterns.iter().try_for_each(|text| add(Pattern::new(text.as_encoded_bytes())))?;
-        let mut agreed = None;
-        for path in &self.lists {
-            let read = self.read(path, flags, fallback);
-            let (list, options) = read.map_err(|cause| Unreadable::new(path, cause))?;
-            if *agreed.get_or_insert(options) != options {
-                let cause = "its options differ from those of the first list: give them as flags";
-                return Err(Unreadable::new(path, cause).into());
-            }
-            if list.entries().next().is_none() {
-                terminal::complain(Unreadable::new(path, "warning: the list has no patterns"));
-            }
-            list.entries().try_for_each(&mut add)?;
-        }
-        let options = agreed.map_or_else(|| flags.options().resolve(), Ok);
-        Ok((all.finish(), options.map_err(|problem| problem.detail)?))
-    }
-
-    fn read(
-        &self,
-        path: &Path,
-        flags: &SetFlags,
-        fallback: Option<Charset>,
-    ) -> Result<(PatternList, SetOptions), Failure> {
-        let mut bytes = Vec::new();
-        source::open(path)?.take(MOST as u64 + 1).read_to_end(&mut bytes)?;
-        let bytes = bytes::Bytes::from(bytes);
-        let text = match input::read_text(bytes.clone(), self.list_charset, MOST) {
-            Err(InputError::Undecodable(_)) if fallback.is_some() => {
-                input::read_text(bytes, self.list_charset.or(fallback), MOST)
-            }
-            outcome => outcome,
-        };
-        let text =
-            text.map_err(|error| error.to_string().replace("charset=", "--list-charset="))?;
-        let format = serde_json::from_value(json!(self.format))?;
-        let parsed = parse_set(&text, format, flags.options(), LIMITS);
-        Ok(parsed.map_err(|problem| problem.detail.replace("the body", "the list"))?)
-    }
-}
-
 impl SetFlags {
     /// A flag that is absent leaves the choice to a list in JSON.
-    fn options(&self) -> PatternOptions {
+    pub(super) fn options(&self) -> PatternOptions {
         PatternOptions {
             engine: self.engine.clone(),
             ignore_case: self.ignore_case.then_some(true),
@@ -241,6 +136,8 @@ impl SetFlags {
             loose: self.loose.then_some(true),
             wildcard: self.wildcard,
             max_edits: self.max_edits,
+            max_length: self.max_length,
+            packs: None,
             secret: self.secret.then_some(true),
         }
     }
@@ -285,26 +182,6 @@ impl MaskFlags {
         options.tally = tally;
         options
     }
-}
-
-/// The patterns as the JSON array of a request.
-pub(super) fn json_array(list: &PatternList) -> serde_json::Result<String> {
-    #[derive(Serialize)]
-    struct Entry<'a> {
-        #[serde(skip_serializing_if = "Option::is_none")]
-        text: Option<&'a str>,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        base64: Option<String>,
-        #[serde(flatten)]
-        fields: PatternFields,
-    }
-
-    let entries = list.entries().map(|pattern| Entry {
-        text: str::from_utf8(pattern.text).ok(),
-        base64: wire::base64_if_needed(pattern.text),
-        fields: pattern.into(),
-    });
-    serde_json::to_string(&entries.collect::<Vec<_>>())
 }
 
 fn without_nulls(mut object: Value) -> Value {

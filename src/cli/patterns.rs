@@ -8,7 +8,8 @@ use serde_json::{Value, json};
 
 use super::Failure;
 use super::access::Access;
-use super::options::{Lists, SetFlags, json_array};
+use super::lists::{Lists, json_array};
+use super::options::SetFlags;
 use super::remote::FULL_PAGE;
 use super::reply::{bytes, entries, number, string};
 use super::terminal::{self, Color, NAME, PLAIN, Printer, counted};
@@ -42,7 +43,7 @@ enum Action {
     Add(Change),
     /// Remove every copy of some patterns from a set
     Remove(Change),
-    /// Print a set's patterns, each with its id after a tab
+    /// Print a set's patterns, each with its id after a tab, and regexes between slashes
     Show {
         /// The set
         name: String,
@@ -125,6 +126,7 @@ fn describe(printer: &mut Printer, set: &Value) -> io::Result<()> {
         "fold",
         "wildcard",
         "max_edits",
+        "max_length",
         "secret",
         "engine",
     ];
@@ -145,7 +147,10 @@ fn is_used(value: &Value) -> bool {
 }
 
 fn show(printer: &mut Printer, pattern: &Value) -> io::Result<()> {
-    printer.field(PLAIN, bytes(pattern, "text", "base64"))?;
+    match pattern["regex"].as_str() {
+        Some(regex) => printer.field(PLAIN, format!("/{regex}/"))?,
+        None => printer.field(PLAIN, bytes(pattern, "text", "base64"))?,
+    }
     if let Some(id) = pattern["id"].as_str() {
         printer.text(PLAIN, b"\t")?;
         printer.field(NAME, id)?;

@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use super::options::{self, Lists, MaskFlags, SetFlags};
+use super::lists::Lists;
+use super::options::{self, MaskFlags, SetFlags};
 use super::source::{self, Decoding, STANDARD_INPUT};
 use super::terminal::{Color, Printer};
 use super::{Failure, local, tally};

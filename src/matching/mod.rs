@@ -12,6 +12,7 @@ mod exact;
 mod filter;
 mod lanes;
 mod patterns;
+pub(crate) mod regex;
 mod single;
 #[cfg(test)]
 mod tests;

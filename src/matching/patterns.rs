@@ -105,11 +105,16 @@ pub(crate) struct Hit {
     pub(crate) length: u32,
     /// The pattern's position in its list.
     pub(crate) key: u32,
-    /// How far the text is from the pattern.
+    /// How far the text is from the pattern, or for a regex one of the marks below.
     pub(crate) edits: u32,
 }
 
 impl Hit {
+    /// Marks the part of an overlong attempt that was read when it became one.
+    pub(crate) const OVERLONG: u32 = u32::MAX - 1;
+    /// Marks the last byte of an overlong attempt.
+    pub(crate) const OVERLONG_END: u32 = u32::MAX;
+
     #[inline]
     pub(crate) fn exact(end: usize, length: usize, key: u32) -> Hit {
         Hit { end: end as u32, length: length as u32, key, edits: 0 }

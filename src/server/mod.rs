@@ -34,7 +34,9 @@ pub(crate) use limits::Limits;
 pub(crate) use logging::{Log, LogFlags};
 use observe::Metrics;
 // The command line reads lists and writes messages as the server does.
-pub(crate) use routes::patterns::{PatternFields, PatternOptions, parse_set};
+pub(crate) use routes::patterns::{
+    ListFormat, PatternFields, PatternOptions, RegexSource, Upload, parse_set,
+};
 pub(crate) use routes::streams::{SetMatcher, StreamQuery};
 pub(crate) use stream::{Format, Session, Step};
 

@@ -206,7 +206,9 @@ impl From<BuildError> for Problem {
 impl From<StreamError> for Problem {
     fn from(error: StreamError) -> Problem {
         match error {
-            StreamError::Unsupported(_) => Code::InvalidOption.because(error),
+            StreamError::Unsupported(_) | StreamError::Undecided => {
+                Code::InvalidOption.because(error)
+            }
             StreamError::Damaged => Code::InvalidToken.because(error),
             StreamError::Mismatch => Code::TokenMismatch.because(error),
         }

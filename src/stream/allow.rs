@@ -1,22 +1,21 @@
 //! Dropping the matches that lie wholly inside an occurrence of an `allow` pattern.
 //!
 //! A match waits while such an occurrence may still start at or before it. Matches are released in
-//! order, so those behind it wait too.
+//! order, so those behind it wait too. An overlong occurrence is never dropped.
 
 use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::Match;
+use super::queue::MatchQueue;
 use super::window::{Text, shrink_queue};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct AllowFilter {
     /// The occurrences of `allow` patterns. None lies inside another, so starts and ends ascend.
     allowed: VecDeque<Range<u64>>,
-    /// The matches that are neither released nor dropped, in order.
-    waiting: VecDeque<Match>,
-    /// The waiting matches that no later one starts before. The first starts earliest of all.
-    leftmost: VecDeque<Match>,
+    /// The matches that are neither released nor dropped.
+    pub(super) waiting: MatchQueue,
 }
 
 impl AllowFilter {
@@ -43,52 +42,30 @@ impl AllowFilter {
         text: Text,
         by_symbol: bool,
     ) {
-        for found in matches.drain(..) {
-            while self.leftmost.pop_back_if(|earlier| earlier.start > found.start).is_some() {}
-            self.leftmost.push_back(found);
-            self.waiting.push_back(found);
-        }
+        self.waiting.extend(matches.drain(..));
+        let is_dropped = |found: &Match| !found.overlong && self.covers(&(found.start..found.end));
         let must_wait = |found: &Match| {
             undecided.is_some_and(|start| start <= found.start)
-                && !self.covers(&(found.start..found.end))
+                && !found.overlong
+                && !is_dropped(found)
         };
-        let mut count = self.waiting.iter().position(must_wait).unwrap_or(self.waiting.len());
-        if let Some(first) = self.waiting.get(count).filter(|_| by_symbol) {
-            let symbol_start = text.round_down(first.end - 1);
-            count = self.waiting.partition_point(|found| found.end <= symbol_start);
+        let waiting = self.waiting.matches();
+        let mut count = waiting.iter().position(must_wait).unwrap_or(waiting.len());
+        if let Some(first) = waiting.get(count).filter(|_| by_symbol) {
+            count = self.waiting.count_until(text.round_down(first.end - 1));
         }
-        for found in self.waiting.drain(..count) {
-            self.leftmost.pop_front_if(|first| *first == found);
-            matches.push(found);
-        }
-        matches.retain(|found| !self.covers(&(found.start..found.end)));
-        shrink_queue(&mut self.waiting);
-        shrink_queue(&mut self.leftmost);
+        self.waiting.release(count, matches);
+        matches.retain(|found| found.overlong || !self.covers(&(found.start..found.end)));
     }
 
-    /// The waiting match that ends first.
-    pub(super) fn first(&self) -> Option<&Match> {
-        self.waiting.front()
-    }
-
-    /// The waiting match that starts first.
-    pub(super) fn leftmost(&self) -> Option<&Match> {
-        self.leftmost.front()
-    }
-
-    /// Where the waiting matches that may stay start, in no order.
-    pub(super) fn waiting_starts(&self) -> impl Iterator<Item = u64> {
-        self.waiting.iter().map(|found| found.start)
-    }
-
-    /// Forgets the occurrences that no match from `floor` on needs, and returns how far those that
-    /// start before `floor` reach.
-    pub(super) fn forget_before(&mut self, floor: u64) -> u64 {
-        let earlier = self.allowed.partition_point(|span| span.start < floor);
+    /// Forgets the occurrences that neither a match from `held` on nor a replay from `floor` needs.
+    /// Returns how far those that start before `held` reach.
+    pub(super) fn forget_before(&mut self, held: u64, floor: u64) -> u64 {
+        let earlier = self.allowed.partition_point(|span| span.start < held);
         self.allowed.drain(..earlier.saturating_sub(1));
         self.allowed.pop_front_if(|span| span.end <= floor);
         shrink_queue(&mut self.allowed);
-        self.allowed.front().filter(|span| span.start < floor).map_or(0, |span| span.end)
+        self.allowed.front().filter(|span| span.start < held).map_or(0, |span| span.end)
     }
 
     fn covers(&self, span: &Range<u64>) -> bool {

@@ -13,10 +13,12 @@
 //! | 1 | `allowed_until` |
 //! | 1 | `starred` plus one, or 0 |
 //! | For each pass with foldings | Its restart: the offset, the skipped bytes, and each folding's state |
+//! | For each pass of regexes | The number of its phases, and the two numbers of each |
 //! | For each pattern with matches | Its index, and its count in the tally |
 
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::engine::Phase;
 use super::set::Fingerprint;
 use super::view::{Restart, View};
 use super::{PatternSet, Select, StreamError, StreamOptions};
@@ -53,12 +55,14 @@ pub(super) struct Saved {
     /// `from`, in the stream's unit.
     pub(super) units: u64,
     pub(super) count: u64,
-    /// How far the occurrences of `allow` patterns that start before `floor` reach.
+    /// How far the occurrences of `allow` patterns that start before the held text reach.
     pub(super) allowed_until: u64,
     /// How far the stars of a run that may still grow have gone out.
     pub(super) starred: Option<u64>,
     /// For each pass with foldings, its view and where that starts reading. None at the start.
     pub(super) restarts: Vec<(View, Restart)>,
+    /// For each pass of regexes, the matches that are under way at `floor`. None at the start.
+    pub(super) phases: Vec<Vec<Phase>>,
     /// The index and the count of each pattern that has had a match.
     pub(super) tally: Vec<(usize, u64)>,
 }
@@ -69,6 +73,10 @@ impl Saved {
             self;
         let mut more = vec![allowed_until, starred.map_or(0, |starred| starred + 1)];
         more.extend(self.restarts.iter().flat_map(|&(view, restart)| restart.save(view)));
+        for phases in &self.phases {
+            more.push(phases.len() as u64);
+            more.extend(phases.iter().flat_map(|phase| [phase.rule, phase.skip]));
+        }
         more.extend(self.tally.iter().flat_map(|&(index, count)| [index as u64, count]));
         let format = if more == [0, 0] { 1 } else { 2 };
 
@@ -93,6 +101,11 @@ impl Saved {
             saved.starred = numbers.next()?.checked_sub(1);
             for view in set.plans().iter().map(|plan| plan.view).filter(|v| !v.folds.is_empty()) {
                 saved.restarts.push((view, Restart::restore(view, &mut numbers)?));
+            }
+            for _ in set.plans().iter().filter(|plan| plan.is_late()) {
+                let count = numbers.next()?;
+                let phase = |_| Some(Phase { rule: numbers.next()?, skip: numbers.next()? });
+                saved.phases.push((0..count).map(phase).collect::<Option<_>>()?);
             }
             while let Some(index) = numbers.next() {
                 saved.tally.push((usize::try_from(index).ok()?, numbers.next()?));

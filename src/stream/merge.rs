@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::allow::AllowFilter;
 use super::checkpoint::Saved;
-use super::pass::{Pass, Plan};
+use super::pass::{Entry, Pass, Plan};
 use super::view::Restart;
 use super::window::{Text, release_spare};
 use super::{Match, PatternSet, Select, StreamOptions};
@@ -38,11 +38,12 @@ pub(super) struct Merge {
 pub(super) struct Needed {
     /// No match that is yet to be released starts before it, so the text before it can go out.
     pub(super) held: u64,
-    /// The same, for the occurrences of `allow` patterns too.
+    /// From here on, a replay finds again all matches from `held` on. It is earlier than `held` if
+    /// an `allow` pattern or a regex's match has begun before.
     pub(super) floor: u64,
     /// Where the text must be kept from: the symbol before `floor`, as each view sees it.
     pub(super) context: u64,
-    /// How far the occurrences of `allow` patterns that start before `floor` reach.
+    /// How far the occurrences of `allow` patterns that start before `held` reach.
     allowed_until: u64,
 }
 
@@ -56,10 +57,13 @@ impl Merge {
     ) -> Merge {
         let best_only = options.select == Select::Best;
         let mut restarts = saved.restarts.iter().map(|&(_, restart)| restart);
+        let mut phases = saved.phases.iter().cloned();
         let start = |plan: &Arc<Plan>| {
             let restart = (!plan.view.folds.is_empty()).then(|| restarts.next()).flatten();
             let restart = restart.unwrap_or(Restart::at(text.start));
-            let mut pass = Pass::new(plan, 0, best_only, text, restart, None);
+            let phases = plan.is_late().then(|| phases.next()).flatten().unwrap_or_default();
+            let entry = Entry { restart, floor: saved.floor, phases };
+            let mut pass = Pass::new(plan, 0, best_only, text, entry, None);
             pass.ignore_before(saved.floor);
             pass
         };
@@ -69,7 +73,7 @@ impl Merge {
             horizon: text.end(),
             whole_symbols: options.rounds_outward(),
             best_only,
-            needed: Needed::default(),
+            needed: Needed { held: saved.floor, floor: saved.floor, ..Needed::default() },
             hits: Vec::new(),
         };
         if let Some(filter) = &mut merge.allow_filter {
@@ -85,11 +89,15 @@ impl Merge {
         for plan in set.plans() {
             let old = || self.passes[..old_count].iter().rev();
             // Only a pass with the same foldings knows whether the text ends in a skipped run.
-            let alike = old().filter(|pass| pass.plan().view.folds == plan.view.folds);
-            let restart = alike.filter(|_| !plan.view.folds.is_empty()).find_map(Pass::restart);
-            let restart = restart.unwrap_or(Restart::at(text.start));
+            let alike = || old().filter(|pass| pass.plan().view.folds == plan.view.folds);
+            let restart = alike().filter(|_| !plan.view.folds.is_empty()).find_map(Pass::restart);
+            let entry = Entry {
+                restart: restart.unwrap_or(Restart::at(text.start)),
+                floor: self.needed.floor,
+                phases: alike().flat_map(Pass::phases).collect(),
+            };
             let old = old().find(|pass| pass.plan().view == plan.view);
-            self.passes.push(Pass::new(plan, generation, self.best_only, text, restart, old));
+            self.passes.push(Pass::new(plan, generation, self.best_only, text, entry, old));
         }
         if set.has_allows() {
             self.allow_filter.get_or_insert_default();
@@ -120,46 +128,70 @@ impl Merge {
 
     /// Forgets the text that later matches do not depend on, so that its owner can drop it too.
     pub(super) fn trim(&mut self, text: Text) -> Needed {
-        let waiting = self.allow_filter.as_ref().and_then(|filter| filter.leftmost());
-        let earliest = self.earliest_start(text, false).into_iter().chain(waiting.map(|m| m.start));
-        let held = text.round_down(earliest.min().unwrap_or(text.end()));
+        let earliest =
+            self.earliest_start(text, false).into_iter().chain(self.waiting().map(|m| m.start));
+        let held = text.round_down(earliest.fold(self.horizon.max(self.needed.floor), u64::min));
+        let needs = self.passes.iter().filter_map(|pass| pass.needed_from(held));
         let floor =
-            self.earliest_start(text, true).map_or(held, |at| text.round_down(at).min(held));
+            text.round_down(needs.chain(self.earliest_start(text, true)).fold(held, u64::min));
         let mut context = text.round_down(floor.saturating_sub(1).max(text.start));
         for pass in &mut self.passes {
             pass.forget_before(text, floor);
             context = pass.restart().map_or(context, |restart| restart.offset.min(context));
         }
         let filter = self.allow_filter.as_mut();
-        let allowed_until = filter.map_or(0, |filter| filter.forget_before(floor));
+        let allowed_until = filter.map_or(0, |filter| filter.forget_before(held, floor));
         self.needed = Needed { held, floor, context, allowed_until };
         self.needed
     }
 
-    /// Its share of a checkpoint, as of the last [`trim`](Self::trim).
-    pub(super) fn save(&self) -> Saved {
+    /// Its share of a checkpoint, as of the last [`trim`](Self::trim), unless no replay can restore it.
+    pub(super) fn save(&self) -> Option<Saved> {
         let Needed { floor, context, allowed_until, .. } = self.needed;
         let folding = self.passes.iter().filter(|pass| !pass.plan().view.folds.is_empty());
         let restarts = folding.filter_map(|pass| Some((pass.plan().view, pass.restart()?)));
-        Saved {
+        let phases = self.passes.iter().filter(|pass| pass.plan().is_late()).map(Pass::phases);
+        self.passes.iter().all(Pass::can_resume).then(|| Saved {
             from: context,
             floor,
-            restarts: restarts.collect(),
             allowed_until,
+            restarts: restarts.collect(),
+            phases: phases.collect(),
             ..Saved::default()
-        }
+        })
     }
 
     /// The places where a match that is not yet released may start.
     pub(super) fn undecided<'a>(&'a self, text: Text<'a>) -> Undecided<'a> {
         let passes = || self.passes.iter().filter(|pass| !pass.plan().allows && !text.is_last);
-        let waiting = self.allow_filter.iter().flat_map(|filter| filter.waiting_starts());
-        let mut pending: Vec<_> =
-            passes().flat_map(|pass| pass.pending_starts(text)).chain(waiting).collect();
-        pending.sort_unstable();
-        let mut lists: Vec<Box<dyn Iterator<Item = u64>>> = vec![Box::new(pending.into_iter())];
+        let mut candidates: Vec<_> =
+            passes().flat_map(|pass| pass.candidate_starts(text)).collect();
+        candidates.sort_unstable();
+        let mut lists: Vec<Box<dyn Iterator<Item = u64>>> = vec![Box::new(candidates.into_iter())];
         passes().for_each(|pass| lists.push(Box::new(pass.live_starts(text))));
-        Undecided(lists.into_iter().map(Iterator::peekable).collect())
+        Undecided {
+            lists: lists.into_iter().map(Iterator::peekable).collect(),
+            from: passes()
+                .filter_map(Pass::undecided_from)
+                .chain(self.waiting().map(|m| m.start))
+                .min(),
+        }
+    }
+
+    /// Whether a pass has text left to search. If so, read again before the text grows.
+    pub(super) fn is_behind(&self) -> bool {
+        self.passes.iter().any(Pass::is_behind)
+    }
+
+    /// No match that is yet to be released starts before it, unless it is overlong.
+    pub(super) fn held(&self) -> u64 {
+        self.needed.held
+    }
+
+    /// The memory that grows with the text that is undecided.
+    pub(super) fn state_bytes(&self) -> usize {
+        let waiting = self.allow_filter.as_ref().map_or(0, |filter| filter.waiting.memory_bytes());
+        waiting + self.passes.iter().map(Pass::state_bytes).sum::<usize>()
     }
 
     pub(super) fn horizon(&self) -> u64 {
@@ -168,9 +200,13 @@ impl Merge {
 
     /// No match that is yet to be released has an earlier generation.
     pub(super) fn oldest_generation(&self) -> u32 {
-        let waiting = self.allow_filter.as_ref().and_then(|filter| filter.leftmost());
         let searching = self.passes[0].generation();
-        waiting.map_or(searching, |found| found.generation.min(searching))
+        self.waiting().map_or(searching, |found| found.generation.min(searching))
+    }
+
+    /// The leftmost of the matches that an `allow` pattern may yet cover.
+    fn waiting(&self) -> Option<&Match> {
+        self.allow_filter.as_ref()?.waiting.leftmost()
     }
 
     /// The earliest place where an undecided occurrence can start: of an `allow` pattern, or of
@@ -183,17 +219,20 @@ impl Merge {
 
     fn decide(&mut self, text: Text) -> Vec<Match> {
         let (mut released, mut allowed) = (Vec::new(), Vec::new());
-        for pass in &mut self.passes {
-            pass.read(text, &mut self.hits);
+        let decided: Vec<_> =
+            self.passes.iter_mut().map(|pass| pass.read(text, &mut self.hits)).collect();
+        // An undecided `allow` holds up only the matches that it may cover, and the filter sees to those.
+        let blocking = self.passes.iter().filter(|pass| !pass.plan().allows || pass.is_behind());
+        self.horizon = blocking.map(|pass| pass.horizon(text)).fold(self.horizon, u64::min);
+        for (pass, mut decided) in self.passes.iter_mut().zip(decided) {
             match pass.plan().allows {
-                true => pass.release(u64::MAX, &mut allowed),
-                false => self.horizon = self.horizon.min(pass.horizon(text)),
+                true => allowed.append(&mut decided),
+                false => pass.release(decided, self.horizon, &mut released),
             }
         }
-        self.passes.iter_mut().for_each(|pass| pass.release(self.horizon, &mut released));
         if self.passes.len() > 1 {
             released.sort_by_key(Match::order);
-            released.dedup();
+            released.dedup_by(|later, earlier| later == earlier && !later.overlong);
             allowed.sort_by_key(Match::order);
         }
         if let Some(mut filter) = self.allow_filter.take() {
@@ -201,7 +240,11 @@ impl Merge {
             let is_ragged = self.passes.iter().any(|pass| pass.plan().is_ragged);
             let undecided = self.earliest_start(text, true);
             filter.filter(&mut released, undecided, text, self.whole_symbols && is_ragged);
-            self.horizon = filter.first().map_or(self.horizon, |m| text.round_down(m.end - 1));
+            self.horizon = filter
+                .waiting
+                .matches()
+                .front()
+                .map_or(self.horizon, |m| text.round_down(m.end - 1));
             self.allow_filter = Some(filter);
         }
         self.passes.retain(|pass| !pass.is_done(text));
@@ -209,15 +252,21 @@ impl Merge {
     }
 }
 
-/// Ascending lists of offsets: see [`Merge::undecided`].
-pub(super) struct Undecided<'a>(Vec<Peekable<Box<dyn Iterator<Item = u64> + 'a>>>);
+/// The places where a match may yet start: see [`Merge::undecided`].
+pub(super) struct Undecided<'a> {
+    /// Each ascends.
+    lists: Vec<Peekable<Box<dyn Iterator<Item = u64> + 'a>>>,
+    /// Every offset from here on counts too.
+    from: Option<u64>,
+}
 
 impl Undecided<'_> {
     /// Whether any lies from `first` to `last`. `first` never falls from one call to the next.
     pub(super) fn any_within(&mut self, first: u64, last: u64) -> bool {
-        self.0.iter_mut().any(|list| {
-            while list.next_if(|&start| start < first).is_some() {}
-            list.peek().is_some_and(|&start| start <= last)
-        })
+        self.from.is_some_and(|from| from <= last)
+            || self.lists.iter_mut().any(|list| {
+                while list.next_if(|&start| start < first).is_some() {}
+                list.peek().is_some_and(|&start| start <= last)
+            })
     }
 }

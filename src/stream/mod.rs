@@ -20,7 +20,9 @@ mod engine;
 mod merge;
 mod options;
 mod output;
+mod overlong;
 mod pass;
+mod queue;
 mod scanner;
 mod set;
 #[expect(clippy::module_inception, reason = "the file is named for its type, as its siblings are")]
@@ -36,11 +38,15 @@ pub use checkpoint::Checkpoint;
 pub use options::{MaskStyle, Mode, Select, StreamError, StreamOptions};
 pub use output::{Excerpt, Output, TallyEntry};
 pub use scanner::{Match, Scanner};
-pub use set::{Action, BuildError, Pattern, PatternSet, PatternSetBuilder};
+#[cfg(feature = "gitleaks")]
+pub(crate) use set::MAX_REGEX_BYTES;
+pub use set::{
+    Action, BuildError, Check, Group, Pattern, PatternSet, PatternSetBuilder, RegexOptions,
+};
 pub use stream::Stream;
 pub use view::{Fold, UnknownFold};
 #[cfg(feature = "server")]
 pub(crate) use {
     checkpoint::check_token,
-    set::{Fingerprint, Options},
+    set::{Fingerprint, Options, regex_peak},
 };

@@ -80,6 +80,10 @@ pub enum StreamError {
     /// The token comes from a stream with other patterns or options.
     #[error("the resume token belongs to other patterns or options: use those it was made with")]
     Mismatch,
+    /// No checkpoint can be made here, but one can later. A regex's attempt is overlong or has only
+    /// just ended, or the last push has left text to be read.
+    #[error("no replay can restore the stream at this point: take a later checkpoint")]
+    Undecided,
 }
 
 impl Default for StreamOptions {

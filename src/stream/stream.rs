@@ -35,6 +35,8 @@ pub struct Stream {
     fingerprint: u64,
     generation: u32,
     finished: bool,
+    /// 1 while the search is behind the text: its last byte then counts as not yet read.
+    owed: usize,
     /// The checkpoint resumed from, until the stream has gone past it.
     resumed: Option<Box<Saved>>,
 }
@@ -86,20 +88,23 @@ impl Stream {
             window,
             generation: 0,
             finished: false,
+            owed: 0,
             resumed: Some(Box::new(saved)),
         })
     }
 
-    /// Reads the start of `text`, and returns how many bytes that was: at least one, if it has any.
+    /// Reads the start of `text`, and returns how many bytes that was.
     ///
     /// One call takes a bounded time and gives bounded output, so a caller can pass the output on,
-    /// or let other work run, before it pushes the rest. Text after the stream's end is ignored.
+    /// or let other work run, before it pushes the rest. It reads at least one byte, unless the
+    /// set's regexes are still at work on the bytes before. Text after the stream's end is ignored.
     #[must_use = "the rest of the text has yet to be pushed"]
     pub fn push(&mut self, text: &[u8], output: &mut Output) -> usize {
         if self.finished {
             return text.len();
         }
-        let mut length = text.len().min(self.answers.slice_length());
+        let is_behind = self.owed > 0 || self.answers.is_behind();
+        let mut length = if is_behind { 0 } else { text.len().min(self.answers.slice_length()) };
         if self.is_replaying() {
             length = (length as u64).min(self.left_to_replay()) as usize;
             self.window.feed(&text[..length], |text| self.answers.replay(text));
@@ -108,7 +113,11 @@ impl Stream {
             self.window.feed(&text[..length], |text| self.answers.read(text, output));
             self.finished = self.stopped().is_some();
         }
-        length
+        // Keeping a byte back makes the caller come again, until all its text is answered.
+        let read = self.owed + length;
+        let is_due = text.is_empty() || (self.answers.is_behind() && !self.finished);
+        self.owed = if is_due { read.min(1) } else { 0 };
+        read - self.owed
     }
 
     /// Reads all of `text`.
@@ -152,22 +161,29 @@ impl Stream {
     /// # Errors
     ///
     /// If the stream has ended or changed its set, has [`Select::Best`](super::Select::Best), or
-    /// keeps a [`tally`](Self::tally) of more than 2,000 patterns.
+    /// keeps a [`tally`](Self::tally) of more than 2,000 patterns. For the time being, if
+    /// it is [undecided](StreamError::Undecided).
     pub fn checkpoint(&self) -> Result<Checkpoint, StreamError> {
         let (set, options) = (self.answers.current_set(), &self.answers.options);
         checkpoint::check_resumable(set, options, self.generation)?;
         if self.finished {
             return Err(StreamError::Unsupported("a stream that has ended cannot be resumed"));
         }
-        Ok(match &self.resumed {
-            Some(saved) => saved.to_checkpoint(self.fingerprint),
-            None => self.answers.save(self.window.text()).to_checkpoint(self.fingerprint),
-        })
+        let checkpoint = |saved: &Saved| saved.to_checkpoint(self.fingerprint);
+        match &self.resumed {
+            Some(saved) => Ok(checkpoint(saved)),
+            None => self
+                .answers
+                .save(self.window.text())
+                .as_ref()
+                .map(checkpoint)
+                .ok_or(StreamError::Undecided),
+        }
     }
 
     /// The byte offset of the next text to push.
     pub fn offset(&self) -> u64 {
-        self.window.end()
+        self.window.end() - self.owed as u64
     }
 
     /// How many matches have been selected so far. [`Mode::Stop`] selects only the one it stops at.
@@ -207,6 +223,23 @@ impl Stream {
     /// No later output has a match of an earlier generation than this.
     pub fn oldest_generation(&self) -> u32 {
         self.answers.oldest_generation()
+    }
+
+    /// How many of the last bytes a match that is yet to come may start in. An overlong one may
+    /// start earlier.
+    #[cfg_attr(not(feature = "server"), allow(dead_code))]
+    pub(crate) fn held_bytes(&self) -> usize {
+        self.offset().saturating_sub(self.answers.held()) as usize
+    }
+
+    /// The memory for the attempts of regexes and for their text. It is 0 if there are no regexes.
+    #[cfg_attr(not(feature = "server"), allow(dead_code))]
+    pub(crate) fn regex_bytes(&self) -> usize {
+        match self.answers.current_set().has_regexes() || self.oldest_generation() < self.generation
+        {
+            true => self.window.memory_bytes() + self.answers.state_bytes(),
+            false => 0,
+        }
     }
 
     fn left_to_replay(&self) -> u64 {

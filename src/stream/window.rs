@@ -41,6 +41,10 @@ impl Window {
         self.start + self.bytes.len() as u64
     }
 
+    pub(super) fn memory_bytes(&self) -> usize {
+        self.bytes.capacity()
+    }
+
     /// Extends the text by `slice`, in one or two parts, and shows it to `read` after each. That
     /// returns the boundary from which it will need the text again.
     ///

@@ -76,6 +76,20 @@ def live_answers_while_typing(tab: Tab) -> None:
 
 
 @check()
+def live_takes_regexes_and_packs(tab: Tab) -> None:
+    page = tab.page
+    page.select_option("#live-example", "Text known by its shape")
+    found = ["ada@example.org", "ORD-204817", "192.0.2.7", "plum-7731"]
+    expect(page.locator("#live-matches mark")).to_have_text(found)
+    page.uncheck("[name=pii]")
+    page.fill("#live-regexes", "S[a-z]+g")
+    expect(page.locator("#live-matches mark")).to_have_text(["Saving", "plum-7731"])
+    page.fill("#live-regexes", "(?=a)")
+    expect(page.locator("#live-problem")).to_contain_text("look-around")
+    forgive_refusals(tab)
+
+
+@check()
 def live_plots_steps_and_takes_a_long_text(tab: Tab) -> None:
     page = tab.page
     page.fill("#live-patterns", "aaaa")

@@ -17,6 +17,7 @@ mod memory;
 mod operating;
 mod outdated;
 mod patterns;
+mod regexes;
 mod resuming;
 mod rules;
 mod saved;

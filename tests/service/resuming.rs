@@ -90,6 +90,14 @@ fn a_store_and_tokens_of_format_2_open() {
     ]);
     assert_eq!(set["patterns"], expected);
 
+    let regex = json!({
+        "index": 1, "regex": r"no\.(?<n>\d+)", "group": "n", "check": "luhn", "min_entropy": 0.1,
+        "except": ["^0"], "except_in_match": ["9$"], "keywords": ["card"], "within": 9,
+        "verbatim": true,
+    });
+    let shapes = server.get("/v1/patterns/shapes").ok();
+    assert_eq!((&shapes["max_length"], &shapes["patterns"][1]), (&json!(100), &regex));
+
     for line in include_str!("../fixtures/tokens-2.txt").lines() {
         let (path, texts) = line.split_once('\t').unwrap();
         let [before, after]: [String; 2] = serde_json::from_str(texts).unwrap();

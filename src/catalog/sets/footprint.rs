@@ -6,8 +6,8 @@ use unicode_normalization::{UnicodeNormalization, is_nfc, is_nfd};
 
 use super::{PatternList, Set, SetOptions, Summary};
 use crate::memory::{Reservation, Shortage};
-use crate::stream::Options;
-use crate::{Pattern, work};
+use crate::stream::{Options, regex_peak};
+use crate::{Pattern, Stream, work};
 
 /// The peak of compiling, for each byte that is searched for and that is no shared prefix.
 const PER_TRIE_NODE: usize = 26;
@@ -22,6 +22,8 @@ const PER_EDIT_PATTERN: usize = 2_700;
 const MAX_EDIT_PATTERNS: usize = 1 << 16;
 /// What the smallest set takes beside its tables.
 const PER_SET: usize = 8 << 10;
+/// What is reserved at a time for the regexes of a stream.
+const STATE_BLOCK: usize = 8 << 10;
 
 /// What a compiled set holds of the budget.
 pub(super) struct Footprint {
@@ -41,11 +43,13 @@ pub(super) struct Sizes {
     searched_bytes: usize,
     /// The bytes that begin another pattern too, as far as they have been counted.
     shared_bytes: usize,
+    /// The most memory that compiling the regexes takes.
+    regex_peak: usize,
 }
 
 impl Sizes {
     pub(super) fn of(list: &PatternList, options: &Options) -> Sizes {
-        let mut sizes = Sizes::default();
+        let mut sizes = Sizes { regex_peak: regex_peak(list.entries()), ..Sizes::default() };
         for Pattern { text: pattern, id, mask, .. } in list.entries() {
             work::step();
             sizes.patterns += 1;
@@ -89,6 +93,7 @@ impl Sizes {
             + (self.searched_bytes + self.label_bytes) * PER_BYTE
             + self.patterns * PER_PATTERN
             + edit_patterns * PER_EDIT_PATTERN
+            + self.regex_peak
             + PER_SET
     }
 }
@@ -124,13 +129,20 @@ impl Set {
         self.footprint.as_ref().map_or(0, |footprint| footprint.memory.bytes())
     }
 
-    /// Reserves the state of one stream against this set, unless that is negligible.
-    pub(crate) fn reserve_stream(&self) -> Result<Option<Reservation>, Shortage> {
-        let Some(footprint) = self.footprint.as_ref().filter(|own| own.per_stream > 0) else {
-            return Ok(None);
-        };
-        let mut state = footprint.memory.budget().reservation();
-        state.try_resize(footprint.per_stream).map(|()| Some(state))
+    /// Makes `state` hold the memory of `stream`, which runs against this set, unless that is
+    /// negligible. With regexes it changes from one push to the next.
+    pub(crate) fn reserve_stream(
+        &self,
+        stream: &Stream,
+        state: &mut Option<Reservation>,
+    ) -> Result<(), Shortage> {
+        let Some(footprint) = &self.footprint else { return Ok(()) };
+        // In whole blocks, so that most pushes leave the budget alone.
+        let bytes = footprint.per_stream + stream.regex_bytes() / STATE_BLOCK * STATE_BLOCK;
+        if bytes == state.as_ref().map_or(0, Reservation::bytes) {
+            return Ok(());
+        }
+        state.get_or_insert_with(|| footprint.memory.budget().reservation()).try_resize(bytes)
     }
 
     /// An exact search has one state. The others keep a column or some bits for each pattern, and

@@ -6,6 +6,7 @@ mod history;
 mod list;
 mod loads;
 mod options;
+mod regex;
 mod set;
 mod versions;
 mod warnings;
@@ -17,6 +18,7 @@ use footprint::Sizes;
 use history::History;
 pub(crate) use list::{ListBuilder, MAX_LABEL_BYTES, PatternList, Refusal, SetLimits};
 pub(crate) use options::SetOptions;
+pub(crate) use regex::RegexFields;
 pub(crate) use set::{Patch, Set, Summary};
 pub(crate) use versions::Versions;
 

@@ -30,11 +30,14 @@ struct Stored {
     fold: Vec<String>,
     #[serde(default, skip_serializing_if = "Not::not")]
     unspaced_words: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    max_length: Option<usize>,
 }
 
 impl SetOptions {
     pub(super) fn fits_format_1(&self) -> bool {
-        self.matching.fold.is_empty() && !self.matching.unspaced_words
+        let Options { fold, unspaced_words, max_length, .. } = self.matching;
+        fold.is_empty() && !unspaced_words && max_length.is_none()
     }
 }
 
@@ -50,6 +53,7 @@ impl From<SetOptions> for Stored {
             secret,
             fold: matching.fold.iter().map(|fold| fold.to_string()).collect(),
             unspaced_words: matching.unspaced_words,
+            max_length: matching.max_length,
         }
     }
 }
@@ -67,6 +71,7 @@ impl TryFrom<Stored> for SetOptions {
             fold: stored.fold.iter().map(|name| name.parse::<Fold>()).collect::<Result<_, _>>()?,
             wildcard: stored.wildcard,
             max_edits: stored.max_edits,
+            max_length: stored.max_length,
         };
         Ok(SetOptions { matching, secret: stored.secret })
     }

@@ -9,7 +9,7 @@ use super::footprint::Footprint;
 use super::{Error, ListBuilder, PatternList, SetLimits, SetOptions};
 use crate::store::{Format, Manifest};
 use crate::stream::Fingerprint;
-use crate::{BuildError, PatternSet, Stream, StreamError, StreamOptions};
+use crate::{BuildError, Pattern, PatternSet, Stream, StreamError, StreamOptions};
 
 /// Compiling a byte of a pattern takes about as long as reading this many bytes.
 const COMPILE_COST: usize = 16;
@@ -51,7 +51,12 @@ impl Set {
 
     /// The size of the job of compiling `list`, for [`Pool::run_linear`](crate::pool::Pool::run_linear).
     pub(super) fn cost(list: &PatternList) -> usize {
-        list.encoded().len().saturating_mul(COMPILE_COST)
+        // A short regex can compile to many states.
+        if list.has_regexes() {
+            usize::MAX
+        } else {
+            list.encoded().len().saturating_mul(COMPILE_COST)
+        }
     }
 
     pub(crate) fn compile(list: &PatternList, options: SetOptions) -> Result<Set, BuildError> {
@@ -94,10 +99,16 @@ impl Set {
 
     /// Its patterns without any copy of those to remove, and then those to add.
     pub(super) fn patched(&self, patch: &Patch, limits: SetLimits) -> Result<PatternList, Error> {
-        let removed: HashSet<&[u8]> = patch.remove.entries().map(|pattern| pattern.text).collect();
+        fn identity<'a>(pattern: Pattern<'a>) -> (bool, &'a [u8]) {
+            (pattern.regex.is_some(), pattern.text)
+        }
+
+        let removed: HashSet<_> = patch.remove.entries().map(identity).collect();
         let own = (0..).map_while(|index| self.patterns.get(index));
         let mut list = ListBuilder::new(limits);
-        for pattern in own.filter(|own| !removed.contains(own.text)).chain(patch.add.entries()) {
+        for pattern in
+            own.filter(|&own| !removed.contains(&identity(own))).chain(patch.add.entries())
+        {
             list.push(pattern).map_err(|refusal| Error::Refused(list.count(), refusal))?;
         }
         Ok(list.finish())

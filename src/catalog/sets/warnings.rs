@@ -45,7 +45,8 @@ impl PatternList {
             let index = self.entries().position(|pattern| {
                 work::steps(pattern.text.len());
                 let applies = |text| (doubt.applies)(text, &pattern, options);
-                !pattern.text.is_ascii() && str::from_utf8(pattern.text).is_ok_and(applies)
+                let is_doubtful = !pattern.text.is_ascii() && pattern.regex.is_none();
+                is_doubtful && str::from_utf8(pattern.text).is_ok_and(applies)
             })?;
             Some(format!("pattern {index} {}", doubt.warning))
         };

@@ -34,8 +34,6 @@ pub(super) struct Lines<'a> {
     printer: &'a mut Printer,
     layout: Layout,
     name: Option<&'a [u8]>,
-    /// How far before the newest slice of text a match may start.
-    reach: usize,
     /// The end of the text so far.
     recent: Vec<u8>,
     /// Its offset in the input.
@@ -60,13 +58,11 @@ impl<'a> Lines<'a> {
         printer: &'a mut Printer,
         layout: Layout,
         name: Option<&'a [u8]>,
-        reach: usize,
     ) -> Lines<'a> {
         Lines {
             printer,
             layout,
             name,
-            reach,
             recent: Vec::new(),
             base: 0,
             room: 0,
@@ -76,15 +72,21 @@ impl<'a> Lines<'a> {
         }
     }
 
-    /// Takes the next slice of text, with the matches that it has decided.
-    pub(super) fn push(&mut self, text: &[u8], matches: &mut [Match]) -> io::Result<()> {
+    /// Takes the next slice of text, with the matches that it has decided. A later match may start
+    /// in the last `held` bytes. Of an overlong one, which may start earlier, only the end is shown.
+    pub(super) fn push(
+        &mut self,
+        text: &[u8],
+        held: usize,
+        matches: &mut [Match],
+    ) -> io::Result<()> {
         self.recent.extend_from_slice(text);
         if !self.layout.only_matching {
             matches.sort_by_key(|found| found.start);
         }
         for found in matches {
-            let [start, end] =
-                [found.start, found.end].map(|at| at.saturating_sub(self.base) as usize);
+            let [start, end] = [found.start, found.end]
+                .map(|at| (at.saturating_sub(self.base) as usize).min(self.recent.len()));
             if self.layout.only_matching {
                 self.print_prefix(start)?;
                 self.printer.text(FOUND, &self.recent[start..end])?;
@@ -94,11 +96,11 @@ impl<'a> Lines<'a> {
             }
         }
         // A terminal waits for the last bytes of an unfinished line: a match may yet colour them.
-        let waiting = if self.printer.reaches_terminal() { self.reach } else { 0 };
+        let waiting = if self.printer.reaches_terminal() { held } else { 0 };
         let settled = self.recent.len().saturating_sub(waiting);
         self.continue_line(self.recent.len(), symbols::round_down(&self.recent, settled))?;
         if self.recent.len() > self.room {
-            self.forget();
+            self.forget(held);
         }
         self.printer.flush()
     }
@@ -174,8 +176,8 @@ impl<'a> Lines<'a> {
 
     /// Drops the text that no later match can show. Doing so only when the text has doubled keeps
     /// the total cost linear.
-    fn forget(&mut self) {
-        let earliest = self.recent.len().saturating_sub(self.reach);
+    fn forget(&mut self, held: usize) {
+        let earliest = self.recent.len().saturating_sub(held);
         // A little more than is ever shown tells a line that is too long from one that just fits.
         let lead = earliest.saturating_sub(MAX_LEAD_BYTES + symbols::MAX_WIDTH);
         let mut dead = self.line_start(earliest).max(lead);

@@ -7,8 +7,9 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
 
+use super::lists::Lists;
 use super::local::{drive, each_input, pass_on};
-use super::options::{Lists, Mode, SetFlags, StreamFlags};
+use super::options::{Mode, SetFlags, StreamFlags};
 use super::source::{self, Decoding, STANDARD_INPUT, Source, Unreadable};
 use super::terminal::{Color, PLAIN, Printer};
 use super::{Failure, tally};
@@ -138,23 +139,23 @@ impl Search<'_> {
         let count = match arguments.stream.mode() {
             _ if arguments.stream.json => self.print_messages(source, name)?,
             _ if arguments.quiet || arguments.files_with_matches => {
-                let count = drive(stream, source, true, |_, _| Ok(()))?;
+                let count = drive(stream, source, true, |_, _, _| Ok(()))?;
                 if count > 0 && !arguments.quiet {
                     printer.name(source::name(path), b'\n')?;
                 }
                 count
             }
             Mode::Matches => {
-                let mut lines =
-                    Lines::new(printer, arguments.layout, name, self.set.patterns.longest_replay());
-                let print =
-                    |text: &[u8], output: &mut Output| lines.push(text, &mut output.matches);
+                let mut lines = Lines::new(printer, arguments.layout, name);
+                let print = |text: &[u8], held, output: &mut Output| {
+                    lines.push(text, held, &mut output.matches)
+                };
                 let count = drive(stream, source, false, print);
                 lines.finish()?;
                 count?
             }
             Mode::Count => {
-                let count = drive(stream, source, false, |_, _| Ok(()))?;
+                let count = drive(stream, source, false, |_, _, _| Ok(()))?;
                 name.map_or(Ok(()), |name| printer.name(name, b':'))?;
                 printer.text(PLAIN, format!("{count}\n").as_bytes())?;
                 count
@@ -192,7 +193,7 @@ impl Search<'_> {
             self.printer.flush()
         };
         loop {
-            match session.step() {
+            match session.step().map_err(|problem| problem.detail)? {
                 Step::Send(message) => print(&message)?,
                 Step::Pause => {}
                 Step::Receive => match source.next()? {

@@ -105,6 +105,10 @@ pub(super) async fn run(
                           cannot resume: run it again";
             return Err(format!("{lost} ({cause}), and {remedy}").into());
         }
+        if reached > Some(0) && progress.borrow().token.is_none() {
+            let remedy = "cannot resume inside an overlong match of a regex: run it again";
+            return Err(format!("{lost} ({cause}), and {remedy}").into());
+        }
         if reached != answered || opened.elapsed() > SOUND_AFTER {
             outage = None;
         }

@@ -2,7 +2,6 @@
 
 mod connection;
 
-use std::ffi::OsString;
 use std::io;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -12,6 +11,7 @@ use reqwest::{Method, RequestBuilder};
 use serde_json::{Value, json};
 
 use super::access::Access;
+use super::lists::Given;
 use super::options::{Mode, SetFlags, StreamFlags};
 use super::remote::Remote;
 use super::reply::{bytes, entries, number};
@@ -25,12 +25,12 @@ use crate::quantity::duration_or_zero;
        fyke stream [OPTIONS] --index <INDEX> [FILE]
        fyke stream [OPTIONS] -e <PATTERN>... [FILE]")]
 pub(super) struct Arguments {
-    /// The stored set, unless -e or --index is given; then the file [default: standard input]
+    /// The stored set, unless patterns or --index are given; then the file [default: standard input]
     #[arg(value_name = "SET|FILE", num_args = 0..=2)]
     operands: Vec<PathBuf>,
 
     /// Find passages that are copied from this index
-    #[arg(long, conflicts_with = "patterns")]
+    #[arg(long, conflicts_with_all = ["patterns", "regexes", "packs"])]
     index: Option<String>,
 
     /// For --index: the fewest symbols in a passage [default: 50]
@@ -38,7 +38,7 @@ pub(super) struct Arguments {
     min_length: Option<u64>,
 
     /// Move to each new version of the set; such a stream cannot resume
-    #[arg(long, conflicts_with_all = ["patterns", "index"])]
+    #[arg(long, conflicts_with_all = ["patterns", "regexes", "packs", "index"])]
     follow: bool,
 
     /// How long to keep trying to resume after the connection has dropped
@@ -52,10 +52,8 @@ pub(super) struct Arguments {
     #[arg(long, default_value = "auto", value_name = "WHEN", alias = "colour")]
     color: Color,
 
-    /// A pattern to use in place of a stored set; repeat the flag for more
-    #[arg(short = 'e', long = "pattern", value_name = "PATTERN", allow_hyphen_values = true)]
-    #[arg(help_heading = "Patterns")]
-    patterns: Vec<OsString>,
+    #[command(flatten)]
+    given: Given,
 
     #[command(flatten)]
     set: SetFlags,
@@ -109,7 +107,8 @@ pub(super) fn run(mut arguments: Arguments) -> Result<ExitCode, Failure> {
 impl<'a> Route<'a> {
     /// The route that `arguments` name, and the operands that are left.
     fn new(remote: &'a Remote, arguments: &'a Arguments) -> Result<(Self, &'a [PathBuf]), Failure> {
-        let Arguments { operands, index, patterns, stream, follow, .. } = arguments;
+        let Arguments { operands, index, given, stream, follow, .. } = arguments;
+        let patterns = given.query();
         let (path, files) = match (index, &operands[..]) {
             (Some(index), files) => (vec!["v1", "indexes", index, "stream"], files),
             (None, files) if !patterns.is_empty() => (vec!["v1", "stream"], files),
@@ -132,7 +131,6 @@ impl<'a> Route<'a> {
         query["binary"] = json!(arguments.decoding.masks_raw_bytes().then_some(true));
         query["follow"] = json!(follow);
         query["checkpoints"] = json!(index.is_none() && !follow && query["select"] != "best");
-        let patterns = patterns.iter().map(|text| ("pattern", text.as_encoded_bytes())).collect();
         Ok((Route { remote, path, query, patterns }, files))
     }
 

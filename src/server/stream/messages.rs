@@ -17,6 +17,7 @@ use crate::server::wire::Unit;
 /// exceeds 512 KiB.
 #[derive(ToSchema)]
 #[serde(tag = "type", rename_all = "lowercase")]
+#[expect(clippy::large_enum_variant, reason = "it only describes a schema")]
 pub(crate) enum StreamMessage {
     Ready(StreamReady),
     Answer(StreamAnswer),
@@ -124,6 +125,8 @@ pub(crate) struct StreamMatch {
     match_truncated: Option<bool>,
     /// With `max_edits`: the least number of edits.
     edits: Option<u32>,
+    /// Present if this is an attempt of a regex that stayed undecided for more than `max_length`.
+    overlong: Option<bool>,
     /// With `follow`: the version of the set that `index` refers to.
     version: Option<u64>,
     /// A document that holds the passage.

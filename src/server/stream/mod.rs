@@ -70,6 +70,11 @@ pub(crate) trait Matcher: Send + 'static {
         false
     }
 
+    /// Called after each push. It fails if the stream's state has outgrown the memory that is free.
+    fn check_memory(&mut self) -> Result<(), Problem> {
+        Ok(())
+    }
+
     /// Called before [`Matcher::finish`].
     fn check_end(&self) -> Result<(), Problem> {
         Ok(())
@@ -155,9 +160,10 @@ fn interruption<M: Matcher>(app: &App, matcher: &M) -> impl Future<Output = Prob
 
 /// Takes the next step of `session`, in its turn if that involves scanning. Other tasks have had
 /// their turn when this returns [`Step::Pause`].
-async fn advance(session: &mut Session<impl Matcher>, lane: &Lane) -> Step {
-    let step =
-        |session: &mut Session<_>| Some(session.step()).filter(|step| !matches!(step, Step::Pause));
+async fn advance(session: &mut Session<impl Matcher>, lane: &Lane) -> Result<Step, Problem> {
+    let step = |session: &mut Session<_>| {
+        Some(session.step()).filter(|step| !matches!(step, Ok(Step::Pause)))
+    };
     let quick = match session.unscanned() {
         None => step(session),
         Some(..=LIGHT_BYTES) => lane.light(|| step(session)).await,
@@ -165,6 +171,6 @@ async fn advance(session: &mut Session<impl Matcher>, lane: &Lane) -> Step {
     };
     match quick {
         Some(step) => step,
-        None => lane.bulk(|| step(session)).await.unwrap_or(Step::Pause),
+        None => lane.bulk(|| step(session)).await.unwrap_or(Ok(Step::Pause)),
     }
 }

@@ -189,7 +189,7 @@ async fn whole(
     while session.held() <= limit {
         let reply = if session.is_ending() { session.held_as_json() } else { 0 };
         body.keep(session.held() + reply).await?;
-        match advance(&mut session, lane).await {
+        match advance(&mut session, lane).await? {
             Step::Finish(done) => return Ok(body.into_memory().attach(done)),
             Step::Receive => receive(&mut session, lane, &mut body).await?,
             Step::Pause | Step::Send(_) => {}
@@ -262,7 +262,7 @@ impl Sink {
         body: &mut Body,
     ) -> Result<Vec<u8>, Problem> {
         loop {
-            match advance(&mut session, &self.lane).await {
+            match advance(&mut session, &self.lane).await? {
                 Step::Send(message) => self.send(message).await?,
                 Step::Pause => {}
                 Step::Receive => receive(&mut session, &self.lane, body).await?,

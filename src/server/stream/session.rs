@@ -138,25 +138,26 @@ impl<M: Matcher> Session<M> {
         self.needs_push().then_some(self.unscanned.len())
     }
 
-    pub(crate) fn step(&mut self) -> Step {
+    pub(crate) fn step(&mut self) -> Result<Step, Problem> {
         match self.phase {
-            Phase::Opening => return Step::Send(self.ready()),
-            Phase::Waiting => return Step::Receive,
+            Phase::Opening => return Ok(Step::Send(self.ready())),
+            Phase::Waiting => return Ok(Step::Receive),
             Phase::Answering | Phase::Ending => {}
         }
         let is_clear = self.output.items.is_empty() && !self.is_full();
         if is_clear && self.needs_push() {
             let taken = self.matcher.push(&self.unscanned, &mut self.output);
             self.unscanned.advance(taken);
+            self.matcher.check_memory()?;
         }
         self.list_items();
         if self.is_full() {
-            return Step::Send(self.part());
+            return Ok(Step::Send(self.part()));
         }
         if self.needs_push() || !self.output.items.is_empty() {
-            return Step::Pause;
+            return Ok(Step::Pause);
         }
-        self.conclude()
+        Ok(self.conclude())
     }
 
     /// The most output in a message. With its other fields, that stays within the limit.

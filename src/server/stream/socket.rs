@@ -172,7 +172,7 @@ async fn converse(
     heartbeat: &mut Heartbeat<'_>,
 ) -> Result<(), End> {
     loop {
-        match advance(session, lane).await {
+        match advance(session, lane).await? {
             Step::Send(json) => socket.feed(text_message(json)).await?,
             Step::Pause => {}
             Step::Finish(json) => {

@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::iter;
 
-use super::Searcher;
+use super::{Precision, Searcher};
 use crate::matching::{Approximate, Codes, Hit};
 use crate::stream::window::Text;
 use crate::symbols::{Symbol, Unit, symbols};
@@ -36,10 +36,11 @@ impl WithEdits {
 }
 
 impl Searcher for WithEdits {
-    fn search(&mut self, text: Text, from: u64, hits: &mut Vec<Hit>) {
+    fn search(&mut self, text: Text, from: u64, hits: &mut Vec<Hit>) -> u64 {
         let known = text.get(from - self.tail.1 as u64..text.settled);
         self.engine.push(known, known.len() - self.tail.1, text.is_last, hits);
         self.move_tail(text, from);
+        from
     }
 
     /// Any tail up to this one is live too, but nothing asks for those.
@@ -59,8 +60,8 @@ impl Searcher for WithEdits {
         Box::new(self.clone())
     }
 
-    fn is_approximate(&self) -> bool {
-        true
+    fn precision(&self) -> Precision {
+        Precision::Approximate
     }
 
     fn keep_best_only(&mut self) {

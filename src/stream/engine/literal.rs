@@ -5,8 +5,9 @@ use crate::matching::{Exact, Hit};
 use crate::stream::window::Text;
 
 impl Searcher for Exact {
-    fn search(&mut self, text: Text, from: u64, hits: &mut Vec<Hit>) {
+    fn search(&mut self, text: Text, from: u64, hits: &mut Vec<Hit>) -> u64 {
         self.push(text.get(from..text.end()), hits);
+        from
     }
 
     fn live_tails(&self) -> Box<dyn Iterator<Item = usize> + '_> {

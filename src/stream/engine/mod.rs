@@ -8,23 +8,51 @@
 
 mod approximate;
 mod literal;
+mod regex;
 mod wildcard;
 
 use std::any::Any;
 
 pub(super) use approximate::WithEdits;
+pub(super) use regex::{Filter, Regexes, Rule, Rules};
 
 use super::window::Text;
 use crate::matching::Hit;
 
+/// How an engine's hits relate to the text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Precision {
+    /// A hit is all of a key, and is reported as soon as it ends.
+    Exact,
+    /// A hit has the nearest of many possible starts. The engine needs the text of its longest live
+    /// tail, even where no match of its pass can start.
+    Approximate,
+    /// A hit may be reported long after it ends, and depends on where the one before it ended.
+    Late,
+}
+
+/// A match of a regex that is under way at some point: it began before, and ends after.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Phase {
+    /// The same number for each regex that has the same matches.
+    pub(super) rule: u64,
+    /// How many folded bytes after that point it ends.
+    pub(super) skip: u64,
+}
+
 /// An engine at work on one text: shared tables, and a position of its own.
+///
+/// All offsets are those of the folded text. The methods from [`earliest_start`] on are for a
+/// [late](Precision::Late) engine alone.
+///
+/// [`earliest_start`]: Searcher::earliest_start
 pub(super) trait Searcher: Any + Send + Sync {
-    /// Reads `text` from `from` up to its [`reach`](Self::reach), and appends the hits that end
-    /// there, in [order](Hit::order). Their ends count from `from`.
-    fn search(&mut self, text: Text, from: u64, hits: &mut Vec<Hit>);
+    /// Reads `text` from `from` up to its [`reach`](Self::reach), and puts the hits that it decides
+    /// in the empty `hits`, in [order](Hit::order). Returns the offset that their ends count from.
+    fn search(&mut self, text: Text, from: u64, hits: &mut Vec<Hit>) -> u64;
 
     /// The lengths of the *live tails*, longest first: the ends of the text read so far that more
-    /// text can turn into a hit.
+    /// text can turn into a hit. A late engine has none, and gives its earliest start instead.
     fn live_tails(&self) -> Box<dyn Iterator<Item = usize> + '_>;
 
     /// The most work that one byte can cause on average, in steps or hits.
@@ -46,10 +74,8 @@ pub(super) trait Searcher: Any + Send + Sync {
         false
     }
 
-    /// Whether a hit is the nearest of many possible starts. Such an engine needs the text of its
-    /// longest live tail, even where no match of its pass can start.
-    fn is_approximate(&self) -> bool {
-        false
+    fn precision(&self) -> Precision {
+        Precision::Exact
     }
 
     /// From now on, reports only the last end of each dip in the edit distance.
@@ -57,6 +83,52 @@ pub(super) trait Searcher: Any + Send + Sync {
 
     /// Joins a stream whose text so far ends with `history`, in place of the searcher `old`.
     fn take_over(&mut self, _old: Option<&dyn Searcher>, _history: Text) {}
+
+    /// No hit that is yet to be reported starts before it.
+    fn earliest_start(&self) -> Option<u64> {
+        None
+    }
+
+    /// No such hit ends before it.
+    fn earliest_end(&self) -> Option<u64> {
+        None
+    }
+
+    /// Whether the last search stopped early for lack of time. The next goes on from there.
+    fn is_behind(&self) -> bool {
+        false
+    }
+
+    /// From where the text must be read again to find all hits that start at `held` or later.
+    fn needed_from(&self, _held: u64) -> Option<u64> {
+        None
+    }
+
+    /// Moves the *floor*, before which the text will not be read again.
+    fn forget_before(&mut self, _floor: u64) {}
+
+    /// The matches that are under way at the floor.
+    fn phases(&self) -> Vec<Phase> {
+        Vec::new()
+    }
+
+    /// Whether the phases and the text from the floor on are enough to restore it.
+    fn can_resume(&self) -> bool {
+        true
+    }
+
+    /// Starts to search `text` at `floor`, where `phases` are under way.
+    fn begin(&mut self, _text: Text, _floor: u64, _phases: &[Phase]) {}
+
+    /// Goes on with the text after a break. Returns false if a fresh searcher does as well.
+    fn begin_next_text(&mut self) -> bool {
+        false
+    }
+
+    /// The memory that grows with the text that is undecided.
+    fn state_bytes(&self) -> usize {
+        0
+    }
 }
 
 impl Clone for Box<dyn Searcher> {

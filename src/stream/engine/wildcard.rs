@@ -5,8 +5,9 @@ use crate::matching::{Hit, Wildcard};
 use crate::stream::window::Text;
 
 impl Searcher for Wildcard {
-    fn search(&mut self, text: Text, from: u64, hits: &mut Vec<Hit>) {
+    fn search(&mut self, text: Text, from: u64, hits: &mut Vec<Hit>) -> u64 {
         self.push(text.get(from..text.settled), hits);
+        from
     }
 
     fn live_tails(&self) -> Box<dyn Iterator<Item = usize> + '_> {

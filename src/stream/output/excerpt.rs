@@ -12,14 +12,18 @@ const MAX_BYTES: usize = 4 << 10;
 pub struct Excerpt {
     /// At most its first 4 KiB.
     pub text: Vec<u8>,
-    /// Whether the match is longer than that.
+    /// Whether the match is longer than that, or is overlong and so may be.
     pub is_truncated: bool,
 }
 
 impl Excerpt {
-    pub(in crate::stream) fn new(matched: &[u8]) -> Excerpt {
+    /// The excerpt of a match that is `matched`, or that `goes_on` after that.
+    pub(in crate::stream) fn new(matched: &[u8], goes_on: bool) -> Excerpt {
         let length = symbols::round_down(matched, matched.len().min(MAX_BYTES));
-        Excerpt { text: matched[..length].to_vec(), is_truncated: length < matched.len() }
+        Excerpt {
+            text: matched[..length].to_vec(),
+            is_truncated: goes_on || length < matched.len(),
+        }
     }
 }
 

@@ -24,6 +24,7 @@ pub use tally::TallyEntry;
 
 use super::checkpoint::Saved;
 use super::merge::Merge;
+use super::overlong::Overlongs;
 use super::window::Text;
 use super::{Match, Mode, PatternSet, Select, StreamOptions};
 
@@ -53,6 +54,8 @@ pub(super) struct Answers {
     writer: Writer,
     ruler: Ruler,
     tally: Option<Box<Tally>>,
+    /// In `mode=matches`: each as the caller is to get it but for its end, with any excerpt.
+    overlongs: Overlongs<Option<Excerpt>>,
 }
 
 #[derive(Clone)]
@@ -90,6 +93,7 @@ impl Answers {
             writer,
             ruler: Ruler::new(options.reported_unit(), saved.from, saved.units),
             tally: options.tally.then(|| Box::new(Tally::new(&saved.tally))),
+            overlongs: Overlongs::new(),
             options,
         }
     }
@@ -113,7 +117,9 @@ impl Answers {
         // Whatever the mode, the new matches pass through the end of this list.
         let first = output.matches.len();
         match (self.options.mode, &self.writer, &self.tally) {
-            (Mode::Count, Writer::All, None) => self.merge.read(text, |_| self.count += 1),
+            (Mode::Count, Writer::All, None) => {
+                self.merge.read(text, |found| self.count += u64::from(!found.is_closing))
+            }
             _ => self.gather(text, &mut output.matches),
         }
         match &mut self.writer {
@@ -125,9 +131,10 @@ impl Answers {
             _ => {}
         }
         let selected = &output.matches[first..];
-        self.count += selected.len() as u64;
+        let counted = || selected.iter().filter(|found| !found.is_closing);
+        self.count += counted().count() as u64;
         if let Some(tally) = &mut self.tally {
-            selected.iter().for_each(|found| tally.add(found));
+            counted().for_each(|found| tally.add(found));
         }
 
         let needed = self.merge.trim(text);
@@ -138,19 +145,28 @@ impl Answers {
                 None
             }
             Writer::Redact(redactor) => {
+                redactor.extend_overlongs(self.merge.horizon());
                 redactor.write(text, needed.held, &self.sets, &self.options, &mut output.text)
             }
             Writer::Stop(stopper) => {
                 stopper.write(text, selected.first().copied(), needed.held, &mut output.text)
             }
         };
-        self.stopped = stop.map(|found| self.present(text, found, &mut output.excerpts));
+        if let Some((found, excerpt)) = stop.map(|found| self.present(text, found)) {
+            self.stopped = Some(found);
+            output.excerpts.extend(excerpt);
+        }
         if self.options.mode != Mode::Matches {
             output.matches.truncate(first);
-        } else if self.options.rounds_outward() || self.options.show {
-            for found in &mut output.matches[first..] {
-                *found = self.present(text, *found, &mut output.excerpts);
-            }
+        } else if self.options.rounds_outward()
+            || self.options.show
+            || self.sets.any(PatternSet::has_regexes)
+        {
+            let excerpts = &mut output.excerpts;
+            output
+                .matches
+                .extract_if(first.., |found| !self.list(text, found, excerpts))
+                .for_each(drop);
         }
         self.ruler.forget_before(text, needed.context);
         self.retire_sets();
@@ -169,8 +185,8 @@ impl Answers {
         self.retire_sets();
     }
 
-    /// All that a checkpoint must hold, after `text` has been [read](Self::read).
-    pub(super) fn save(&self, text: Text) -> Saved {
+    /// All that a checkpoint must hold, after `text` has been [read](Self::read), if one can.
+    pub(super) fn save(&self, text: Text) -> Option<Saved> {
         let (written, starred) = match &self.writer {
             Writer::All => (0, None),
             Writer::Longest(longest) => (longest.released_until, None),
@@ -179,8 +195,8 @@ impl Answers {
             }
             Writer::Redact(redactor) => redactor.progress(),
         };
-        let saved = self.merge.save();
-        Saved {
+        let saved = self.merge.save()?;
+        Some(Saved {
             offset: text.end(),
             written,
             units: self.ruler.at(text, saved.from),
@@ -188,11 +204,30 @@ impl Answers {
             starred,
             tally: self.tally.as_ref().map_or_else(Vec::new, |tally| tally.save()),
             ..saved
-        }
+        })
     }
 
     pub(super) fn tally(&self) -> Vec<TallyEntry> {
         self.tally.as_ref().map_or_else(Vec::new, |tally| tally.entries(&self.sets))
+    }
+
+    pub(super) fn is_behind(&self) -> bool {
+        self.merge.is_behind()
+    }
+
+    pub(super) fn held(&self) -> u64 {
+        self.merge.held()
+    }
+
+    /// The memory that grows with the text that is undecided, or with the tally.
+    pub(super) fn state_bytes(&self) -> usize {
+        let held = match &self.writer {
+            Writer::Longest(longest) => longest.memory_bytes(),
+            Writer::Redact(redactor) => redactor.memory_bytes(),
+            _ => 0,
+        };
+        held + self.merge.state_bytes()
+            + self.tally.as_ref().map_or(0, |tally| tally.memory_bytes())
     }
 
     /// The set that new text is matched against.
@@ -228,16 +263,35 @@ impl Answers {
         }
     }
 
-    /// `found` as the caller gets it: in the stream's unit, and with its text if that is wanted.
-    fn present(&self, text: Text, mut found: Match, excerpts: &mut Vec<Excerpt>) -> Match {
+    /// Makes `found` what the caller gets, and says whether the caller gets it now. An overlong
+    /// occurrence is given once, when it closes.
+    #[inline]
+    fn list(&mut self, text: Text, found: &mut Match, excerpts: &mut Vec<Excerpt>) -> bool {
+        let (mut shown, mut excerpt) = self.present(text, *found);
+        if found.is_closing {
+            let Some(whole) = self.overlongs.close(&shown) else { return false };
+            (shown, excerpt) = whole;
+        } else if found.overlong {
+            self.overlongs.open(shown, excerpt);
+            return false;
+        }
+        *found = shown;
+        excerpts.extend(excerpt);
+        true
+    }
+
+    /// `found` in the stream's unit, and its text if that is wanted.
+    #[inline]
+    fn present(&self, text: Text, mut found: Match) -> (Match, Option<Excerpt>) {
         if self.options.rounds_outward() {
             found = rounded_outward(text, found);
         }
-        if self.options.show {
-            excerpts.push(Excerpt::new(text.get(found.start..found.end)));
-        }
+        let excerpt = self
+            .options
+            .show
+            .then(|| Excerpt::new(text.get(found.start..found.end), found.overlong));
         let (start, end) = (self.ruler.at(text, found.start), self.ruler.at(text, found.end));
-        Match { start, end, ..found }
+        (Match { start, end, ..found }, excerpt)
     }
 
     /// Lets go of the earlier sets that can have no more matches.

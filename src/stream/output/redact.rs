@@ -12,6 +12,7 @@ use std::iter::repeat_n;
 
 use super::pass_on;
 use super::sets::Sets;
+use crate::stream::overlong::Overlongs;
 use crate::stream::window::{Text, shrink_queue};
 use crate::stream::{Action, MaskStyle, Match, PatternSet, StreamOptions};
 use crate::symbols::Unit;
@@ -26,6 +27,8 @@ pub(super) struct Redactor {
     runs: VecDeque<Run>,
     /// The first match of a `stop` pattern.
     stop: Option<Match>,
+    /// While there are any, the last run grows with the text.
+    overlongs: Overlongs<()>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -37,7 +40,13 @@ struct Run {
 
 impl Redactor {
     pub(super) fn new(written: u64, starred: Option<u64>) -> Redactor {
-        Redactor { written, starred, runs: VecDeque::new(), stop: None }
+        Redactor {
+            written,
+            starred,
+            runs: VecDeque::new(),
+            stop: None,
+            overlongs: Overlongs::new(),
+        }
     }
 
     /// The arguments of [`Redactor::new`] that go on from here.
@@ -49,6 +58,11 @@ impl Redactor {
     /// does not if the stream stops before it.
     #[inline]
     pub(super) fn accept(&mut self, found: Match, sets: &Sets) -> bool {
+        self.extend_overlongs(found.end);
+        if found.is_closing {
+            self.overlongs.close(&found);
+            return false;
+        }
         let stops =
             sets.of(&found).has_stops() && sets.pattern(&found).action == Some(Action::Stop);
         match self.stop {
@@ -57,6 +71,19 @@ impl Redactor {
             _ => self.hide(found),
         }
         true
+    }
+
+    /// Hides the text up to `end`, if an overlong occurrence is open.
+    #[inline]
+    pub(super) fn extend_overlongs(&mut self, end: u64) {
+        if !self.overlongs.is_empty() {
+            let run_end = self.runs.back_mut().map_or(&mut self.written, |run| &mut run.end);
+            *run_end = end.max(*run_end);
+        }
+    }
+
+    pub(super) fn memory_bytes(&self) -> usize {
+        self.runs.capacity() * size_of::<Run>()
     }
 
     /// Writes what is decided, given that no later match starts before `held`. Returns the match
@@ -90,7 +117,7 @@ impl Redactor {
             }
             self.write_stars(text, star_limit, out);
         }
-        self.starred.take_if(|_| self.written <= until);
+        self.starred.take_if(|_| self.written <= until && self.overlongs.is_empty());
         pass_on(text, until, &mut self.written, out);
         shrink_queue(&mut self.runs);
         self.stop.filter(|stop| stop.start <= held)
@@ -103,6 +130,9 @@ impl Redactor {
 
     #[inline]
     fn hide(&mut self, found: Match) {
+        if found.overlong {
+            self.overlongs.open(found, ());
+        }
         let mut leader = found;
         while let Some(run) = self.runs.pop_back_if(|run| run.end > found.start) {
             // On a full tie the earlier match leads, since it has the lower index.

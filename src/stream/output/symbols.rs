@@ -15,7 +15,10 @@ pub(super) struct Marker {
 impl Marker {
     /// Writes the digits up to `horizon`, given that `matches` are the new ones that end by then.
     pub(super) fn write(&mut self, text: Text, matches: &[Match], horizon: u64, out: &mut String) {
-        let ends = matches.iter().map(|found| (found.end, '1'));
+        let ends = matches
+            .iter()
+            .filter(|found| !found.overlong || found.is_closing)
+            .map(|found| (found.end, '1'));
         for (end, digit) in ends.chain([(horizon, '0')]) {
             if end > self.written {
                 let symbols = Unit::Char.measure(text.get(self.written..end));

@@ -47,6 +47,12 @@ impl Tally {
         *self.counts.entry((found.generation, found.index)).or_default() += 1;
     }
 
+    pub(super) fn memory_bytes(&self) -> usize {
+        const PER_COUNT: usize = 48;
+        self.counts.len() * PER_COUNT
+            + self.retired.capacity() * size_of::<(Identity, TallyEntry)>()
+    }
+
     /// The counts by index, in a stream that has had one set.
     pub(super) fn save(&self) -> Vec<(usize, u64)> {
         self.counts.iter().map(|(&(_, index), &count)| (index, count)).collect()

@@ -5,6 +5,9 @@ use super::{Action, BuildError, Pattern, PatternSet, compile};
 use crate::matching::{Engine, Patterns};
 use crate::stream::view::{Fold, Folds};
 
+const DEFAULT_MAX_LENGTH: usize = 64 << 10;
+const LARGEST_MAX_LENGTH: usize = 16 << 20;
+
 /// The options of a [`PatternSet`].
 ///
 /// ```
@@ -32,6 +35,7 @@ pub(crate) struct Options {
     pub(crate) fold: Folds,
     pub(crate) wildcard: Option<char>,
     pub(crate) max_edits: Option<u32>,
+    pub(crate) max_length: Option<usize>,
 }
 
 impl PatternSetBuilder {
@@ -101,6 +105,16 @@ impl PatternSetBuilder {
         self
     }
 
+    /// The most bytes that an attempt of a regex may read and stay undecided: 64 KiB by default,
+    /// and at most 16 MiB. That bounds the text that a stream holds back.
+    ///
+    /// An attempt that reads more counts as a match, so that nothing leaks. That match is
+    /// [`overlong`](crate::Match::overlong), and spans all that the attempt goes on to read.
+    pub fn max_length(mut self, max_length: impl Into<Option<usize>>) -> Self {
+        self.options.max_length = max_length.into();
+        self
+    }
+
     /// Compiles `patterns`. A match names a pattern by its position among them.
     ///
     /// # Errors
@@ -141,6 +155,10 @@ impl Options {
         Options { ignore_case: true, unspaced_words: true, fold, ..self }
     }
 
+    pub(crate) fn max_length(&self) -> usize {
+        self.max_length.unwrap_or(DEFAULT_MAX_LENGTH)
+    }
+
     pub(crate) fn build<'a>(
         self,
         patterns: impl IntoIterator<Item = Pattern<'a>>,
@@ -160,6 +178,9 @@ impl Options {
         ]) {
             return Err(BuildError::WrongEngine { option, engine });
         }
+        if !(1..=LARGEST_MAX_LENGTH).contains(&self.max_length()) {
+            return Err(BuildError::BadMaxLength { limit: LARGEST_MAX_LENGTH });
+        }
         if self.whole_words && self.fold.contains(Fold::Gaps) {
             return Err(BuildError::WholeWordsWithGaps);
         }
@@ -174,6 +195,11 @@ impl Options {
             (self.max_edits.is_some(), pattern.whole_words == Some(true));
         let (option, excluded_by) = match pattern.action {
             _ if pattern.text.is_empty() => return Err(BuildError::EmptyPattern { index }),
+            _ if pattern.regex.is_some() && has_edits => ("regex", "max_edits"),
+            _ if pattern.regex.is_some() && !self.engine.takes_many_patterns() => {
+                ("regex", "engine")
+            }
+            _ if pattern.regex.is_some_and(|regex| regex.verbatim) => return Ok(()),
             _ if whole_words && self.fold.contains(Fold::Gaps) => ("whole_words", "fold=gaps"),
             _ if whole_words && has_edits => ("whole_words", "max_edits"),
             Some(Action::Allow) if has_edits => ("action=allow", "max_edits"),

@@ -7,12 +7,13 @@ use std::sync::Arc;
 
 use unicode_normalization::UnicodeNormalization;
 
+use super::compile_regexes::RegexPass;
 use super::pattern::OptionTable;
 use super::{Action, BuildError, Compiled, Fingerprint, Options, Pattern, PatternSet};
 use crate::matching::{Case, Codes, Exact, Patterns, Wildcard};
 use crate::stream::engine::{Searcher, WithEdits};
 use crate::stream::pass::Plan;
-use crate::stream::view::{HasBreak, MAX_SKIPPED, View};
+use crate::stream::view::{Fold, HasBreak, MAX_SKIPPED, View};
 use crate::stream::words::WordRule;
 use crate::symbols::{self, Unit};
 use crate::work;
@@ -23,7 +24,8 @@ const MAX_INEXACT_SYMBOLS: usize = 65_536;
 /// The options in which the patterns of a set can differ, as far as searching goes.
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Group {
-    ignore_case: bool,
+    view: View,
+    is_regex: bool,
     whole_words: bool,
     allows: bool,
 }
@@ -57,22 +59,26 @@ pub(super) fn compile(
     };
     for group in compiler.groups() {
         match options.wildcard.is_some() || options.max_edits.is_some() {
+            _ if group.is_regex => compiler.add_regexes(group)?,
             true => compiler.add_inexact(group)?,
             false => compiler.add_literal(group)?,
         }
     }
     let fingerprint = Fingerprint::new(&options, compiler.patterns().map(|(_, pattern)| pattern));
     let Compiler { plans, longest_match, memory_bytes, .. } = compiler;
-    let has_allows = table.has_action(Action::Allow);
-    let view = View { folds: options.fold, ignore_case: false };
+    let has_regexes = plans.iter().any(|plan| plan.is_late());
+    let view = View { folds: options.fold, ..View::default() };
     // Without foldings, other spellings and cases make a match at most nine times its pattern.
     let one_match = match options.fold.is_empty() {
-        true => 16 * texts.longest() + 64,
+        true => (16 * texts.longest()).max(longest_match) + 64,
         false => (longest_match + 3).saturating_mul(view.widest_symbol()),
     };
+    // A match can wait behind one that an `allow` pattern or a regex has not decided. And it can be
+    // the group of a regex whose match began earlier still.
+    let in_a_row = if has_regexes { 3 } else { 1 + usize::from(table.has_action(Action::Allow)) };
     Ok(PatternSet(Arc::new(Compiled {
-        // A match can wait behind another, which waits inside an `allow` pattern.
-        longest_replay: one_match.saturating_mul(1 + usize::from(has_allows)),
+        longest_replay: one_match.saturating_mul(in_a_row),
+        has_regexes,
         has_stops: table.has_action(Action::Stop),
         longest_mask: table.longest_mask(),
         texts,
@@ -90,11 +96,9 @@ impl<'a> Compiler<'a> {
         texts.keys().map(move |index| (index, table.get(index as usize, texts.get(index))))
     }
 
-    fn members(&self, group: Group) -> impl Iterator<Item = (u32, &'a [u8])> + use<'a> {
+    fn members(&self, group: Group) -> impl Iterator<Item = (u32, Pattern<'a>)> + use<'a> {
         let options = self.options;
-        let members =
-            self.patterns().filter(move |(_, pattern)| Group::of(pattern, &options) == group);
-        members.map(|(index, pattern)| (index, pattern.text))
+        self.patterns().filter(move |(_, pattern)| Group::of(pattern, &options) == group)
     }
 
     /// The groups that have patterns. An empty set has one group, which finds nothing.
@@ -111,18 +115,36 @@ impl<'a> Compiler<'a> {
         groups
     }
 
-    fn view(&self, group: Group) -> View {
-        View { folds: self.options.fold, ignore_case: group.ignore_case }
+    fn add_regexes(&mut self, group: Group) -> Result<(), BuildError> {
+        let (mut pass, mut indices) =
+            (RegexPass::new(group.view, self.options.max_length()), Vec::new());
+        for (index, pattern) in self.members(group) {
+            let options = pattern.regex.expect("the group has only regexes");
+            let ignore_case =
+                pattern.ignore_case.unwrap_or(self.options.ignore_case && !options.verbatim);
+            pass.add(index as usize, pattern.text, options, ignore_case)?;
+            indices.push(index);
+        }
+        self.longest_match = self.longest_match.max(pass.longest_match + 16);
+        self.memory_bytes += pass.exception_bytes;
+        self.add_plan(
+            group,
+            group.view,
+            Box::new(pass.finish(group.allows)?),
+            Some(indices),
+            false,
+        );
+        Ok(())
     }
 
     fn add_literal(&mut self, group: Group) -> Result<(), BuildError> {
-        let view = self.view(group);
+        let view = group.view;
         let is_whole_set = || self.members(group).count() == self.texts.len();
         if view.changes_nothing() && !self.options.normalize && is_whole_set() {
             return self.add_exact(group, view, Arc::clone(self.texts), None);
         }
         let (mut keys, mut ragged) = (LiteralKeys::default(), LiteralKeys::default());
-        for (index, text) in self.members(group) {
+        for (index, Pattern { text, .. }) in self.members(group) {
             let mut folded = Vec::new();
             for spelling in self.spellings(text) {
                 let mut key = Vec::with_capacity(spelling.len());
@@ -170,11 +192,12 @@ impl<'a> Compiler<'a> {
     }
 
     fn add_inexact(&mut self, group: Group) -> Result<(), BuildError> {
-        let count = self.texts.iter().map(|text| Unit::Char.measure(text)).sum();
+        let literals = self.patterns().filter(|(_, pattern)| pattern.regex.is_none());
+        let count = literals.map(|(_, pattern)| Unit::Char.measure(pattern.text)).sum();
         check_symbols(count)?;
-        let (view, edits) = (self.view(group), self.options.max_edits.unwrap_or(0) as usize);
+        let (view, edits) = (group.view, self.options.max_edits.unwrap_or(0) as usize);
         let (mut keys, mut indices): (Vec<Codes>, _) = (Vec::new(), Vec::new());
-        for (index, text) in self.members(group) {
+        for (index, Pattern { text, .. }) in self.members(group) {
             let first = keys.len();
             for spelling in self.spellings(text) {
                 let mut key = Codes::new();
@@ -268,9 +291,18 @@ impl<'a> Compiler<'a> {
 
 impl Group {
     fn of(pattern: &Pattern, options: &Options) -> Group {
+        let (is_regex, is_verbatim) =
+            (pattern.regex.is_some(), pattern.regex.is_some_and(|one| one.verbatim));
+        let folds = match is_verbatim {
+            true => options.fold.iter().filter(|&fold| fold == Fold::Escapes).collect(),
+            false => options.fold,
+        };
+        // A regex ignores case by a flag of its own, so that its classes do too.
+        let ignore_case = !is_regex && pattern.ignore_case.unwrap_or(options.ignore_case);
         Group {
-            ignore_case: pattern.ignore_case.unwrap_or(options.ignore_case),
-            whole_words: pattern.whole_words.unwrap_or(options.whole_words),
+            view: View { folds, ignore_case, replaces_strays: is_regex && !folds.is_empty() },
+            is_regex,
+            whole_words: pattern.whole_words.unwrap_or(options.whole_words && !is_verbatim),
             allows: pattern.action == Some(Action::Allow),
         }
     }

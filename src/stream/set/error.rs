@@ -96,6 +96,27 @@ pub enum BuildError {
         /// The set's option.
         excluded_by: &'static str,
     },
+    /// A regex, or one of its options, cannot be used.
+    #[error(
+        "pattern {index}, in `{field}`{}: {cause}",
+        place.map(|place| format!(" at byte {place}")).unwrap_or_default()
+    )]
+    BadRegex {
+        /// Its position in the list.
+        index: usize,
+        /// `regex`, or the option's name.
+        field: &'static str,
+        /// The byte offset in that regex, if the fault has one place.
+        place: Option<usize>,
+        /// The cause and the remedy.
+        cause: String,
+    },
+    /// `max_length` is zero or too large.
+    #[error("`max_length` must be from 1 to {limit} bytes: change it, or leave it out")]
+    BadMaxLength {
+        /// The largest that it may be.
+        limit: usize,
+    },
     /// The patterns are more than one set can hold.
     #[error("the patterns, with their other spellings, exceed 1 GiB: split the set")]
     TooLarge,

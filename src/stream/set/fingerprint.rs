@@ -5,7 +5,7 @@
 
 use xxhash_rust::xxh3::Xxh3Default;
 
-use super::{Action, Options, Pattern};
+use super::{Action, Check, Group, Options, Pattern, RegexOptions};
 use crate::stream::{MaskStyle, Mode, Select, StreamOptions};
 use crate::symbols::Unit;
 
@@ -32,6 +32,9 @@ impl Fingerprint {
         if options.unspaced_words {
             add_option(&mut hash, "unspaced_words", "true");
         }
+        if let Some(max_length) = options.max_length {
+            add_option(&mut hash, "max_length", &max_length.to_string());
+        }
         for pattern in patterns {
             add_bytes(&mut hash, pattern.text);
             add_bytes(&mut ids, pattern.id.unwrap_or_default().as_bytes());
@@ -44,6 +47,7 @@ impl Fingerprint {
             ] {
                 value.inspect(|value| add_option(&mut hash, name, value));
             }
+            pattern.regex.inspect(|options| add_regex(&mut hash, options));
         }
         Fingerprint { patterns: hash.digest(), ids: ids.digest() }
     }
@@ -84,6 +88,30 @@ impl Fingerprint {
             add_option(&mut hash, "tally", "true");
         }
         hash.digest()
+    }
+}
+
+fn add_regex(hash: &mut Xxh3Default, options: &RegexOptions) {
+    let group = options.group.as_ref().map(|group| match group {
+        Group::Number(number) => number.to_string(),
+        Group::Name(name) => name.clone(),
+        Group::FirstNonEmpty => "*".into(),
+    });
+    let check = options.check.map(|check| match check {
+        Check::Luhn => "luhn",
+        Check::Iban => "iban",
+    });
+    add_option(hash, "regex", if options.verbatim { "verbatim" } else { "" });
+    for (name, values) in [
+        ("group", group.as_slice()),
+        ("check", check.map(str::to_owned).as_slice()),
+        ("min_entropy", options.min_entropy.map(|bits| bits.to_bits().to_string()).as_slice()),
+        ("except", &options.except),
+        ("except_in_match", &options.except_in_match),
+        ("keywords", &options.keywords),
+        ("within", options.within.map(|within| within.to_string()).as_slice()),
+    ] {
+        values.iter().for_each(|value| add_option(hash, name, value));
     }
 }
 

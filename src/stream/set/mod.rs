@@ -2,19 +2,27 @@
 
 mod builder;
 mod compile;
+mod compile_regexes;
 mod error;
 mod fingerprint;
 mod pattern;
+mod regex;
+mod syntax;
 
 use std::fmt;
 use std::sync::Arc;
 
 pub(crate) use builder::Options;
 pub use builder::PatternSetBuilder;
+#[cfg(feature = "server")]
+pub(crate) use compile_regexes::regex_peak;
 pub use error::BuildError;
 pub(crate) use fingerprint::Fingerprint;
 use pattern::OptionTable;
 pub use pattern::{Action, Pattern};
+pub use regex::{Check, Group, RegexOptions};
+#[cfg(feature = "gitleaks")]
+pub(crate) use syntax::MAX_REGEX_BYTES;
 
 use super::Scanner;
 use super::pass::Plan;
@@ -43,6 +51,7 @@ struct Compiled {
     plans: Vec<Arc<Plan>>,
     fingerprint: Fingerprint,
     has_stops: bool,
+    has_regexes: bool,
     longest_mask: Option<usize>,
     longest_replay: usize,
     memory_bytes: usize,
@@ -100,7 +109,7 @@ impl PatternSet {
     }
 
     /// The most bytes that a stream holds back, or needs again when it is resumed.
-    pub(crate) fn longest_replay(&self) -> usize {
+    pub(super) fn longest_replay(&self) -> usize {
         self.0.longest_replay
     }
 
@@ -127,6 +136,10 @@ impl PatternSet {
     /// What each of its passes does. There is at least one.
     pub(super) fn plans(&self) -> &[Arc<Plan>] {
         &self.0.plans
+    }
+
+    pub(super) fn has_regexes(&self) -> bool {
+        self.0.has_regexes
     }
 
     pub(super) fn has_allows(&self) -> bool {

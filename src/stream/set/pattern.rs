@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::RegexOptions;
 use crate::matching::{Patterns, TooLarge};
 
 /// A pattern with options of its own, for
@@ -22,11 +23,13 @@ use crate::matching::{Patterns, TooLarge};
 /// assert_eq!(output.text, b"Who saw a <PEST> in the rat race? [REDACTED].");
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Pattern<'a> {
-    /// The bytes to look for.
+    /// The bytes to look for, or the source of a regex.
     pub text: &'a [u8],
+    /// Present if it is a regex.
+    pub regex: Option<&'a RegexOptions>,
     /// A name for it, which [`MaskStyle::Id`](crate::MaskStyle::Id) shows. An empty one is none.
     pub id: Option<&'a str>,
     /// What replaces its occurrences in [`Mode::Redact`](crate::Mode::Redact). A run of overlapping
@@ -69,8 +72,43 @@ impl Action {
 impl<'a> Pattern<'a> {
     /// A pattern with no options of its own.
     pub fn new(text: &'a (impl AsRef<[u8]> + ?Sized)) -> Pattern<'a> {
-        let text = text.as_ref();
-        Pattern { text, id: None, mask: None, ignore_case: None, whole_words: None, action: None }
+        Pattern {
+            text: text.as_ref(),
+            regex: None,
+            id: None,
+            mask: None,
+            ignore_case: None,
+            whole_words: None,
+            action: None,
+        }
+    }
+
+    /// A regular expression, in the syntax of the `regex` crate.
+    ///
+    /// Its occurrences are those that the crate's `captures_iter` gives for it alone on the whole
+    /// text, with U+FFFD in place of each byte that is not UTF-8. `^` and `$` are the edges of the
+    /// stream, or with `(?m)` of a line.
+    ///
+    /// ```
+    /// use fyke::{Pattern, PatternSet};
+    ///
+    /// let set = PatternSet::builder().build_patterns([Pattern::regex(r"\b\d{4}\b")])?;
+    /// let (mut scanner, mut spans) = (set.scanner(), Vec::new());
+    /// for piece in ["1234", "5 67", "89"] {
+    ///     scanner.push(piece.as_bytes(), |m| spans.push(m.start..m.end));
+    /// }
+    /// scanner.finish(|m| spans.push(m.start..m.end));
+    /// assert_eq!(spans, [6..10]);
+    /// # Ok::<(), fyke::BuildError>(())
+    /// ```
+    pub fn regex(source: &'a str) -> Pattern<'a> {
+        Pattern::new(source).with_regex_options(RegexOptions::NONE)
+    }
+
+    /// Makes it a regex with these options.
+    #[must_use]
+    pub fn with_regex_options(self, options: &'a RegexOptions) -> Self {
+        Self { regex: Some(options), ..self }
     }
 
     /// Sets its [`id`](Self::id).
@@ -114,6 +152,7 @@ impl fmt::Debug for Pattern<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter
             .debug_struct("Pattern")
+            .field("is_regex", &self.regex.is_some())
             .field("id", &self.id)
             .field("mask", &self.mask)
             .field("ignore_case", &self.ignore_case)
@@ -130,6 +169,8 @@ pub(super) struct OptionTable {
     ids: Strings,
     masks: Strings,
     switches: Vec<Switches>,
+    /// The regexes, by index.
+    regexes: Vec<(usize, RegexOptions)>,
 }
 
 /// The options of a pattern that are not strings.
@@ -140,6 +181,7 @@ struct Switches {
     action: Option<Action>,
     /// A mask may be empty.
     has_mask: bool,
+    is_regex: bool,
 }
 
 /// A string for each pattern, laid end to end.
@@ -155,6 +197,7 @@ impl OptionTable {
     pub(super) fn push(&mut self, index: usize, pattern: &Pattern) -> Result<(), TooLarge> {
         self.ids.push(index, pattern.id.unwrap_or_default())?;
         self.masks.push(index, pattern.mask.unwrap_or_default())?;
+        self.regexes.extend(pattern.regex.map(|options| (index, options.clone())));
         if pattern.has_options() {
             self.switches.resize(index, Switches::default());
             self.switches.push(Switches::of(pattern));
@@ -165,11 +208,13 @@ impl OptionTable {
     /// The pattern at `index`, whose text is `text`.
     #[inline]
     pub(super) fn get<'a>(&'a self, index: usize, text: &'a [u8]) -> Pattern<'a> {
-        let Switches { ignore_case, whole_words, action, has_mask } =
+        let Switches { ignore_case, whole_words, action, has_mask, is_regex } =
             self.switches.get(index).copied().unwrap_or_default();
         let id = Some(self.ids.get(index)).filter(|id| !id.is_empty());
         let mask = has_mask.then(|| self.masks.get(index));
-        Pattern { text, id, mask, ignore_case, whole_words, action }
+        let regex =
+            is_regex.then(|| &self.regexes[self.regexes.partition_point(|one| one.0 < index)].1);
+        Pattern { text, regex, id, mask, ignore_case, whole_words, action }
     }
 
     #[cfg(feature = "server")]
@@ -201,13 +246,25 @@ impl OptionTable {
 
     pub(super) fn memory_bytes(&self) -> usize {
         let bytes = |strings: &Strings| strings.joined.len() + size_of_val(&strings.ends[..]);
-        bytes(&self.ids) + bytes(&self.masks) + size_of_val(&self.switches[..])
+        let lists = self
+            .regexes
+            .iter()
+            .flat_map(|(_, one)| [&one.except, &one.except_in_match, &one.keywords]);
+        let listed: usize = lists.flatten().map(|entry| size_of::<String>() + entry.len()).sum();
+        let tables = size_of_val(&self.switches[..]) + size_of_val(&self.regexes[..]);
+        bytes(&self.ids) + bytes(&self.masks) + tables + listed
     }
 }
 
 impl Switches {
-    fn of(&Pattern { mask, ignore_case, whole_words, action, .. }: &Pattern) -> Switches {
-        Switches { ignore_case, whole_words, action, has_mask: mask.is_some() }
+    fn of(&Pattern { regex, mask, ignore_case, whole_words, action, .. }: &Pattern) -> Switches {
+        Switches {
+            ignore_case,
+            whole_words,
+            action,
+            has_mask: mask.is_some(),
+            is_regex: regex.is_some(),
+        }
     }
 }
 

@@ -4,26 +4,41 @@ use serde_json::{Value, json};
 
 use super::Outcome;
 use crate::{
-    Action, MaskStyle, Match, Mode, Output, Pattern, PatternSet, Select, Stream, StreamOptions,
-    Unit,
+    Action, Check, Group, MaskStyle, Match, Mode, Output, Pattern, PatternSet, RegexOptions,
+    Select, Stream, StreamOptions, Unit,
 };
 
 fn strings(list: &Value) -> Vec<&str> {
     list.as_array().into_iter().flatten().map(|item| item.as_str().unwrap()).collect()
 }
 
-fn pattern(given: &Value) -> Pattern<'_> {
+fn regex_options(given: &Value) -> Option<RegexOptions> {
+    let list = |name: &str| strings(&given[name]).into_iter().map(Into::into).collect();
+    given.get("regex").map(|_| RegexOptions {
+        group: given["group"].as_str().map(|name| Group::Name(name.into())),
+        check: given.get("check").map(|_| Check::Luhn),
+        min_entropy: given["min_entropy"].as_f64(),
+        except: list("except"),
+        keywords: list("keywords"),
+        within: given["within"].as_u64().map(|within| within as usize),
+        ..RegexOptions::default()
+    })
+}
+
+fn pattern<'a>((given, regex): (&'a Value, &'a Option<RegexOptions>)) -> Pattern<'a> {
     let action = given["action"].as_str().map(|name| match name {
         "allow" => Action::Allow,
         _ => Action::Stop,
     });
-    let text = given.as_str().or(given["text"].as_str()).unwrap();
+    let text = given.as_str().or(given["text"].as_str()).or(given["regex"].as_str()).unwrap();
     let (mask, ignore_case) = (given["mask"].as_str(), given["ignore_case"].as_bool());
-    Pattern { mask, ignore_case, action, ..Pattern::new(text) }
+    Pattern { regex: regex.as_ref(), mask, ignore_case, action, ..Pattern::new(text) }
 }
 
 fn stream(case: &Value) -> Stream {
     let (options, query) = (&case["options"], &case["query"]);
+    let patterns = case["patterns"].as_array().unwrap();
+    let regexes: Vec<_> = patterns.iter().map(regex_options).collect();
     let set = PatternSet::builder()
         .ignore_case(options["ignore_case"] == true)
         .whole_words(options["whole_words"] == true)
@@ -33,7 +48,7 @@ fn stream(case: &Value) -> Stream {
         .unspaced_words(options["unspaced_words"] == true)
         .loose(options["loose"] == true)
         .fold(strings(&options["fold"]).iter().map(|name| name.parse().unwrap()))
-        .build_patterns(case["patterns"].as_array().unwrap().iter().map(pattern));
+        .build_patterns(patterns.iter().zip(&regexes).map(pattern));
     let mut options = StreamOptions::default();
     for (name, value) in query.as_object().unwrap() {
         match (name.as_str(), value.as_str().unwrap()) {
@@ -45,6 +60,7 @@ fn stream(case: &Value) -> Stream {
             ("unit", "char") => options.unit = Unit::Char,
             ("unit", "utf16") => options.unit = Unit::Utf16,
             ("mask_style", "stars") => options.mask_style = MaskStyle::Stars,
+            ("mask_style", "id") => options.mask_style = MaskStyle::Id,
             ("mask", mask) => options.mask = mask.into(),
             other => panic!("unknown option {other:?}"),
         }

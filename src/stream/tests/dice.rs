@@ -3,7 +3,10 @@
 use fastrand::Rng;
 
 use super::naive::{Rule, Set};
-use crate::{Action, Engine, Fold, MaskStyle, Mode, PatternSet, Select, StreamOptions, Unit};
+use crate::{
+    Action, Engine, Fold, Group, MaskStyle, Mode, PatternSet, RegexOptions, Select, StreamOptions,
+    Unit,
+};
 
 type Alphabet = &'static [&'static [u8]];
 
@@ -50,18 +53,55 @@ const ALPHABETS: &[Alphabet] = &[
     ],
 ];
 
+/// Every third seed has regexes, and draws from these.
+const REGEX_ALPHABETS: &[Alphabet] = &[
+    &[b"a", b"b"],
+    &[b"a", b"a", b"b", b"A", b" ", b"\n"],
+    &[b"key", b"KEY", b"ke", b"y", b"=", b"1", b" ", b"\r\n", "\u{212A}ey".as_bytes()],
+    &[
+        b"a",
+        "é".as_bytes(),
+        "Я".as_bytes(),
+        "я".as_bytes(),
+        "🧭".as_bytes(),
+        b"\xFF",
+        b"\xC3",
+        b"-",
+    ],
+    &[
+        b"aba",
+        b"a",
+        b"b",
+        b"  ",
+        b"\x1B[m",
+        "ﬀ".as_bytes(),
+        b"f",
+        "\u{301}".as_bytes(),
+        "\u{200B}".as_bytes(),
+    ],
+];
+
 pub(super) struct Dice {
     pub(super) rng: Rng,
     alphabet: Alphabet,
+    has_regexes: bool,
 }
 
 impl Dice {
     pub(super) fn new(seed: u64) -> Dice {
-        Dice::with_alphabet(seed, ALPHABETS[seed as usize % ALPHABETS.len()])
+        match seed % 3 {
+            0 => Dice::for_regexes(seed),
+            _ => Dice::with_alphabet(seed, ALPHABETS[seed as usize % ALPHABETS.len()]),
+        }
+    }
+
+    pub(super) fn for_regexes(seed: u64) -> Dice {
+        let alphabet = REGEX_ALPHABETS[seed as usize % REGEX_ALPHABETS.len()];
+        Dice { has_regexes: true, ..Dice::with_alphabet(seed, alphabet) }
     }
 
     pub(super) fn with_alphabet(seed: u64, alphabet: Alphabet) -> Dice {
-        Dice { rng: Rng::with_seed(seed), alphabet }
+        Dice { rng: Rng::with_seed(seed), alphabet, has_regexes: false }
     }
 
     pub(super) fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
@@ -77,7 +117,8 @@ impl Dice {
         let mut text = Vec::new();
         for _ in 0..self.pick(&[0, 2, 3, 4, 4, 6, 8, 24]) {
             text.extend(self.word(4));
-            text.extend(self.rng.choice(patterns).into_iter().flat_map(|rule| &rule.text));
+            let literal = self.rng.choice(patterns).filter(|rule| rule.regex.is_none());
+            text.extend(literal.map_or_else(|| self.word(4), |rule| rule.text.clone()));
         }
         for _ in 0..if self.rng.u8(..40) == 0 { 2 } else { 0 } {
             let runs = [("", " "), ("", "\u{301}"), ("\x1B]", "x"), (" ", "\x1B[0m"), ("", "-")];
@@ -113,6 +154,7 @@ impl Dice {
         let count = if engine.takes_many_patterns() { self.rng.usize(..6) } else { 1 };
         let has_own_options = self.rng.bool();
         let folds = match self.rng.u8(..6) {
+            2 | 3 if self.has_regexes => Vec::new(),
             0 | 1 => Vec::new(),
             2 => vec![self.pick(Fold::ALL)],
             _ => Fold::ALL.iter().copied().filter(|_| self.rng.bool()).collect(),
@@ -126,25 +168,100 @@ impl Dice {
             normalize: self.pick(&[true, false, false, false]),
             folds,
             wildcard: self.pick(&[Some('?'), None, None, None]),
-            max_edits: self.pick(&[Some(0), Some(1), Some(2), None, None, None]),
+            max_edits: self
+                .pick(&[Some(0), Some(1), Some(2), None, None, None])
+                .filter(|_| !self.has_regexes),
+            max_length: None,
         }
     }
 
     fn rule(&mut self, has_own_options: bool) -> Rule {
         let longest = self.pick(&[2, 5]);
-        let text = self.word(longest);
+        let (mut text, mut regex) = (self.word(longest), None);
+        if self.has_regexes && self.rng.u8(..4) > 0 {
+            let options = self.regex_options();
+            let [before, inside, after] = [1, 2, 1].map(|depth| self.regex(depth));
+            let source = match self.rng.u8(..4) {
+                _ if options.group.is_none() => inside + &after,
+                0 => format!("{before}(?<g>{inside})?{after}"),
+                1 => format!("{before}(?:(?<g>{inside})|({after}))"),
+                _ => format!("{before}(?<g>{inside}){after}"),
+            };
+            (text, regex) = (source.into_bytes(), Some(options));
+        }
         if !has_own_options {
-            return text.into();
+            return Rule { text, regex, ..Rule::default() };
         }
         let switches = [None, None, None, Some(true), Some(false)];
         Rule {
             text,
+            regex,
             id: self.pick(&[None, Some("p"), Some("q")]),
             mask: self.pick(&[None, None, None, Some(""), Some("<x>"), Some("<y>")]),
             ignore_case: self.pick(&switches),
             whole_words: self.pick(&switches),
             action: self.pick(&[None, None, None, None, Some(Action::Allow), Some(Action::Stop)]),
         }
+    }
+
+    /// A regex with no groups that capture, nested at most `depth` deep.
+    fn regex(&mut self, depth: usize) -> String {
+        let classes =
+            [".", "(?s:.)", r"\w", r"\W", r"\s", r"\S", "[ab]", "[^a]", r"(?-u:\w)", "[a-z=]"];
+        let looks = [
+            r"\b",
+            r"\b",
+            r"\B",
+            "^",
+            "$",
+            "(?m:^)",
+            "(?m:$)",
+            "(?mR:$)",
+            r"(?-u:\b)",
+            r"\<",
+            r"\>",
+        ];
+        let repeats = ["?", "*", "+", "??", "*?", "+?", "{2}", "{0,3}", "{1,3}?", "{2,}"];
+        let mut regex = String::new();
+        for _ in 0..self.rng.usize(..=3) {
+            let part = match self.rng.u8(..if depth > 0 { 10 } else { 7 }) {
+                0..4 => {
+                    let word = String::from_utf8_lossy(&self.word(3)).replace('\x1B', "");
+                    regex::escape(word.trim_matches(|one: char| one != ' ' && one.is_whitespace()))
+                }
+                4 | 5 => self.pick(&classes).into(),
+                6 => self.pick(&looks).into(),
+                7 => format!("(?i:{})", self.regex(depth - 1)),
+                _ => format!("{}|{}", self.regex(depth - 1), self.regex(depth - 1)),
+            };
+            let repeat = if self.rng.u8(..3) == 0 { self.pick(&repeats) } else { "" };
+            regex += &format!("(?:{part}){repeat}");
+        }
+        regex
+    }
+
+    fn regex_options(&mut self) -> RegexOptions {
+        let groups = [
+            None,
+            None,
+            Some(Group::Name("g".into())),
+            Some(Group::Number(1)),
+            Some(Group::FirstNonEmpty),
+        ];
+        let mut options =
+            RegexOptions { group: self.rng.choice(groups).flatten(), ..Default::default() };
+        options.verbatim = self.rng.bool();
+        match self.rng.u8(..12) {
+            0 => options.min_entropy = Some(self.pick(&[0.0, 1.0, 1.3])),
+            1 => options.except = vec!["^a".into(), self.regex(0) + "b"],
+            2 => options.except_in_match = vec![r"\s".into()],
+            3 | 4 => {
+                options.keywords = vec![self.pick(&["aba", "Key=", "b", "-a"]).into(), "bb".into()];
+                options.within = self.pick(&[Some(0), Some(3), None]);
+            }
+            _ => {}
+        }
+        options
     }
 
     fn options(&mut self) -> StreamOptions {

@@ -90,7 +90,7 @@ fn megabytes_of_skipped_text_are_neither_held_nor_replayed() {
 #[test]
 fn long_texts_of_mostly_easy_symbols_give_the_naive_answer() {
     const EASY: &[&[u8]] =
-        &[b"ab", b"ba", b"B", b" ", b"   ", b"\n", b",", b"\xD1\x8F", b"\xD0\xAF", b"\xE6\x9D\xAD"];
+        &[b"ab", b"ba", b"B", b" ", b"   ", b"\n", b"-", b"\xD1\x8F", b"\xD0\xAF", b"\xE6\x9D\xAD"];
     let hard = ["ß", "\u{301}", "\u{A0}", "\x1B[1m", "Ⴀ", "🧭"].map(str::as_bytes);
     for seed in 0..250 {
         let mut dice = Dice::with_alphabet(seed, EASY);

@@ -5,10 +5,12 @@ mod dice;
 mod folding;
 mod naive;
 mod naive_fold;
+mod naive_regex;
 mod properties;
+mod regexes;
 mod rules;
 
-use super::{Match, Output, Stream};
+use super::{Match, Output, PatternSet, Stream, StreamOptions};
 
 /// All that a stream gave.
 #[derive(Debug, Default, PartialEq)]
@@ -29,6 +31,32 @@ impl Outcome {
     fn of<P: AsRef<[u8]>>(mut stream: Stream, pieces: impl IntoIterator<Item = P>) -> Outcome {
         let mut output = Output::default();
         pieces.into_iter().for_each(|piece| stream.push_all(piece.as_ref(), &mut output));
+        Outcome::finish(stream, output)
+    }
+
+    /// Cuts `text` at random, and now and then goes on from a checkpoint in a new stream.
+    fn with_resumes(
+        set: &PatternSet,
+        options: &StreamOptions,
+        text: &[u8],
+        dice: &mut dice::Dice,
+    ) -> Outcome {
+        let (whole, step) = (naive::Text::new(text), dice.pick(&[2, 9, 200]) + text.len() / 50);
+        let (mut stream, mut output) =
+            (Stream::new(set, options.clone()).unwrap(), Output::default());
+        while stream.offset() < text.len() as u64 && stream.stopped().is_none() {
+            let rest = &text[stream.offset() as usize..];
+            stream.push_all(&rest[..dice.rng.usize(..=step).min(rest.len())], &mut output);
+            if let Ok(checkpoint) = stream.checkpoint()
+                && !stream.is_replaying()
+                && dice.rng.u8(..4) == 0
+            {
+                assert!(stream.offset() - checkpoint.from <= set.longest_replay() as u64);
+                assert!(whole.is_boundary(checkpoint.from));
+                stream = Stream::resume(set, options.clone(), &checkpoint.token).unwrap();
+                assert_eq!(stream.offset(), checkpoint.from);
+            }
+        }
         Outcome::finish(stream, output)
     }
 }

@@ -4,11 +4,12 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::Outcome;
 use super::naive_fold::{Item, fold, is_original};
+use super::naive_regex;
 use crate::symbols::{Symbol, symbols};
 use crate::unicode::fold_case;
 use crate::{
-    Action, Engine, Excerpt, Fold, MaskStyle, Match, Mode, Pattern, PatternSet, Select,
-    StreamOptions, Unit,
+    Action, Engine, Excerpt, Fold, MaskStyle, Match, Mode, Pattern, PatternSet, RegexOptions,
+    Select, StreamOptions, Unit,
 };
 
 #[derive(Clone, Debug, Default)]
@@ -22,12 +23,15 @@ pub(super) struct Set {
     pub(super) folds: Vec<Fold>,
     pub(super) wildcard: Option<char>,
     pub(super) max_edits: Option<u32>,
+    /// The reference knows nothing of overlong attempts.
+    pub(super) max_length: Option<usize>,
 }
 
 /// A [`Pattern`] that owns its text.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub(super) struct Rule {
     pub(super) text: Vec<u8>,
+    pub(super) regex: Option<RegexOptions>,
     pub(super) id: Option<&'static str>,
     pub(super) mask: Option<&'static str>,
     pub(super) ignore_case: Option<bool>,
@@ -39,10 +43,22 @@ pub(super) struct Rule {
 pub(super) type Found = (Match, Rule);
 
 /// The start and the end of an occurrence, and its edits.
-type Place = (usize, usize, u32);
+pub(super) type Place = (usize, usize, u32);
 
 /// A pattern's symbols, with `None` for a wildcard.
 type Wanted = Vec<Option<Symbol>>;
+
+impl std::fmt::Debug for Rule {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Rule { text, regex, id, mask, ignore_case, whole_words, action } = self;
+        write!(
+            formatter,
+            "\"{}\" {:?}",
+            text.escape_ascii(),
+            (regex, id, mask, ignore_case, whole_words, action)
+        )
+    }
+}
 
 impl From<Vec<u8>> for Rule {
     fn from(text: Vec<u8>) -> Rule {
@@ -101,10 +117,11 @@ impl Set {
             .normalize(self.normalize)
             .fold(self.folds.clone())
             .wildcard(self.wildcard)
+            .max_length(self.max_length)
             .max_edits(self.max_edits);
         let patterns = self.patterns.iter().map(|rule| {
-            let &Rule { ref text, id, mask, ignore_case, whole_words, action } = rule;
-            Pattern { text, id, mask, ignore_case, whole_words, action }
+            let &Rule { ref text, ref regex, id, mask, ignore_case, whole_words, action } = rule;
+            Pattern { text, regex: regex.as_ref(), id, mask, ignore_case, whole_words, action }
         });
         builder.build_patterns(patterns).ok()
     }
@@ -114,7 +131,11 @@ impl Set {
         let (mut all, folded) = (Vec::new(), fold(text.bytes, &self.folds, None));
         for (index, rule) in self.patterns.iter().enumerate() {
             let mut places = Vec::new();
-            for spelling in self.spellings(&rule.text) {
+            if let Some(options) = &rule.regex {
+                places = naive_regex::places(self, rule, options, text.bytes);
+            }
+            for spelling in self.spellings(&rule.text).into_iter().filter(|_| rule.regex.is_none())
+            {
                 let symbol = |item: &Item| {
                     let is_wildcard =
                         self.wildcard.is_some_and(|w| is_original(&spelling, item, w));
@@ -133,8 +154,7 @@ impl Set {
             places.sort_unstable_by_key(|&(start, end, edits)| (end, edits, start));
             places.dedup_by_key(|&mut (start, end, _)| (end, self.max_edits.map_or(start, |_| 0)));
             all.extend(places.into_iter().map(|(start, end, edits)| {
-                let (start, end) = (start as u64, end as u64);
-                (Match { index, start, end, edits, generation: 0 }, rule.clone())
+                (Match::new(index, start as u64..end as u64, edits, 0), rule.clone())
             }));
         }
         all
@@ -165,7 +185,7 @@ impl Set {
     }
 
     /// Whether an occurrence of `rule` may have its `own` outer symbol beside `neighbour`.
-    fn may_part(&self, rule: &Rule, own: Symbol, neighbour: Option<Symbol>) -> bool {
+    pub(super) fn may_part(&self, rule: &Rule, own: Symbol, neighbour: Option<Symbol>) -> bool {
         let is_excused = |other: Symbol| own.is_unspaced() || other.is_unspaced();
         !rule.whole_words.unwrap_or(self.whole_words)
             || neighbour.is_none_or(|one| !one.is_word() || self.unspaced_words && is_excused(one))
@@ -274,7 +294,7 @@ pub(super) fn outcome(text: &Text, all: Vec<Found>, options: &StreamOptions) -> 
         Mode::Matches => matches.clone().collect(),
         _ => stop.into_iter().collect(),
     };
-    let excerpt = |m: &Match| Excerpt::new(&text.bytes[m.start as usize..m.end as usize]);
+    let excerpt = |m: &Match| Excerpt::new(&text.bytes[m.start as usize..m.end as usize], false);
     output.excerpts = shown.iter().filter(|_| options.show).map(excerpt).collect();
     match options.mode {
         Mode::Count => {}

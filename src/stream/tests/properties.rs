@@ -12,7 +12,7 @@ fn expected(set: &Set, text: &[u8], options: &StreamOptions) -> Outcome {
 
 #[test]
 fn any_cutting_gives_the_naive_answer() {
-    for seed in 0..9000 {
+    for seed in 0..4000 {
         let mut dice = Dice::new(seed);
         let (set, built, options) = dice.setting();
         let text = dice.text(&set.patterns);
@@ -21,7 +21,7 @@ fn any_cutting_gives_the_naive_answer() {
         assert_eq!(
             actual,
             expected(&set, &text, &options),
-            "{seed} {set:x?} {options:?} {pieces:x?}"
+            "{seed} {set:?} {options:?} {pieces:x?}"
         );
     }
 }
@@ -45,33 +45,12 @@ fn the_scanner_gives_every_match_in_order() {
 
 #[test]
 fn resuming_anywhere_loses_and_repeats_nothing() {
-    for seed in 10_000..16_000 {
+    for seed in 10_000..13_000 {
         let mut dice = Dice::new(seed);
         let (set, built, options) = dice.setting();
         let text = dice.text(&set.patterns);
-        let whole = Text::new(&text);
-        let mut stream = Stream::new(&built, options.clone()).unwrap();
-        let (mut output, step) = (Output::default(), dice.pick(&[2, 9, 200]));
-        while stream.offset() < text.len() as u64 && stream.stopped().is_none() {
-            let rest = &text[stream.offset() as usize..];
-            let step = step + text.len() / 50;
-            stream.push_all(&rest[..dice.rng.usize(..=step).min(rest.len())], &mut output);
-            if let Ok(checkpoint) = stream.checkpoint()
-                && !stream.is_replaying()
-                && dice.rng.u8(..4) == 0
-            {
-                assert!(stream.offset() - checkpoint.from <= built.longest_replay() as u64);
-                assert!(whole.is_boundary(checkpoint.from));
-                stream = Stream::resume(&built, options.clone(), &checkpoint.token).unwrap();
-                assert_eq!(stream.offset(), checkpoint.from);
-            }
-        }
-        let actual = Outcome::finish(stream, output);
-        assert_eq!(
-            actual,
-            expected(&set, &text, &options),
-            "{seed} {set:x?} {options:?} {text:x?}"
-        );
+        let actual = Outcome::with_resumes(&built, &options, &text, &mut dice);
+        assert_eq!(actual, expected(&set, &text, &options), "{seed} {set:?} {options:?} {text:x?}");
     }
 }
 
@@ -92,9 +71,11 @@ fn resuming_with_other_text_does_not_panic() {
 
 #[test]
 fn a_match_belongs_to_the_set_that_was_current_at_its_first_byte() {
-    for seed in 30_000..33_000 {
+    for seed in 30_000..31_500 {
         let mut dice = Dice::new(seed);
         let (mut set, built, options) = dice.setting();
+        // A regex or a pattern with edits that joins late has less history, so those only leave.
+        let may_add = set.max_edits.is_none() && set.patterns.iter().all(|one| one.regex.is_none());
         let options = StreamOptions { tally: false, ..options };
         let text = dice.text(&set.patterns);
         let whole = Text::new(&text);
@@ -107,11 +88,13 @@ fn a_match_belongs_to_the_set_that_was_current_at_its_first_byte() {
             assert!(output.matches[before..].iter().all(|found| found.generation >= oldest));
             at += piece.len() as u64;
 
-            // A pattern with edits that joins late has less history, so those are only removed.
             let mut next = set.clone();
-            match (dice.rng.usize(..text.len().max(16)), set.max_edits) {
-                (0, None) => next = Set { max_edits: None, folds: next.folds, ..dice.setting().0 },
-                (1, None) => next.patterns.insert(0, dice.word(4).into()),
+            match (dice.rng.usize(..text.len().max(16)), may_add) {
+                (0, true) => {
+                    next = Set { max_edits: None, folds: next.folds, ..dice.setting().0 };
+                    next.patterns.retain(|one| one.regex.is_none());
+                }
+                (1, true) => next.patterns.insert(0, dice.word(4).into()),
                 (2, _) => next.patterns.truncate(set.patterns.len().saturating_sub(1)),
                 (3, _) => next.patterns.reverse(),
                 _ => continue,

@@ -214,3 +214,17 @@ fn an_allowed_phrase_holds_back_only_the_match_inside_it() {
         assert_eq!(output.text, released.as_bytes());
     }
 }
+
+#[test]
+fn a_resume_remembers_an_allowed_text_in_which_another_may_still_begin() {
+    let patterns = [Pattern::new("a"), Pattern::new("aaa").with_action(Action::Allow)];
+    let set = PatternSet::builder().build_patterns(patterns).unwrap();
+    let (mut first, mut output) =
+        (Stream::new(&set, StreamOptions::default()).unwrap(), Output::default());
+    first.push_all(b"aaa", &mut output);
+    let checkpoint = first.checkpoint().unwrap();
+    let mut second = Stream::resume(&set, StreamOptions::default(), &checkpoint.token).unwrap();
+    second.push_all(&b"aaa."[checkpoint.from as usize..], &mut output);
+    second.finish(&mut output);
+    assert_eq!(output.matches, []);
+}

@@ -2,7 +2,7 @@
 //!
 //! The marks of Thai, the Indic scripts and kana stay, since they make another sound or word.
 
-use icu_properties::props::{EnumeratedProperty, GeneralCategoryGroup, Script};
+use icu_properties::props::{EnumeratedProperty, Script};
 use unicode_normalization::char::decompose_canonical;
 
 use super::Folding;
@@ -64,6 +64,5 @@ fn is_accent(character: char) -> bool {
             | '\u{FE20}'..='\u{FE2F}'
     );
     let scripts = [Script::Greek, Script::Cyrillic, Script::Arabic, Script::Hebrew];
-    unicode::is_in(GeneralCategoryGroup::Mark, character)
-        && (is_shared || scripts.contains(&Script::for_char(character)))
+    unicode::is_mark(character) && (is_shared || scripts.contains(&Script::for_char(character)))
 }

@@ -57,6 +57,8 @@ trait Folding: Sync {
 pub(super) struct View {
     pub(super) folds: Folds,
     pub(super) ignore_case: bool,
+    /// With foldings: whether a byte outside any character is read as U+FFFD, as regexes want it.
+    pub(super) replaces_strays: bool,
 }
 
 /// What the foldings remember of the text so far, in the order of [`Fold::ALL`].
@@ -114,6 +116,14 @@ impl View {
         Ok(())
     }
 
+    /// The folded form of `text`, up to any break.
+    pub(super) fn fold_text(self, text: &str) -> String {
+        let mut folded = Vec::new();
+        self.fold_pattern(text.as_bytes(), None, |image| folded.extend(image.unwrap_or_default()))
+            .ok();
+        String::from_utf8_lossy(&folded).into_owned()
+    }
+
     /// Puts `symbol` through each folding in turn. This is the definition of the view.
     fn read(self, symbol: Symbol, state: &mut State, image: &mut Image) {
         let Image { bytes, is_attachment, scratch: [taken, given] } = image;
@@ -123,6 +133,7 @@ impl View {
         given.push(match symbol {
             Symbol::Char(character) => character,
             Symbol::Stray(byte) if self.folds.is_empty() => return bytes.push(byte),
+            Symbol::Stray(_) if self.replaces_strays => char::REPLACEMENT_CHARACTER,
             Symbol::Stray(byte) => char::from_u32(STRAY_BASE + u32::from(byte)).unwrap_or_default(),
         });
         for fold in self.folds.iter() {

@@ -145,6 +145,28 @@ impl Offsets {
         (image, start..end)
     }
 
+    /// The folded offset of the first symbol that counted at the boundary `original` or after it.
+    pub(super) fn folded_offset(&self, original: u64) -> u64 {
+        let later = self.spans.partition_point(|span| span.original.start < original);
+        let next = self.spans.get(later).map_or(self.length, |span| span.folded);
+        match later.checked_sub(1).map(|before| &self.spans[before]) {
+            Some(span) if span.kind == Kind::Aligned => next.min(span.to_folded(original)),
+            _ => next,
+        }
+    }
+
+    /// An offset in the symbol whose image holds the folded byte `at`, if there is that byte.
+    pub(super) fn original_offset(&self, at: u64) -> Option<u64> {
+        let later = self.spans.partition_point(|span| span.folded <= at);
+        let span = self.spans.get(later.saturating_sub(1)).filter(|_| at < self.length)?;
+        let is_inside = span.kind == Kind::Aligned && span.folded <= at;
+        Some(if is_inside { span.to_original(at) } else { span.original.start })
+    }
+
+    pub(super) fn memory_bytes(&self) -> usize {
+        self.spans.capacity() * size_of::<Span>()
+    }
+
     /// Forgets all before the last symbol that counted before `floor`, and says where that is.
     /// If a break came after that symbol, the context is the end of the break instead.
     pub(super) fn forget_before(&mut self, original: Text, floor: u64) -> Context {

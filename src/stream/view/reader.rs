@@ -156,6 +156,20 @@ impl Reader {
         self.offsets.symbol_at(folded, at)
     }
 
+    /// The folded offset of the first symbol that counted at the boundary `original` or after it.
+    pub(in crate::stream) fn folded_offset(&self, original: u64) -> u64 {
+        self.offsets.folded_offset(original)
+    }
+
+    /// An offset in the symbol whose image holds the folded byte `at`, or else how far it has read.
+    pub(in crate::stream) fn original_offset(&self, at: u64) -> u64 {
+        self.offsets.original_offset(at).unwrap_or(self.position.offset)
+    }
+
+    pub(in crate::stream) fn memory_bytes(&self) -> usize {
+        self.copy.capacity() + self.offsets.memory_bytes()
+    }
+
     /// Whether the next symbol may be an accent that belongs to the last one that counted.
     pub(in crate::stream) fn awaits_attachment(&self) -> bool {
         self.offsets.last_end() == self.position.offset && self.view.has_attachments()

@@ -46,9 +46,11 @@ struct Shortcut {
 impl Shortcuts {
     /// The shortcuts of `view`, which the whole process shares.
     pub(super) fn of(view: View) -> &'static Shortcuts {
-        const VIEWS: usize = 2 << Fold::ALL.len();
+        const VIEWS: usize = 4 << Fold::ALL.len();
         static ALL: [OnceLock<Box<Shortcuts>>; VIEWS] = [const { OnceLock::new() }; VIEWS];
-        let number = 2 * view.folds.number() + usize::from(view.ignore_case);
+        let number = 4 * view.folds.number()
+            + 2 * usize::from(view.replaces_strays)
+            + usize::from(view.ignore_case);
         ALL[number].get_or_init(|| Box::new(Shortcuts::new(view)))
     }
 

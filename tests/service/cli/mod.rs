@@ -3,6 +3,7 @@
 mod clients;
 mod index;
 mod masking;
+mod regexes;
 mod rules;
 mod scan;
 mod stream;

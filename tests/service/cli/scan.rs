@@ -45,7 +45,7 @@ fn mistakes_are_named() {
     shell.write("broken", r#"["a","#).write("plain", "a");
     shell.write("set", r#"{"patterns": ["a"], "ignore_case": true}"#);
     for (flags, mention) in [
-        ("plain", "give -e PATTERN or -f LIST"),
+        ("plain", "give -e PATTERN, -f LIST"),
         ("-e ", "a pattern is empty"),
         ("-f absent", "absent: "),
         ("-f broken", "--format=lines"),

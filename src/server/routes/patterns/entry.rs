@@ -1,12 +1,42 @@
-//! One pattern in JSON: a string, or an object with its text, its id and its options.
+//! One pattern in JSON: a string, or an object with its text or regex, its id and its options.
 
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
 use super::raw::Fields;
+use crate::catalog::sets::RegexFields;
 use crate::server::wire;
-use crate::{Action, Pattern};
+use crate::{Action, Pattern, RegexOptions};
+
+/// The fields of a pattern. Those after `regex` go only with it.
+const NAMES: [&str; 16] = [
+    "text",
+    "base64",
+    "id",
+    "mask",
+    "ignore_case",
+    "whole_words",
+    "action",
+    "regex",
+    "group",
+    "check",
+    "min_entropy",
+    "except",
+    "except_in_match",
+    "keywords",
+    "within",
+    "verbatim",
+];
+
+/// A regular expression, with the fields that only a regex has.
+#[derive(Serialize, ToSchema)]
+pub(crate) struct RegexSource {
+    /// In the syntax of Rust's `regex` crate.
+    regex: String,
+    #[serde(flatten)]
+    fields: RegexFields,
+}
 
 /// The fields of a pattern beside its text.
 #[derive(Default, Serialize, ToSchema)]
@@ -40,7 +70,16 @@ enum PatternAction {
 /// A pattern that a request has sent.
 pub(super) struct Entry {
     text: Vec<u8>,
+    regex: Option<RegexOptions>,
     fields: PatternFields,
+}
+
+impl RegexSource {
+    /// Nothing for a literal.
+    pub(crate) fn of(pattern: Pattern) -> Option<RegexSource> {
+        let fields = pattern.regex?.clone().into();
+        Some(RegexSource { regex: wire::lossy(pattern.text).into_owned(), fields })
+    }
 }
 
 impl From<Pattern<'_>> for PatternFields {
@@ -64,17 +103,28 @@ impl Entry {
         const TEXT: &str =
             "give a string of whole characters, or an object with `text` or `base64` as one";
         if !raw.get().starts_with('{') {
-            let text: Option<String> = value(Some(raw), TEXT)?;
-            return Ok(Entry { text: text.unwrap_or_default().into(), fields: Default::default() });
+            let text = value::<String>(Some(raw), TEXT)?.unwrap_or_default();
+            return Ok(Entry { text: text.into(), regex: None, fields: Default::default() });
         }
-        let names = ["text", "base64", "id", "mask", "ignore_case", "whole_words", "action"];
-        let fields = Fields::of(raw, names).ok_or("the name of a field is malformed")?;
+        let fields = Fields::of(raw, NAMES).ok_or("the name of a field is malformed")?;
         fields.check(secret)?;
-        let [text, base64, id, mask, ignore_case, whole_words, action] = fields.values;
+        let [text, base64, id, mask, ignore_case, whole_words, action, regex, of_regex @ ..] =
+            fields.values;
+        let misplaced = of_regex.iter().zip(&NAMES[NAMES.len() - of_regex.len()..]);
+        let misplaced = misplaced.filter_map(|(value, name)| value.and(Some(name))).next();
+        let (text, regex) = match (value::<String>(regex, "give `regex` as a string")?, misplaced) {
+            (Some(_), _) if text.or(base64).is_some() => {
+                return Err("it has both a `regex` and a text: make them two patterns".into());
+            }
+            (Some(source), _) => (source.into(), Some(regex_options(of_regex)?)),
+            (None, Some(name)) => return Err(format!("`{name}` is for a `regex`: leave it out")),
+            (None, None) => (wire::text_or_base64(value(text, TEXT)?, value(base64, TEXT)?)?, None),
+        };
         let is_number =
             |raw: &RawValue| raw.get().starts_with(|c: char| c.is_ascii_digit() || c == '-');
         Ok(Entry {
-            text: wire::text_or_base64(value(text, TEXT)?, value(base64, TEXT)?)?,
+            text,
+            regex,
             fields: PatternFields {
                 id: match id {
                     Some(number) if is_number(number) => Some(number.get().into()),
@@ -94,9 +144,25 @@ impl Entry {
             PatternAction::Allow => Action::Allow,
             PatternAction::Stop => Action::Stop,
         });
-        let (id, mask) = (id.as_deref(), mask.as_deref());
-        Pattern { text: &self.text, id, mask, ignore_case, whole_words, action }
+        let (regex, id, mask) = (self.regex.as_ref(), id.as_deref(), mask.as_deref());
+        Pattern { text: &self.text, regex, id, mask, ignore_case, whole_words, action }
     }
+}
+
+fn regex_options(values: [Option<&RawValue>; 8]) -> Result<RegexOptions, &'static str> {
+    let [group, check, min_entropy, except, except_in_match, keywords, within, verbatim] = values;
+    let list = |raw, remedy| value::<Vec<String>>(raw, remedy).map(Option::unwrap_or_default);
+    let fields = RegexFields {
+        group: value(group, "give `group` as the name or number of a group")?,
+        check: value(check, r#"give `check` as "luhn" or "iban", or leave it out"#)?,
+        min_entropy: value(min_entropy, "give `min_entropy` as a number")?,
+        except: list(except, "give `except` as an array of regexes")?,
+        except_in_match: list(except_in_match, "give `except_in_match` as an array of regexes")?,
+        keywords: list(keywords, "give `keywords` as an array of strings")?,
+        within: value(within, "give `within` as a number of bytes")?,
+        verbatim: value(verbatim, "give `verbatim` as true or false")?.unwrap_or_default(),
+    };
+    Ok(fields.into())
 }
 
 /// The value of a field that may be absent, or else the `remedy`.

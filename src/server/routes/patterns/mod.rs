@@ -23,12 +23,11 @@ use crate::server::extract::{
 };
 use crate::server::problem::{Code, Problem};
 use crate::server::wire::{MinVersion, Paging, Text};
-pub(crate) use entry::PatternFields;
+pub(crate) use entry::{PatternFields, RegexSource};
 pub(crate) use options::PatternOptions;
 pub(super) use problems::{about, refused};
-use upload::ListFormat;
 pub(super) use upload::add_inline;
-pub(crate) use upload::parse_set;
+pub(crate) use upload::{ListFormat, Upload, parse_set};
 
 pub(super) fn routes() -> Routes {
     Routes::new()
@@ -75,21 +74,22 @@ fn written(name: String, set: &sets::Set, warnings: Vec<String>) -> impl IntoRes
 /// The bodies that `upload.rs` reads.
 #[expect(dead_code, reason = "the types only describe schemas")]
 mod schemas {
-    use super::{PatternFields, PatternOptions, ToSchema};
+    use super::{PatternFields, PatternOptions, RegexSource, ToSchema};
 
     /// Patterns with their options, or a bare array with the options in the query.
     #[derive(ToSchema)]
     #[serde(untagged)]
     pub(super) enum SetUpload {
         Object {
-            patterns: Vec<PatternInput>,
+            /// Needed unless there are `packs`.
+            patterns: Option<Vec<PatternInput>>,
             #[serde(flatten)]
             options: PatternOptions,
         },
         Array(Vec<PatternInput>),
     }
 
-    /// Every copy of a text to `remove` goes first. Then those to `add` are appended.
+    /// Every copy of a text or regex to `remove` goes first. Then those to `add` are appended.
     #[derive(ToSchema)]
     pub(super) struct SetPatch {
         add: Option<Vec<PatternInput>>,
@@ -108,6 +108,12 @@ mod schemas {
         },
         Bytes {
             base64: String,
+            #[serde(flatten)]
+            fields: PatternFields,
+        },
+        Regex {
+            #[serde(flatten)]
+            regex: RegexSource,
             #[serde(flatten)]
             fields: PatternFields,
         },
@@ -151,11 +157,13 @@ async fn put_set(
     let format = format.or(body.is_declared_json().then_some(ListFormat::Json));
     let limits = app.limits.sets();
     let parse = move |text: String| {
-        let (list, options) = parse_set(&text, format, options, limits)?;
-        Ok((list.warnings(&options.matching), list, options))
+        let mut upload = parse_set(&text, format, options, limits)?;
+        upload.warnings.extend(upload.list.warnings(&upload.options.matching));
+        Ok(upload)
     };
-    let ((warnings, list, options), memory) =
-        body.parse(&app.pool, &charset, upload_limit(&app), parsing_peak, parse).await?;
+    let peak = if let Some(ListFormat::Gitleaks) = format { gitleaks_peak } else { parsing_peak };
+    let (Upload { list, options, warnings }, memory) =
+        body.parse(&app.pool, &charset, upload_limit(&app), peak, parse).await?;
     let put = app.sets.put(&name, list, options, condition(conditions), memory).await;
     let (set, is_new) = put.map_err(about(&name))?;
     let status = if is_new { StatusCode::CREATED } else { StatusCode::OK };
@@ -212,9 +220,17 @@ struct SetPage {
 struct ListedPattern {
     index: usize,
     #[serde(flatten)]
-    text: Text,
+    source: Source,
     #[serde(flatten)]
     fields: PatternFields,
+}
+
+#[derive(Serialize, ToSchema)]
+#[serde(untagged)]
+#[schema(as = PatternSource)]
+enum Source {
+    Literal(Text),
+    Regex(RegexSource),
 }
 
 /// Read a set
@@ -254,7 +270,9 @@ async fn get_set(
     let reply = move || {
         let listed = |index| {
             let pattern = set.patterns.get(index)?;
-            Some(ListedPattern { index, text: Text::new(pattern.text), fields: pattern.into() })
+            let literal = || Source::Literal(Text::new(pattern.text));
+            let source = RegexSource::of(pattern).map_or_else(literal, Source::Regex);
+            Some(ListedPattern { index, source, fields: pattern.into() })
         };
         let patterns = indices.into_iter().filter_map(listed).collect();
         let patterns = (!set.options.secret).then_some(patterns);
@@ -341,10 +359,15 @@ fn condition(conditions: Conditions) -> impl sets::Condition {
 }
 
 /// The most memory that parsing patterns takes: their list, with 8 bytes for the lengths of each,
-/// and a copy of the one that is being read.
+/// and a copy of the one that is being read. The lists among a regex's options are not packed.
 fn parsing_peak(body: &str) -> usize {
     let patterns = memchr::memchr3_iter(b'\n', b'\r', b',', body.as_bytes()).count();
-    2 * body.len() + 8 * patterns.min(body.len() / 2)
+    let each = if body.contains(r#""regex""#) { 256 } else { 8 };
+    2 * body.len() + each * patterns.min(body.len() / 2)
+}
+
+fn gitleaks_peak(body: &str) -> usize {
+    64 * body.len().min(upload::MAX_GITLEAKS_BYTES)
 }
 
 fn upload_limit(app: &App) -> SizeLimit {

@@ -1,13 +1,17 @@
 //! A set's options, as a query or a JSON body gives them.
 
+use std::fmt::Display;
+use std::str::FromStr;
+
 use serde::{Deserialize, Serialize};
 use utoipa::openapi::{Array, ArrayBuilder, Object, ObjectBuilder, Type};
 use utoipa::{IntoParams, ToSchema};
 
-use crate::catalog::sets::SetOptions;
+use super::refused;
+use crate::catalog::sets::{ListBuilder, SetOptions};
 use crate::server::problem::{Code, Problem};
 use crate::stream::Options;
-use crate::{Engine, Fold};
+use crate::{Engine, Fold, Pack};
 
 /// The options of a pattern set.
 #[derive(Debug, Default, Deserialize, Serialize, IntoParams, ToSchema)]
@@ -39,16 +43,25 @@ pub(crate) struct PatternOptions {
     pub wildcard: Option<char>,
     /// Match within this many insertions, deletions or substitutions of symbols.
     pub max_edits: Option<u32>,
+    /// The most bytes that an attempt of a regex may read and stay undecided: 64 KiB by default.
+    /// One that reads more is an occurrence, with `overlong`.
+    #[param(minimum = 1, maximum = 16_777_216)]
+    #[schema(minimum = 1, maximum = 16_777_216)]
+    pub max_length: Option<usize>,
+    /// Built-in regexes to add after the other patterns. In a query, put commas between the names.
+    /// They become patterns of the set, so a description does not have this field.
+    #[param(schema_with = packs, style = Form, explode = false)]
+    #[schema(schema_with = packs)]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub packs: Option<Vec<String>>,
     /// Never show the patterns: not in a reply, an error or the log.
     pub secret: Option<bool>,
 }
 
 impl PatternOptions {
     /// These options, with the defaults for those not given.
-    pub(crate) fn resolve(self) -> Result<SetOptions, Problem> {
+    pub(crate) fn resolve(&self) -> Result<SetOptions, Problem> {
         let engine = self.engine.as_deref().map(str::parse).transpose();
-        let names = self.fold.iter().flatten().flat_map(|names| names.split(',')).map(str::trim);
-        let fold = names.filter(|name| !name.is_empty()).map(str::parse::<Fold>);
         let matching = Options {
             engine: engine
                 .map_err(|unknown| Code::InvalidOption.because(unknown))?
@@ -57,14 +70,22 @@ impl PatternOptions {
             whole_words: self.whole_words.unwrap_or_default(),
             unspaced_words: self.unspaced_words.unwrap_or_default(),
             normalize: self.normalize.unwrap_or_default(),
-            fold: fold
-                .collect::<Result<_, _>>()
-                .map_err(|unknown| Code::InvalidOption.because(unknown))?,
+            fold: parse_names::<Fold, _>(self.fold.as_deref())?,
             wildcard: self.wildcard,
             max_edits: self.max_edits,
+            max_length: self.max_length,
         };
         let matching = if self.loose == Some(true) { matching.loosened() } else { matching };
         Ok(SetOptions { matching, secret: self.secret.unwrap_or_default() })
+    }
+
+    /// Adds the regexes of the packs to `list`, each pack once.
+    pub(crate) fn add_packs(&self, list: &mut ListBuilder) -> Result<(), Problem> {
+        let named: Vec<Pack> = parse_names(self.packs.as_deref())?;
+        let packs = Pack::ALL.iter().filter(|pack| named.contains(pack));
+        packs.flat_map(|pack| pack.patterns()).try_for_each(|pattern| {
+            list.push(pattern).map_err(|why| refused("packs", list.count(), why))
+        })
     }
 }
 
@@ -80,9 +101,23 @@ impl From<SetOptions> for PatternOptions {
             loose: Some(matching == matching.loosened()),
             wildcard: matching.wildcard,
             max_edits: matching.max_edits,
+            max_length: matching.max_length,
+            packs: None,
             secret: Some(secret),
         }
     }
+}
+
+/// The names in a list whose entries may each hold several, with commas between.
+pub(super) fn names(list: &[String]) -> impl Iterator<Item = &str> {
+    list.iter().flat_map(|names| names.split(',')).map(str::trim).filter(|name| !name.is_empty())
+}
+
+fn parse_names<T: FromStr<Err: Display>, All: FromIterator<T>>(
+    list: Option<&[String]>,
+) -> Result<All, Problem> {
+    let parsed: Result<All, _> = names(list.unwrap_or_default()).map(str::parse).collect();
+    parsed.map_err(|unknown| Code::InvalidOption.because(unknown))
 }
 
 fn engines() -> Object {
@@ -91,6 +126,10 @@ fn engines() -> Object {
 
 fn foldings() -> Array {
     ArrayBuilder::new().items(one_of(Fold::ALL.iter().map(|fold| fold.name()))).build()
+}
+
+fn packs() -> Array {
+    ArrayBuilder::new().items(one_of(Pack::ALL.iter().map(|pack| pack.name()))).build()
 }
 
 fn one_of(names: impl Iterator<Item = &'static str>) -> Object {

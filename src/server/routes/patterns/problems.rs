@@ -55,6 +55,9 @@ pub(crate) fn refused(field: &str, index: usize, why: Refusal) -> Problem {
         Refusal::TooMany(limit) => {
             Problem::too_large("the number of patterns", limit, "--max-set-patterns")
         }
+        Refusal::TooManyRegexes(limit) => Code::TooLarge.because(format_args!(
+            "a set holds at most {limit} regexes: split it, or give plain words as literals"
+        )),
         Refusal::TooManyBytes(limit) => {
             Problem::too_large("the set's size in bytes", limit, "--max-set-bytes")
         }

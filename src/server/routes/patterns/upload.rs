@@ -1,4 +1,6 @@
-//! The patterns in a request's body: a JSON object, a JSON array, or one on each line.
+//! The patterns in a request's body: JSON, one on each line, or the rules of gitleaks.
+
+use std::collections::BTreeSet;
 
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
@@ -6,14 +8,17 @@ use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
 use super::entry::Entry;
-use super::options::PatternOptions;
+use super::options::{PatternOptions, names};
 use super::problems::refused;
 use super::raw::{Fields, each_element};
 use crate::catalog::sets::{ListBuilder, Patch, PatternList, SetLimits, SetOptions};
 use crate::server::problem::{Code, Problem};
-use crate::{Pattern, input};
+use crate::{Pattern, gitleaks, input};
 
 const DIFFERENT: &str = "the body and the query differ: give it once";
+
+/// Reading TOML takes many times its size in memory.
+pub(super) const MAX_GITLEAKS_BYTES: usize = 2 << 20;
 
 /// How to read a body of patterns.
 #[derive(Clone, Copy, Debug, Deserialize, ToSchema)]
@@ -21,29 +26,72 @@ const DIFFERENT: &str = "the body and the query differ: give it once";
 pub(crate) enum ListFormat {
     Json,
     Lines,
+    /// A regex on each line.
+    Regexes,
+    /// The TOML configuration of the secret scanner gitleaks.
+    Gitleaks,
 }
 
-/// The patterns and options of a `PUT`.
+/// What the body of a `PUT` holds.
+pub(crate) struct Upload {
+    pub list: PatternList,
+    pub options: SetOptions,
+    /// What the body says and the list cannot.
+    pub warnings: Vec<String>,
+}
+
+/// Reads the body of a `PUT`.
 pub(crate) fn parse_set(
     body: &str,
     format: Option<ListFormat>,
-    query: PatternOptions,
+    mut options: PatternOptions,
     limits: SetLimits,
-) -> Result<(PatternList, SetOptions), Problem> {
-    if let ListFormat::Lines = format.unwrap_or_else(|| recognize(body)) {
-        let mut list = ListBuilder::new(limits);
-        for line in input::list_entries(body) {
-            list.push(Pattern::new(line)).map_err(|why| refused("patterns", list.count(), why))?;
+) -> Result<Upload, Problem> {
+    let (mut list, mut warnings) = (ListBuilder::new(limits), Vec::new());
+    let mut add =
+        |pattern: Pattern| list.push(pattern).map_err(|why| refused("patterns", list.count(), why));
+    match format.unwrap_or_else(|| recognize(body)) {
+        ListFormat::Lines => input::list_entries(body).map(Pattern::new).try_for_each(add)?,
+        ListFormat::Regexes => input::list_entries(body).map(Pattern::regex).try_for_each(add)?,
+        ListFormat::Gitleaks => {
+            let rules = read_gitleaks(body, options.resolve()?.secret)?;
+            rules.patterns().try_for_each(&mut add)?;
+            warnings = rules.warnings().to_vec();
         }
-        return Ok((list.finish(), query.resolve()?));
+        ListFormat::Json => options = add_json(&mut list, body, options)?,
     }
+    options.add_packs(&mut list)?;
+    Ok(Upload { list: list.finish(), options: options.resolve()?, warnings })
+}
+
+fn read_gitleaks(body: &str, secret: bool) -> Result<gitleaks::Rules, Problem> {
+    if body.len() > MAX_GITLEAKS_BYTES {
+        return Err(Code::TooLarge.because(format_args!(
+            "the rules of gitleaks may have at most {MAX_GITLEAKS_BYTES} bytes: split them"
+        )));
+    }
+    gitleaks::Rules::parse(body).map_err(|error| match secret {
+        true => Code::InvalidPattern.because(
+            "the rules of gitleaks cannot be read, and the cause might quote them: to see it, give \
+             the file to `fyke scan --format gitleaks -f`",
+        ),
+        false => Code::InvalidPattern.because(error),
+    })
+}
+
+/// Adds the patterns of a set in JSON, and returns its options together with those of the `query`.
+fn add_json(
+    patterns: &mut ListBuilder,
+    body: &str,
+    query: PatternOptions,
+) -> Result<PatternOptions, Problem> {
     let json = well_formed(body, "mend it, or say format=lines if it is a list")?;
     if json.get().starts_with('[') {
-        let options = query.resolve()?;
-        return Ok((patterns("patterns", Some(json), options.secret, limits)?, options));
+        add_array(patterns, "patterns", json, query.resolve()?.secret)?;
+        return Ok(query);
     }
 
-    let names = [
+    let known = [
         "patterns",
         "engine",
         "ignore_case",
@@ -54,9 +102,11 @@ pub(crate) fn parse_set(
         "loose",
         "wildcard",
         "max_edits",
+        "max_length",
+        "packs",
         "secret",
     ];
-    let fields = Fields::of(json, names).ok_or_else(|| {
+    let fields = Fields::of(json, known).ok_or_else(|| {
         Code::InvalidInput
             .because(r#"the body is neither an object nor an array: send {"patterns": [...]}"#)
     })?;
@@ -71,6 +121,8 @@ pub(crate) fn parse_set(
         loose,
         wildcard,
         max_edits,
+        max_length,
+        packs,
         secret,
     ] = fields.values;
     let options = PatternOptions {
@@ -79,23 +131,26 @@ pub(crate) fn parse_set(
         whole_words: option("whole_words", whole_words, query.whole_words)?,
         unspaced_words: option("unspaced_words", unspaced_words, query.unspaced_words)?,
         normalize: option("normalize", normalize, query.normalize)?,
-        fold: foldings(fold, query.fold)?,
+        fold: list_option("fold", "spaces", fold, query.fold)?,
         loose: option("loose", loose, query.loose)?,
         wildcard: option("wildcard", wildcard, query.wildcard)?,
         max_edits: option("max_edits", max_edits, query.max_edits)?,
+        max_length: option("max_length", max_length, query.max_length)?,
+        packs: list_option("packs", "secrets", packs, query.packs)?,
         secret: option("secret", secret, query.secret)?,
     };
-    let options = options.resolve()?;
+    let secret = options.resolve()?.secret;
     // Beside `patterns`, a strange name is a misspelled option. In its place, it may be a pattern.
-    fields
-        .check(options.secret && list.is_none())
-        .map_err(|cause| Code::InvalidInput.because(cause))?;
-    if list.is_none() {
-        return Err(
-            Code::InvalidInput.because(r#"`patterns` is missing: send {"patterns": [...]}"#)
-        );
+    fields.check(secret && list.is_none()).map_err(|cause| Code::InvalidInput.because(cause))?;
+    match list {
+        Some(array) => add_array(patterns, "patterns", array, secret)?,
+        None if names(options.packs.as_deref().unwrap_or_default()).next().is_some() => {}
+        None => {
+            let missing = r#"`patterns` is missing: send {"patterns": [...]}"#;
+            return Err(Code::InvalidInput.because(missing));
+        }
     }
-    Ok((patterns("patterns", list, options.secret, limits)?, options))
+    Ok(options)
 }
 
 /// The body of a `PATCH` to a set that may be `secret`.
@@ -127,6 +182,17 @@ fn recognize(body: &str) -> ListFormat {
     }
 }
 
+impl ListFormat {
+    /// For a body that has a regex on each line, unless it is a set in JSON. A regex may well begin
+    /// as JSON does, so only what is JSON to its end counts as that.
+    pub(crate) fn regexes_or_json(body: &str) -> ListFormat {
+        match (recognize(body), well_formed(body, "")) {
+            (ListFormat::Json, Ok(_)) => ListFormat::Json,
+            _ => ListFormat::Regexes,
+        }
+    }
+}
+
 /// Errors of syntax quote nothing.
 fn well_formed<'a>(body: &'a str, remedy: &str) -> Result<&'a RawValue, Problem> {
     serde_json::from_str(body).map_err(|error| {
@@ -154,20 +220,23 @@ fn option<T: DeserializeOwned + PartialEq>(
     }
 }
 
-/// The foldings that the body or the query names. Both may, in any order, if they agree.
-fn foldings(
+/// Like [`option`], for a list of names such as `example`. Their order does not matter.
+fn list_option(
+    name: &str,
+    example: &str,
     in_body: Option<&RawValue>,
     in_query: Option<Vec<String>>,
 ) -> Result<Option<Vec<String>>, Problem> {
-    let in_body = option::<Vec<String>>("fold", in_body, None).map_err(|_| {
-        Code::InvalidOption.because(r#"option `fold`: give a list of names, such as ["spaces"]"#)
-    })?;
-    let meaning =
-        |fold: &Option<_>| PatternOptions { fold: fold.clone(), ..Default::default() }.resolve();
-    if in_body.is_some() && in_query.is_some() && meaning(&in_body)? != meaning(&in_query)? {
-        return Err(Code::InvalidOption.because(format_args!("option `fold`: {DIFFERENT}")));
+    let invalid =
+        |cause: &str| Code::InvalidOption.because(format_args!("option `{name}`: {cause}"));
+    let in_body = option::<Vec<String>>(name, in_body, None)
+        .map_err(|_| invalid(&format!(r#"give a list of names, such as ["{example}"]"#)))?;
+    match (in_body, in_query) {
+        (Some(one), Some(other)) if BTreeSet::from_iter(names(&one)) != names(&other).collect() => {
+            Err(invalid(DIFFERENT))
+        }
+        (in_body, in_query) => Ok(in_body.or(in_query)),
     }
-    Ok(in_body.or(in_query))
 }
 
 /// The list in the array `field`. An absent one is empty.

@@ -58,9 +58,10 @@ impl SetMatcher {
         query: &StreamQuery,
         token: Option<Token>,
     ) -> Result<SetMatcher, Problem> {
-        let state_memory = set.reserve_stream()?;
         check_use(Role::Writer, query.show, &set.options)?;
         let stream = set.stream(query.options()?, token.as_ref().map(|token| &token.stream[..]))?;
+        let mut state_memory = None;
+        set.reserve_stream(&stream, &mut state_memory)?;
         if query.checkpoints {
             stream.checkpoint()?;
         }
@@ -172,7 +173,7 @@ impl Matcher for SetMatcher {
         let versions = &mut following.versions;
         if let Some(next) = versions.unseen().map_err(|error| ended(versions.name(), error))? {
             check_use(following.role, self.excerpts.is_some(), &next.options)?;
-            self.state_memory = next.reserve_stream()?;
+            next.reserve_stream(&self.stream, &mut self.state_memory)?;
             let generation = self.stream.follow(&next.patterns)?;
             self.tallied_versions.as_mut().map(|known| known.insert(generation, next.version));
             let replaced = mem::replace(&mut following.generation, generation);
@@ -184,6 +185,10 @@ impl Matcher for SetMatcher {
 
     fn push(&mut self, text: &[u8], output: &mut Output<Match>) -> usize {
         self.lend(output, |stream, output| stream.push(text, output))
+    }
+
+    fn check_memory(&mut self) -> Result<(), Problem> {
+        Ok(self.set.reserve_stream(&self.stream, &mut self.state_memory)?)
     }
 
     fn check_end(&self) -> Result<(), Problem> {
@@ -242,6 +247,9 @@ impl Matcher for SetMatcher {
         }
         if set.options.matching.max_edits.is_some() {
             object.field("edits", found.edits);
+        }
+        if found.overlong {
+            object.field("overlong", true);
         }
         if self.following.is_some() {
             object.field("version", set.version);

@@ -45,6 +45,11 @@ struct InlinePatterns {
     pattern: Vec<QueryBytes>,
     /// More patterns, as the JSON array that a set takes. So they can have ids and options.
     patterns: Option<String>,
+    /// A regular expression, percent-encoded. Repeat the option for more. They are numbered after
+    /// the other patterns.
+    #[serde(default)]
+    #[param(required = false)]
+    regex: Vec<String>,
 }
 
 /// Open a stream against a set
@@ -169,18 +174,23 @@ async fn inline(
     options: PatternOptions,
     query: &StreamQuery,
 ) -> Result<SetMatcher, Problem> {
-    if patterns.pattern.is_empty() && patterns.patterns.is_none() {
-        return Err(Code::InvalidOption
-            .because("there is nothing to look for: add pattern=... to the query"));
-    }
-    let (token, options) = (query.token()?, options.resolve()?);
+    let (token, resolved) = (query.token()?, options.resolve()?);
     let mut list = ListBuilder::new(app.limits.sets());
     for QueryBytes(pattern) in &patterns.pattern {
         list.push(Pattern::new(pattern)).map_err(|why| refused("pattern", list.count(), why))?;
     }
     if let Some(array) = &patterns.patterns {
-        add_inline(&mut list, array, options.secret)?;
+        add_inline(&mut list, array, resolved.secret)?;
     }
-    let set = app.sets.compile(list.finish(), options).await.map_err(about("inline"))?;
+    for source in &patterns.regex {
+        list.push(Pattern::regex(source)).map_err(|why| refused("regex", list.count(), why))?;
+    }
+    options.add_packs(&mut list)?;
+    if list.count() == 0 && patterns.patterns.is_none() {
+        return Err(Code::InvalidOption.because(
+            "there is nothing to look for: add pattern=..., regex=... or packs=... to the query",
+        ));
+    }
+    let set = app.sets.compile(list.finish(), resolved).await.map_err(about("inline"))?;
     SetMatcher::new(Arc::new(set), None, query, token)
 }

@@ -34,8 +34,8 @@ export function showAnswers(session) {
 }
 
 /** @param {Match} match */
-function describe({ pattern = "A long pattern", start, end, edits }) {
-  return `${pattern}, at ${start}–${end}${edits ? `, with ${counted(edits, "edit")}` : ""}`;
+function describe({ pattern = "A long pattern", id = pattern, start, end, edits }) {
+  return `${id}, at ${start}–${end}${edits ? `, with ${counted(edits, "edit")}` : ""}`;
 }
 
 /**

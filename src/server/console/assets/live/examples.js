@@ -7,6 +7,11 @@ export const EXAMPLES = {
     text: "Ada Lovelace paid with 4242 4242 4242 4242, not 4242 4242 4242 1881.\n" +
       "Her new key is sk-live-7Hq2x9Lm.",
   },
+  "Text known by its shape": {
+    fields: { regexes: "\\bORD-\\d{6}\\b", secrets: true, pii: true },
+    text: "ada@example.org placed ORD-204817 from 192.0.2.7.\n" +
+      "Saving to postgres://shop:plum-7731@db/orders",
+  },
   "Patterns that overlap": {
     fields: { patterns: "he\nshe\nhis\nhers" },
     text: "The ushers said this seat is hers, and she shed her shawl.",

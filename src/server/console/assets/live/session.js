@@ -51,7 +51,9 @@ export class Session {
   async open({ set, select, mask }, signal) {
     this.mask = mask;
     try {
-      if (!set.pattern.length) throw new Error("Enter at least one pattern.");
+      if (![set.pattern, set.regex, set.packs].some((list) => list.length)) {
+        throw new Error("Enter at least one pattern or regex, or tick a pack.");
+      }
       const matches = { ...set, select, unit: "utf16" };
       await this.#add(matches, signal, (message) => this.#receiveMatches(message));
       const perSymbol = { ...set, mode: "symbols" };

@@ -4,7 +4,7 @@ import { request } from "../api.js";
 import { currentKey } from "../key.js";
 
 /**
- * @typedef {{ start: number, end: number, pattern?: string, edits?: number }} Match
+ * @typedef {{ start: number, end: number, pattern?: string, id?: string, edits?: number }} Match
  *
  * @typedef {object} Message
  * @property {"ready" | "answer" | "done" | "error"} type

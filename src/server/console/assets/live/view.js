@@ -68,10 +68,15 @@ async function replay(opened, signal) {
 
 function readSettings() {
   const fields = /** @type {Record<string, string>} */ (Object.fromEntries(new FormData(form)));
-  const { patterns, select, mask, max_edits, ...options } = fields;
-  const pattern = lines(patterns);
+  const { patterns, regexes, secrets, pii, select, mask, max_edits, ...options } = fields;
   return {
-    set: { pattern, max_edits: Number(max_edits) ? max_edits : "", ...options },
+    set: {
+      pattern: lines(patterns),
+      regex: lines(regexes),
+      packs: [secrets && "secrets", pii && "pii"].filter(Boolean),
+      max_edits: Number(max_edits) ? max_edits : "",
+      ...options,
+    },
     select,
     mask: mask || form.mask.placeholder,
   };
