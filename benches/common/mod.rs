@@ -55,6 +55,13 @@ pub fn log(known: &List, seed: u64) -> Vec<u8> {
     log
 }
 
+/// The top-level modules of Python's standard library: 4.7 MB.
+pub fn code() -> Vec<u8> {
+    let files = entries(installed("/usr/lib/python3.11", "libpython3.11-stdlib"));
+    let modules = files.iter().filter(|path| path.extension().is_some_and(|end| end == "py"));
+    modules.map(|path| valid(&read(path))).collect::<String>().into_bytes()
+}
+
 /// The reference genomes of one species, such as `H.Pylori`, in the order of their file names.
 pub fn genomes(species: &str) -> Vec<Vec<u8>> {
     let letters = |path: &PathBuf| {

@@ -5,7 +5,7 @@
 //! ```
 //!
 //! A name keeps only the rows that begin with it. `--seed N` draws other pattern lists, `--alone`
-//! leaves out the peers in the first table, and `--export FOLDER` writes the inputs of the
+//! leaves out the peers, `--rules FILE` adds the rules of gitleaks to the regexes, and `--export FOLDER` writes the inputs of the
 //! end-to-end checks and of the ripgrep benchmark instead of measuring.
 
 #[path = "../common/mod.rs"]
@@ -15,6 +15,7 @@ mod edlib;
 #[cfg(feature = "bench-hyperscan")]
 mod hyperscan;
 mod peers;
+mod regexes;
 mod tables;
 mod timing;
 
@@ -26,6 +27,8 @@ use std::{env, fs, io};
 struct Settings {
     seed: u64,
     alone: bool,
+    /// A file with rules of gitleaks.
+    rules: Option<String>,
     names: Vec<String>,
 }
 
@@ -36,12 +39,13 @@ impl Settings {
 }
 
 fn main() -> io::Result<()> {
-    let mut settings = Settings { seed: 1, alone: false, names: Vec::new() };
+    let mut settings = Settings { seed: 1, alone: false, rules: None, names: Vec::new() };
     let mut arguments = env::args().skip(1);
     while let Some(argument) = arguments.next() {
         match argument.as_str() {
             "--bench" => {}
             "--alone" => settings.alone = true,
+            "--rules" => settings.rules = Some(arguments.next().expect("--rules takes a file")),
             "--seed" => {
                 let seed = arguments.next().and_then(|number| number.parse().ok());
                 settings.seed = seed.expect("--seed takes a number");
@@ -56,6 +60,8 @@ fn main() -> io::Result<()> {
     tables::against_peers(&settings, &english);
     tables::options(&settings, &english);
     tables::loose(&settings, &english);
+    regexes::against_peers(&settings, &english);
+    regexes::held(&settings, &english);
     tables::hostile(&settings);
     tables::compiling(&settings);
     #[cfg(feature = "bench-edlib")]

@@ -12,14 +12,14 @@ use crate::{Settings, peers};
 pub const WORD_COUNTS: [usize; 5] = [10, 100, 1000, 10_000, 100_000];
 
 /// Prints its heading before its first row.
-struct Table(String, Once);
+pub struct Table(String, Once);
 
 impl Table {
-    fn new(heading: impl Into<String>) -> Table {
+    pub fn new(heading: impl Into<String>) -> Table {
         Table(heading.into(), Once::new())
     }
 
-    fn row(&self, cells: String) {
+    pub fn row(&self, cells: String) {
         let rule = "| ---: ".repeat(self.0.matches('|').count());
         self.1.call_once(|| println!("\n| {} |\n| --- {rule}|", self.0));
         println!("| {cells} |");

@@ -1,6 +1,6 @@
 //! Serving, beside an axum server that only acknowledges each frame.
 //!
-//! `cargo bench --bench serve [tokens] [large] [idle] [indexing] [scan] [writes] [index]` runs the
+//! `cargo bench --bench serve [tokens] [packs] [large] [idle] [indexing] [scan] [writes] [index]` runs the
 //! named parts, or all. It needs Linux, and a hard limit of over 10,000 open files. `BENCH_BINARY`
 //! names another build of fyke to measure.
 
@@ -22,6 +22,8 @@ use fyke::PatternSet;
 use tempfile::TempDir;
 
 const STREAM: &str = "/v1/patterns/words/stream";
+const SECRETS_STREAM: &str = "/v1/patterns/secrets/stream?mode=redact";
+const BOTH_PACKS_STREAM: &str = "/v1/patterns/both/stream?mode=redact";
 const LARGE_FRAME: usize = 64 << 10;
 
 /// The servers take turns this many times, and each figure is a median.
@@ -60,14 +62,19 @@ fn main() {
     println!("| Measure | fyke | Beside | Ratio |\n| --- | ---: | ---: | ---: |");
     tokio::task::LocalSet::new().block_on(&runtime, async {
         if wanted("tokens") {
-            workload.token_frames(1).await;
-            workload.token_frames(1_000).await;
+            workload.token_frames("words", STREAM, 1).await;
+            workload.token_frames("words", STREAM, 1_000).await;
+        }
+        if wanted("packs") {
+            workload.token_frames("`secrets`", SECRETS_STREAM, 1).await;
+            workload.token_frames("`secrets`", SECRETS_STREAM, 100).await;
+            workload.idle_streams("both packs", BOTH_PACKS_STREAM, 10_000).await;
         }
         if wanted("large") {
             workload.large_frames().await;
         }
         if wanted("idle") {
-            workload.idle_streams(10_000).await;
+            workload.idle_streams("words", STREAM, 10_000).await;
         }
         if wanted("indexing") {
             workload.tokens_while_indexing().await;
@@ -85,9 +92,10 @@ fn main() {
 }
 
 impl Workload {
-    async fn token_frames(&self, streams: usize) {
-        let [ours, bare] = self.take_turns(acknowledger::SMALL_FRAMES, streams, &self.tokens).await;
-        let name = format!("Token frames on {streams} streams");
+    async fn token_frames(&self, set: &str, path: &str, streams: usize) {
+        let [ours, bare] =
+            self.take_turns([path, acknowledger::SMALL_FRAMES], streams, &self.tokens).await;
+        let name = format!("Token frames on {streams} streams with {set}");
         row(
             &format!("{name}, frames/s, beside bare axum"),
             ours.frames_per_second,
@@ -113,7 +121,7 @@ impl Workload {
         }));
         assert_eq!(self.count_served(&frames).await, count);
 
-        let [ours, bare] = self.take_turns(acknowledger::LARGE_FRAMES, 1, &frames).await;
+        let [ours, bare] = self.take_turns([STREAM, acknowledger::LARGE_FRAMES], 1, &frames).await;
         let allowed = 1.0 / (scan_seconds + 1.0 / bare.frames_per_second);
         let megabytes = LARGE_FRAME as f64 / 1e6;
         row(
@@ -123,10 +131,10 @@ impl Workload {
         );
     }
 
-    async fn idle_streams(&self, count: usize) {
+    async fn idle_streams(&self, set: &str, path: &str, count: usize) {
         let (server, _store) = self.fyke();
         let before = server.resident_kib();
-        let mut clients = server.connect(STREAM, count).await;
+        let mut clients = server.connect(path, count).await;
         for (name, frame) in [
             ("a token", self.tokens[0].clone()),
             ("a 64 KiB frame", self.text.slice(..LARGE_FRAME)),
@@ -135,7 +143,7 @@ impl Workload {
                 client.ask(frame.clone()).await;
             }
             let each = (server.resident_kib() - before) / count as f64;
-            println!("| {count} streams idle after {name}, KiB each | {each:.1} | | |");
+            println!("| {count} streams with {set} idle after {name}, KiB each | {each:.1} | | |");
         }
     }
 
@@ -162,15 +170,20 @@ impl Workload {
         );
     }
 
-    /// The same load on fyke and on the acknowledger.
-    async fn take_turns(&self, bare_path: &str, streams: usize, frames: &Rc<[Bytes]>) -> [Load; 2] {
+    /// The same load on fyke and on the acknowledger, at a path of each.
+    async fn take_turns(
+        &self,
+        paths: [&str; 2],
+        streams: usize,
+        frames: &Rc<[Bytes]>,
+    ) -> [Load; 2] {
         let (fyke, _store) = self.fyke();
         let bare = Server::start(Command::new(env::current_exe().unwrap()).arg("acknowledge"));
         let round = ROUND.max(ROUND_FOR_EACH_STREAM * streams as u32);
         let mut loads = [Vec::new(), Vec::new()];
         for _ in 0..ROUNDS {
             for (loads, (server, path)) in
-                loads.iter_mut().zip([(&fyke, STREAM), (&bare, bare_path)])
+                loads.iter_mut().zip([&fyke, &bare].into_iter().zip(paths))
             {
                 loads.push(
                     drive(server.connect(path, streams).await, frames, move |time| time < round)
@@ -197,7 +210,7 @@ impl Workload {
         count
     }
 
-    /// A fresh server that has the words.
+    /// A fresh server that has the words and the packs.
     fn fyke(&self) -> (Server, TempDir) {
         let store = TempDir::new().unwrap();
         let binary = env::var_os("BENCH_BINARY").unwrap_or(env!("CARGO_BIN_EXE_fyke").into());
@@ -214,6 +227,11 @@ impl Workload {
                 .arg(store.path()),
         );
         server.send("PUT", "/v1/patterns/words", &self.words.join(&b'\n'));
+        // Another build may not know packs.
+        if env::var_os("BENCH_BINARY").is_none() {
+            server.send("PUT", "/v1/patterns/secrets", br#"{"packs": ["secrets"]}"#);
+            server.send("PUT", "/v1/patterns/both", br#"{"packs": ["secrets", "pii"]}"#);
+        }
         (server, store)
     }
 }
