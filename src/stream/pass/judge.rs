@@ -13,6 +13,7 @@ use crate::stream::engine::Precision;
 use crate::stream::overlong::Overlongs;
 use crate::stream::view::Reader;
 use crate::stream::window::Text;
+use crate::stream::words::WordRule;
 
 /// What a hit must satisfy, and what its match is to say.
 #[derive(Clone)]
@@ -84,6 +85,30 @@ impl Judge {
         let index = self.plan.indices.as_ref().map_or(key, |indices| indices[key as usize]);
         let found = Match::new(index as usize, start..end, edits, self.generation);
         if is_overlong { self.judge_overlong(found) } else { Verdict::Match(found) }
+    }
+
+    /// The quick way for a text that is read in place, and hits that need only lie on whole symbols.
+    /// It takes all `hits`, whose ends count from `origin`, or else none.
+    #[inline]
+    pub(super) fn judge_in_place(
+        &self,
+        Folded { text, reader }: Folded,
+        origin: u64,
+        hits: &mut Vec<Hit>,
+        decided: &mut Vec<Match>,
+    ) {
+        let is_plain = self.plan.words == WordRule::Anywhere && self.plan.indices.is_none();
+        let Some(reader) = reader.filter(|reader| is_plain && reader.is_in_place()) else { return };
+        let original = |at: u64| reader.offset() - (text.end() - at);
+        let is_edge = |at: u64| text.round_down(at) == at;
+        for hit in hits.drain(..) {
+            let Candidate { start, end, key, edits } = Candidate::new(hit, origin);
+            let is_own = start >= reader.earliest() && self.starts.contains(&original(start));
+            if is_own && is_edge(start) && is_edge(end) {
+                let span = original(start)..original(end);
+                decided.push(Match::new(key as usize, span, edits, self.generation));
+            }
+        }
     }
 
     /// Where in the stream a hit from the folded offset `start` begins, if a match can begin there.

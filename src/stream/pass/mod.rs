@@ -356,6 +356,9 @@ impl Pass {
         let (first, earliest_end) =
             (decided.len(), self.searcher.earliest_end().unwrap_or(u64::MAX));
         decided.reserve(hits.len());
+        if self.candidates.is_empty() {
+            self.judge.judge_in_place(folded, origin, hits, decided);
+        }
         let new = hits.drain(..).map(|hit| Candidate::new(hit, origin));
         for candidate in mem::take(&mut self.candidates).into_iter().chain(new) {
             match self.judge.judge(folded, candidate, earliest_end) {
