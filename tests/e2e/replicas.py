@@ -183,7 +183,13 @@ def an_outage_loses_nothing(cluster: Cluster, fault: Fault) -> None:
                 time.sleep(0.2)
             (acknowledged if all(reply.status < 300 for reply in replies) else failed).add(word)
 
-    with ThreadPoolExecutor(9) as pool, replicas[0].stream(f"{SET}/stream?follow=true") as socket:
+    # A replica stops serving a set once it has seen a newer version that it cannot load. That may
+    # befall the set that is being written, but not this one, which every replica has loaded.
+    quiet = f"{SET}-quiet"
+    assert replicas[0].call("PUT", quiet, b"<first>").status == 201
+    assert all(one.call("POST", f"{quiet}/scan", b"").status == 200 for one in replicas)
+
+    with ThreadPoolExecutor(9) as pool, replicas[0].stream(f"{quiet}/stream?follow=true") as socket:
         writers = [pool.submit(keep_writing, replica) for replica in replicas * 3]
         try:
             eventually(lambda: len(acknowledged) > 9)
@@ -194,7 +200,7 @@ def an_outage_loses_nothing(cluster: Cluster, fault: Fault) -> None:
                 for replica in replicas:
                     for method, path, body in [
                         ("GET", "/readyz", None),
-                        ("POST", f"{SET}/scan", b"<first>"),
+                        ("POST", f"{quiet}/scan", b"<first>"),
                         ("GET", f"{INDEX}/search?q=first", None),
                         ("GET", f"{INDEX}/documents/first", None),
                     ]:
