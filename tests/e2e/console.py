@@ -31,7 +31,7 @@ def opens_on_an_example_and_only_reads(tab: Tab) -> None:
     expect(page.locator("#live-matches mark")).to_have_text(
         ["Ada Lovelace", "4242 4242 4242 4242", "sk-live-7Hq2x9Lm"]
     )
-    for example, count in [(1, 12), (2, 3), (3, 3), (4, 1)]:
+    for example, count in [(1, 4), (2, 12), (3, 3), (4, 3), (5, 1)]:
         page.get_by_label("Example").first.select_option(index=example)
         expect(page.locator("#live-matches")).to_have_text(page.input_value("#live-text"))
         expect(page.locator("#live-count")).to_have_text(re.compile(f"^{count} match"))
