@@ -713,11 +713,10 @@ paths:
       parameters:
       - name: limit
         in: query
-        description: The most entries on the page.
+        description: The most entries on the page, 100 by default.
         required: false
         schema:
           type: integer
-          default: 100
           maximum: 10000
           minimum: 1
       - name: cursor
@@ -768,6 +767,74 @@ paths:
                 $ref: '#/components/schemas/IndexDescription'
         '304':
           description: '`If-None-Match` names the current version'
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+    put:
+      tags:
+      - indexes
+      summary: Create an empty index
+      description: |-
+        Its options are fixed for its life. They go in the body, in the query, or in both. An index that
+        is created by its first document has none. `If-None-Match: *` only creates.
+      operationId: create_index
+      parameters:
+      - name: index
+        in: path
+        required: true
+        schema:
+          $ref: '#/components/schemas/Name'
+      - name: ignore_case
+        in: query
+        description: Compare under Unicode simple case folding.
+        required: false
+        schema:
+          type: boolean
+      - name: fold
+        in: query
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+            enum:
+            - escapes
+            - forms
+            - accents
+            - punctuation
+            - spaces
+            - gaps
+      - name: loose
+        in: query
+        description: |-
+          Add `ignore_case` and the foldings `escapes`, `forms`, `accents` and `spaces` to the other
+          options. A description has it if the index has all of those.
+        required: false
+        schema:
+          type: boolean
+      requestBody:
+        content:
+          application/json:
+            schema:
+              oneOf:
+              - $ref: '#/components/schemas/IndexOptions'
+              - type: 'null'
+      responses:
+        '200':
+          description: It was there, with the same options
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/IndexDescription'
+        '201':
+          description: It is new
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/IndexDescription'
         default:
           description: The request failed
           content:
@@ -828,10 +895,32 @@ paths:
           type: string
       - name: ignore_case
         in: query
-        description: Compare under Unicode simple case folding.
+        description: Compare under Unicode simple case folding. An index that ignores case always does.
         required: false
         schema:
           type: boolean
+      - name: by
+        in: query
+        description: '`document`: also count in each document. `limit` and `cursor` choose a page of those.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - document
+      - name: limit
+        in: query
+        description: The most entries on the page, 100 by default.
+        required: false
+        schema:
+          type: integer
+          maximum: 10000
+          minimum: 1
+      - name: cursor
+        in: query
+        description: The `next` of the page before.
+        required: false
+        schema:
+          type: string
       - name: min_version
         in: query
         description: The least `version` to answer from. A server that is behind catches up with the store first.
@@ -866,7 +955,7 @@ paths:
           $ref: '#/components/schemas/Name'
       - name: ignore_case
         in: query
-        description: Compare under Unicode simple case folding.
+        description: Compare under Unicode simple case folding. An index that ignores case always does.
         required: false
         schema:
           type: boolean
@@ -911,11 +1000,10 @@ paths:
           $ref: '#/components/schemas/Name'
       - name: limit
         in: query
-        description: The most entries on the page.
+        description: The most entries on the page, 100 by default.
         required: false
         schema:
           type: integer
-          default: 100
           maximum: 10000
           minimum: 1
       - name: cursor
@@ -950,10 +1038,10 @@ paths:
     post:
       tags:
       - indexes
-      summary: Add or replace many documents, all or none
+      summary: Add or replace many documents
       description: |-
-        `If-Match: "VERSION"` writes only to that version of the index, and `If-None-Match: *` only
-        creates an index.
+        They are added all at once, or not at all. `If-Match: "VERSION"` writes only to that version of
+        the index, and `If-None-Match: *` only creates an index.
       operationId: add_documents
       parameters:
       - name: index
@@ -963,18 +1051,39 @@ paths:
           $ref: '#/components/schemas/Name'
       - name: id_field
         in: query
-        description: The field that holds a document's id.
+        description: The field or column that holds a document's id.
         required: false
         schema:
           type: string
           default: id
       - name: text_field
         in: query
-        description: The field that holds its text.
+        description: The field or column that holds its text.
         required: false
         schema:
           type: string
           default: text
+      - name: format
+        in: query
+        description: How the body holds its documents. By default it is JSON Lines or a JSON array.
+        required: false
+        schema:
+          type: string
+          description: How a file holds its documents.
+          enum:
+          - jsonl
+          - json
+          - csv
+      - name: on_error
+        in: query
+        description: '`skip` adds the good records and lists the bad ones. By default one bad record fails the bulk.'
+        required: false
+        schema:
+          type: string
+          description: What to do about a bad record.
+          enum:
+          - fail
+          - skip
       - name: charset
         in: query
         description: |-
@@ -984,7 +1093,7 @@ paths:
         schema:
           type: string
       requestBody:
-        description: A JSON array, or JSON Lines with one such object a line
+        description: A JSON array, JSON Lines with one such object a line, or with `format=csv` a table
         content:
           application/json:
             schema:
@@ -994,10 +1103,13 @@ paths:
           application/x-ndjson:
             schema:
               type: string
+          text/csv:
+            schema:
+              type: string
         required: true
       responses:
         '200':
-          description: All are added
+          description: The documents are added
           content:
             application/json:
               schema:
@@ -1041,7 +1153,7 @@ paths:
           content:
             application/octet-stream:
               schema:
-                type: string
+                $ref: '#/components/schemas/Binary'
         '304':
           description: '`If-None-Match` names the document''s `ETag`'
         default:
@@ -1082,7 +1194,7 @@ paths:
         content:
           application/octet-stream:
             schema:
-              type: string
+              $ref: '#/components/schemas/Binary'
           text/plain:
             schema:
               type: string
@@ -1283,7 +1395,7 @@ paths:
           - stop
       - name: min_length
         in: query
-        description: The fewest symbols in a passage.
+        description: The fewest symbols in a passage, counted after folding.
         required: false
         schema:
           type: integer
@@ -1294,6 +1406,37 @@ paths:
         required: false
         schema:
           $ref: '#/components/schemas/Unit'
+      - name: show
+        in: query
+        description: 'With `records`: give each record that has a passage, in `text`.'
+        required: false
+        schema:
+          type: boolean
+      - name: records
+        in: query
+        description: Read the text as records, and search each by itself
+        required: false
+        schema:
+          type: string
+          enum:
+          - lines
+          - jsonl
+          - json
+          - sse
+      - name: field
+        in: query
+        description: 'In JSON records: search only this field, a name or a JSON Pointer; repeat it for more'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+      - name: id_field
+        in: query
+        description: 'In JSON records: the field whose value names a record that has a match'
+        required: false
+        schema:
+          type: string
       - name: min_version
         in: query
         description: The least `version` to answer from. A server that is behind catches up with the store first.
@@ -1330,7 +1473,7 @@ paths:
         content:
           application/octet-stream:
             schema:
-              type: string
+              $ref: '#/components/schemas/Binary'
           text/plain:
             schema:
               type: string
@@ -1380,7 +1523,7 @@ paths:
           type: string
       - name: ignore_case
         in: query
-        description: Compare under Unicode simple case folding.
+        description: Compare under Unicode simple case folding. An index that ignores case always does.
         required: false
         schema:
           type: boolean
@@ -1400,11 +1543,10 @@ paths:
           $ref: '#/components/schemas/Unit'
       - name: limit
         in: query
-        description: The most entries on the page.
+        description: The most entries on the page, 100 by default.
         required: false
         schema:
           type: integer
-          default: 100
           maximum: 10000
           minimum: 1
       - name: cursor
@@ -1461,7 +1603,7 @@ paths:
           - stop
       - name: min_length
         in: query
-        description: The fewest symbols in a passage.
+        description: The fewest symbols in a passage, counted after folding.
         required: false
         schema:
           type: integer
@@ -1472,6 +1614,37 @@ paths:
         required: false
         schema:
           $ref: '#/components/schemas/Unit'
+      - name: show
+        in: query
+        description: 'With `records`: give each record that has a passage, in `text`.'
+        required: false
+        schema:
+          type: boolean
+      - name: records
+        in: query
+        description: Read the text as records, and search each by itself
+        required: false
+        schema:
+          type: string
+          enum:
+          - lines
+          - jsonl
+          - json
+          - sse
+      - name: field
+        in: query
+        description: 'In JSON records: search only this field, a name or a JSON Pointer; repeat it for more'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+      - name: id_field
+        in: query
+        description: 'In JSON records: the field whose value names a record that has a match'
+        required: false
+        schema:
+          type: string
       - name: min_version
         in: query
         description: The least `version` to answer from. A server that is behind catches up with the store first.
@@ -1508,11 +1681,10 @@ paths:
       parameters:
       - name: limit
         in: query
-        description: The most entries on the page.
+        description: The most entries on the page, 100 by default.
         required: false
         schema:
           type: integer
-          default: 100
           maximum: 10000
           minimum: 1
       - name: cursor
@@ -1548,11 +1720,10 @@ paths:
           $ref: '#/components/schemas/Name'
       - name: limit
         in: query
-        description: The most entries on the page.
+        description: The most entries on the page, 100 by default.
         required: false
         schema:
           type: integer
-          default: 100
           maximum: 10000
           minimum: 1
       - name: cursor
@@ -1589,7 +1760,7 @@ paths:
       - patterns
       summary: Create or replace a set
       description: |-
-        The body is JSON, or a list with one pattern on each line. `If-Match: "VERSION"` replaces only
+        The body is JSON, a list with one pattern on each line, or what `format` says. `If-Match: "VERSION"` replaces only
         that version, and `If-None-Match: *` only creates.
       operationId: put_set
       parameters:
@@ -1660,6 +1831,14 @@ paths:
         required: false
         schema:
           type: boolean
+      - name: encodings
+        in: query
+        description: |-
+          Also match each literal as programs print it: trimmed, line by line, with the escapes of
+          URLs, JSON, HTML and shells, and in Base64 or hexadecimal.
+        required: false
+        schema:
+          type: boolean
       - name: wildcard
         in: query
         description: One character that, in a pattern, stands for any one symbol.
@@ -1708,12 +1887,38 @@ paths:
         required: false
         schema:
           type: string
-          description: How to read a body of patterns.
           enum:
           - json
           - lines
           - regexes
+          - csv
+          - env
+          - fasta
           - gitleaks
+      - name: column
+        in: query
+        description: The header cell above the patterns, in any case. It implies `format=csv`.
+        required: false
+        schema:
+          type: string
+      - name: id_column
+        in: query
+        description: 'With `column`: the header cell above their ids.'
+        required: false
+        schema:
+          type: string
+      - name: mask_column
+        in: query
+        description: 'With `column`: the header cell above their masks.'
+        required: false
+        schema:
+          type: string
+      - name: comments
+        in: query
+        description: Skip the lines that begin with `#`.
+        required: false
+        schema:
+          type: boolean
       - name: charset
         in: query
         description: |-
@@ -1810,6 +2015,44 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+  /v1/patterns/{name}/export:
+    get:
+      tags:
+      - patterns
+      summary: Export a set
+      description: |-
+        All its patterns and options, as a `PUT` takes them. The rules of a pack are spelled out. A
+        secret set is refused.
+      operationId: export_set
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          $ref: '#/components/schemas/Name'
+      - name: min_version
+        in: query
+        description: The least `version` to answer from. A server that is behind catches up with the store first.
+        required: false
+        schema:
+          type: integer
+          format: int64
+          minimum: 0
+      responses:
+        '200':
+          description: The current version
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SetUpload'
+        '304':
+          description: '`If-None-Match` names the current version'
+        default:
+          description: The request failed
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
   /v1/patterns/{name}/scan:
     post:
       tags:
@@ -1877,13 +2120,21 @@ paths:
           - stars
       - name: show
         in: query
-        description: Give each match its text, in `match`. A secret set refuses this.
+        description: |-
+          Give each match its text, in `match`, and each record its own, in `text`. A secret set
+          refuses this, except with `records`: it then gives only the record, masked.
         required: false
         schema:
           type: boolean
       - name: tally
         in: query
         description: Give `done` the number of matches of each pattern, in `tally`.
+        required: false
+        schema:
+          type: boolean
+      - name: undecided
+        in: query
+        description: Say in each answer how much of the text is still `undecided`. Not with `records`.
         required: false
         schema:
           type: boolean
@@ -1905,6 +2156,31 @@ paths:
         required: false
         schema:
           type: boolean
+      - name: records
+        in: query
+        description: Read the text as records, and search each by itself
+        required: false
+        schema:
+          type: string
+          enum:
+          - lines
+          - jsonl
+          - json
+          - sse
+      - name: field
+        in: query
+        description: 'In JSON records: search only this field, a name or a JSON Pointer; repeat it for more'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+      - name: id_field
+        in: query
+        description: 'In JSON records: the field whose value names a record that has a match'
+        required: false
+        schema:
+          type: string
       - name: min_version
         in: query
         description: The least `version` to answer from. A server that is behind catches up with the store first.
@@ -1956,6 +2232,9 @@ paths:
               schema:
                 $ref: '#/components/schemas/StreamMessage'
             text/plain:
+              schema:
+                type: string
+            text/event-stream:
               schema:
                 type: string
         default:
@@ -2029,13 +2308,21 @@ paths:
           - stars
       - name: show
         in: query
-        description: Give each match its text, in `match`. A secret set refuses this.
+        description: |-
+          Give each match its text, in `match`, and each record its own, in `text`. A secret set
+          refuses this, except with `records`: it then gives only the record, masked.
         required: false
         schema:
           type: boolean
       - name: tally
         in: query
         description: Give `done` the number of matches of each pattern, in `tally`.
+        required: false
+        schema:
+          type: boolean
+      - name: undecided
+        in: query
+        description: Say in each answer how much of the text is still `undecided`. Not with `records`.
         required: false
         schema:
           type: boolean
@@ -2057,6 +2344,31 @@ paths:
         required: false
         schema:
           type: boolean
+      - name: records
+        in: query
+        description: Read the text as records, and search each by itself
+        required: false
+        schema:
+          type: string
+          enum:
+          - lines
+          - jsonl
+          - json
+          - sse
+      - name: field
+        in: query
+        description: 'In JSON records: search only this field, a name or a JSON Pointer; repeat it for more'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+      - name: id_field
+        in: query
+        description: 'In JSON records: the field whose value names a record that has a match'
+        required: false
+        schema:
+          type: string
       - name: min_version
         in: query
         description: The least `version` to answer from. A server that is behind catches up with the store first.
@@ -2178,6 +2490,14 @@ paths:
         required: false
         schema:
           type: boolean
+      - name: encodings
+        in: query
+        description: |-
+          Also match each literal as programs print it: trimmed, line by line, with the escapes of
+          URLs, JSON, HTML and shells, and in Base64 or hexadecimal.
+        required: false
+        schema:
+          type: boolean
       - name: wildcard
         in: query
         description: One character that, in a pattern, stands for any one symbol.
@@ -2272,13 +2592,21 @@ paths:
           - stars
       - name: show
         in: query
-        description: Give each match its text, in `match`. A secret set refuses this.
+        description: |-
+          Give each match its text, in `match`, and each record its own, in `text`. A secret set
+          refuses this, except with `records`: it then gives only the record, masked.
         required: false
         schema:
           type: boolean
       - name: tally
         in: query
         description: Give `done` the number of matches of each pattern, in `tally`.
+        required: false
+        schema:
+          type: boolean
+      - name: undecided
+        in: query
+        description: Say in each answer how much of the text is still `undecided`. Not with `records`.
         required: false
         schema:
           type: boolean
@@ -2300,6 +2628,31 @@ paths:
         required: false
         schema:
           type: boolean
+      - name: records
+        in: query
+        description: Read the text as records, and search each by itself
+        required: false
+        schema:
+          type: string
+          enum:
+          - lines
+          - jsonl
+          - json
+          - sse
+      - name: field
+        in: query
+        description: 'In JSON records: search only this field, a name or a JSON Pointer; repeat it for more'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+      - name: id_field
+        in: query
+        description: 'In JSON records: the field whose value names a record that has a match'
+        required: false
+        schema:
+          type: string
       - name: limit
         in: query
         description: 'The most matches to list: by default 10,000 in one reply, and all in NDJSON.'
@@ -2343,6 +2696,9 @@ paths:
               schema:
                 $ref: '#/components/schemas/StreamMessage'
             text/plain:
+              schema:
+                type: string
+            text/event-stream:
               schema:
                 type: string
         default:
@@ -2445,6 +2801,14 @@ paths:
         required: false
         schema:
           type: boolean
+      - name: encodings
+        in: query
+        description: |-
+          Also match each literal as programs print it: trimmed, line by line, with the escapes of
+          URLs, JSON, HTML and shells, and in Base64 or hexadecimal.
+        required: false
+        schema:
+          type: boolean
       - name: wildcard
         in: query
         description: One character that, in a pattern, stands for any one symbol.
@@ -2539,13 +2903,21 @@ paths:
           - stars
       - name: show
         in: query
-        description: Give each match its text, in `match`. A secret set refuses this.
+        description: |-
+          Give each match its text, in `match`, and each record its own, in `text`. A secret set
+          refuses this, except with `records`: it then gives only the record, masked.
         required: false
         schema:
           type: boolean
       - name: tally
         in: query
         description: Give `done` the number of matches of each pattern, in `tally`.
+        required: false
+        schema:
+          type: boolean
+      - name: undecided
+        in: query
+        description: Say in each answer how much of the text is still `undecided`. Not with `records`.
         required: false
         schema:
           type: boolean
@@ -2567,6 +2939,31 @@ paths:
         required: false
         schema:
           type: boolean
+      - name: records
+        in: query
+        description: Read the text as records, and search each by itself
+        required: false
+        schema:
+          type: string
+          enum:
+          - lines
+          - jsonl
+          - json
+          - sse
+      - name: field
+        in: query
+        description: 'In JSON records: search only this field, a name or a JSON Pointer; repeat it for more'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+      - name: id_field
+        in: query
+        description: 'In JSON records: the field whose value names a record that has a match'
+        required: false
+        schema:
+          type: string
       - name: binary
         in: query
         description: Lets `redact` and `stop` take frames that look like UTF-16, UTF-32 or compressed data.
@@ -2725,6 +3122,44 @@ components:
           type: string
         base64:
           type: string
+    BytesPattern:
+      type: object
+      description: A literal of any bytes.
+      required:
+      - base64
+      properties:
+        id:
+          type:
+          - string
+          - 'null'
+          description: A name of at most 1 KiB, which comes back in each match.
+        mask:
+          type:
+          - string
+          - 'null'
+          description: 'What replaces its occurrences in `mode=redact`: at most 1 KiB.'
+        ignore_case:
+          type:
+          - boolean
+          - 'null'
+          description: Overrides the set's option.
+        whole_words:
+          type:
+          - boolean
+          - 'null'
+          description: Overrides the set's option.
+        action:
+          oneOf:
+          - type: string
+            description: |-
+              `allow`: it is never reported, and any occurrence wholly inside one of its own is dropped.
+              `stop`: in `mode=redact` it ends the stream, and in other modes it is a plain pattern.
+            enum:
+            - allow
+            - stop
+          - type: 'null'
+        base64:
+          type: string
     ClosestReply:
       type: object
       description: Of equally near substrings, the one that starts first, and then the shortest.
@@ -2840,6 +3275,17 @@ components:
           - 'null'
           description: The least k such that the text rotated left by k is `other`.
           minimum: 0
+    DocumentCount:
+      type: object
+      required:
+      - document
+      - count
+      properties:
+        document:
+          type: string
+        count:
+          type: integer
+          minimum: 0
     DocumentDescription:
       type: object
       required:
@@ -2897,12 +3343,26 @@ components:
       type: object
       required:
       - added
+      - replaced
       - version
       properties:
         added:
           type: integer
-          description: How many documents were added or replaced.
+          description: How many documents were written, new or not.
           minimum: 0
+        replaced:
+          type: integer
+          description: How many of those took the place of a document that the index had.
+          minimum: 0
+        skipped:
+          type: integer
+          description: 'With `on_error=skip`: how many bad records were left out.'
+          minimum: 0
+        errors:
+          type: array
+          items:
+            $ref: '#/components/schemas/SkippedRecord'
+          description: 'With `on_error=skip`: the first 100 of those.'
         version:
           type: integer
           format: int64
@@ -3127,6 +3587,20 @@ components:
           type: integer
           description: The occurrences, overlaps included.
           minimum: 0
+        documents:
+          type: integer
+          description: 'With `by=document`: how many documents have the text.'
+          minimum: 0
+        counts:
+          type: array
+          items:
+            $ref: '#/components/schemas/DocumentCount'
+          description: 'With `by=document`: a page of those documents, in the order of their ids.'
+        next:
+          type:
+          - string
+          - 'null'
+          description: 'With `by=document`: the `cursor` of the next page; null on the last.'
     IndexCounts:
       type: object
       required:
@@ -3148,6 +3622,29 @@ components:
       - segments
       - stored_bytes
       properties:
+        ignore_case:
+          type:
+          - boolean
+          - 'null'
+          description: Compare under Unicode simple case folding.
+        fold:
+          type: array
+          items:
+            type: string
+            enum:
+            - escapes
+            - forms
+            - accents
+            - punctuation
+            - spaces
+            - gaps
+        loose:
+          type:
+          - boolean
+          - 'null'
+          description: |-
+            Add `ignore_case` and the foldings `escapes`, `forms`, `accents` and `spaces` to the other
+            options. A description has it if the index has all of those.
         name:
           type: string
         version:
@@ -3173,6 +3670,34 @@ components:
         error:
           $ref: '#/components/schemas/Problem'
           description: 'Only in a list: why the index cannot be read. Its numbers are then zero.'
+    IndexOptions:
+      type: object
+      description: What an index reads its documents, its queries and its streams through.
+      properties:
+        ignore_case:
+          type:
+          - boolean
+          - 'null'
+          description: Compare under Unicode simple case folding.
+        fold:
+          type: array
+          items:
+            type: string
+            enum:
+            - escapes
+            - forms
+            - accents
+            - punctuation
+            - spaces
+            - gaps
+        loose:
+          type:
+          - boolean
+          - 'null'
+          description: |-
+            Add `ignore_case` and the foldings `escapes`, `forms`, `accents` and `spaces` to the other
+            options. A description has it if the index has all of those.
+      additionalProperties: false
     IndexPage:
       type: object
       required:
@@ -3202,29 +3727,34 @@ components:
           description: As in the query string; either will do.
       additionalProperties: false
     IndexRepeat:
-      allOf:
-      - $ref: '#/components/schemas/Text'
-      - type: object
-        required:
-        - length
-        - count
-        - occurrences
-        properties:
-          length:
-            type: integer
-            description: In symbols.
-            minimum: 0
-          count:
-            type: integer
-            description: All occurrences, listed or not.
-            minimum: 0
-          occurrences:
-            type: array
-            items:
-              $ref: '#/components/schemas/RepeatPlace'
-            description: |-
-              In the order of ids, then of starts. Only the first ones, if the reply would hold more than
-              a million.
+      type: object
+      required:
+      - text
+      - length
+      - count
+      - occurrences
+      properties:
+        text:
+          type: string
+          description: The text, with U+FFFD for bytes that are not UTF-8.
+        base64:
+          type: string
+          description: The exact bytes, given only when some are not UTF-8.
+        length:
+          type: integer
+          description: In symbols, which are counted after folding.
+          minimum: 0
+        count:
+          type: integer
+          description: All occurrences, listed or not.
+          minimum: 0
+        occurrences:
+          type: array
+          items:
+            $ref: '#/components/schemas/RepeatPlace'
+          description: |-
+            In the order of ids, then of starts. Only the first ones, if the reply would hold more than
+            a million.
     IndexRepeats:
       type: object
       required:
@@ -3297,13 +3827,148 @@ components:
           additionalProperties: false
         description: The two forms of a [`TextInput`].
     ListedPattern:
-      allOf:
-      - $ref: '#/components/schemas/PatternSource'
-      - $ref: '#/components/schemas/PatternFields'
+      oneOf:
       - type: object
+        description: Text in a reply.
         required:
+        - text
         - index
         properties:
+          text:
+            type: string
+            description: The text, with U+FFFD for bytes that are not UTF-8.
+          base64:
+            type: string
+            description: The exact bytes, given only when some are not UTF-8.
+          id:
+            type:
+            - string
+            - 'null'
+            description: A name of at most 1 KiB, which comes back in each match.
+          mask:
+            type:
+            - string
+            - 'null'
+            description: 'What replaces its occurrences in `mode=redact`: at most 1 KiB.'
+          ignore_case:
+            type:
+            - boolean
+            - 'null'
+            description: Overrides the set's option.
+          whole_words:
+            type:
+            - boolean
+            - 'null'
+            description: Overrides the set's option.
+          action:
+            oneOf:
+            - type: string
+              description: |-
+                `allow`: it is never reported, and any occurrence wholly inside one of its own is dropped.
+                `stop`: in `mode=redact` it ends the stream, and in other modes it is a plain pattern.
+              enum:
+              - allow
+              - stop
+            - type: 'null'
+          index:
+            type: integer
+            minimum: 0
+      - type: object
+        description: The fields that only a regex has. Its *span* is the part of a match that is the occurrence.
+        required:
+        - regex
+        - index
+        properties:
+          group:
+            oneOf:
+            - oneOf:
+              - type: integer
+                format: int32
+                minimum: 0
+              - type: string
+              description: |-
+                The number or name of the group that is the span. `*` is the first group that is not empty, or
+                else the whole match.
+            - type: 'null'
+            default: null
+          check:
+            oneOf:
+            - type: string
+              description: A checksum that the span must pass, less its spaces and hyphens.
+              enum:
+              - luhn
+              - iban
+            - type: 'null'
+            default: null
+          min_entropy:
+            type:
+            - number
+            - 'null'
+            format: double
+            description: The span's Shannon entropy, in bits for each symbol, must be above this.
+            default: null
+          except:
+            type: array
+            items:
+              type: string
+            description: Regexes. The span is dropped if one matches in it.
+            default: []
+          except_in_match:
+            type: array
+            items:
+              type: string
+            description: Regexes. The span is dropped if one matches in the whole match.
+            default: []
+          keywords:
+            type: array
+            items:
+              type: string
+            description: One of these, in any ASCII case, must start in the match or at most `within` bytes before it.
+            default: []
+          within:
+            type:
+            - integer
+            - 'null'
+            description: 256 by default, and at most 65,536.
+            default: null
+            minimum: 0
+          verbatim:
+            type: boolean
+            description: Take nothing from the set's options but the folding `escapes`.
+            default: false
+          regex:
+            type: string
+            description: In the syntax of Rust's `regex` crate.
+          id:
+            type:
+            - string
+            - 'null'
+            description: A name of at most 1 KiB, which comes back in each match.
+          mask:
+            type:
+            - string
+            - 'null'
+            description: 'What replaces its occurrences in `mode=redact`: at most 1 KiB.'
+          ignore_case:
+            type:
+            - boolean
+            - 'null'
+            description: Overrides the set's option.
+          whole_words:
+            type:
+            - boolean
+            - 'null'
+            description: Overrides the set's option.
+          action:
+            oneOf:
+            - type: string
+              description: |-
+                `allow`: it is never reported, and any occurrence wholly inside one of its own is dropped.
+                `stop`: in `mode=redact` it ends the stream, and in other modes it is a plain pattern.
+              enum:
+              - allow
+              - stop
+            - type: 'null'
           index:
             type: integer
             minimum: 0
@@ -3472,15 +4137,20 @@ components:
       description: The name of a set or an index.
       pattern: ^[A-Za-z0-9][A-Za-z0-9._-]{0,127}$
     NextSymbol:
-      allOf:
-      - $ref: '#/components/schemas/Text'
-      - type: object
-        required:
-        - count
-        properties:
-          count:
-            type: integer
-            minimum: 0
+      type: object
+      required:
+      - text
+      - count
+      properties:
+        text:
+          type: string
+          description: The text, with U+FFFD for bytes that are not UTF-8.
+        base64:
+          type: string
+          description: The exact bytes, given only when some are not UTF-8.
+        count:
+          type: integer
+          minimum: 0
     NextSymbols:
       type: object
       required:
@@ -3505,7 +4175,7 @@ components:
           type:
           - string
           - 'null'
-          description: 'With `backoff`: the suffix that was used.'
+          description: 'With `backoff`: the suffix that was used, folded if the index folds.'
         suffix_base64:
           type:
           - string
@@ -3576,25 +4246,9 @@ components:
     PatternInput:
       oneOf:
       - type: string
-      - allOf:
-        - $ref: '#/components/schemas/PatternFields'
-        - type: object
-          required:
-          - text
-          properties:
-            text:
-              type: string
-      - allOf:
-        - $ref: '#/components/schemas/PatternFields'
-        - type: object
-          required:
-          - base64
-          properties:
-            base64:
-              type: string
-      - allOf:
-        - $ref: '#/components/schemas/RegexSource'
-        - $ref: '#/components/schemas/PatternFields'
+      - $ref: '#/components/schemas/TextPattern'
+      - $ref: '#/components/schemas/BytesPattern'
+      - $ref: '#/components/schemas/RegexPattern'
       description: A pattern, which is never empty.
     PatternOptions:
       type: object
@@ -3651,6 +4305,13 @@ components:
           description: |-
             Add `ignore_case`, `unspaced_words` and the foldings `escapes`, `forms`, `accents` and
             `spaces` to the other options. A description has it if the set has all of those.
+        encodings:
+          type:
+          - boolean
+          - 'null'
+          description: |-
+            Also match each literal as programs print it: trimmed, line by line, with the escapes of
+            URLs, JSON, HTML and shells, and in Base64 or hexadecimal.
         wildcard:
           type:
           - string
@@ -3774,17 +4435,168 @@ components:
           description: Take nothing from the set's options but the folding `escapes`.
           default: false
       additionalProperties: false
-    RegexSource:
-      allOf:
-      - $ref: '#/components/schemas/RegexFields'
-      - type: object
-        required:
-        - regex
-        properties:
-          regex:
+    RegexPattern:
+      type: object
+      description: A regular expression. Its span is the part of a match that is the occurrence.
+      required:
+      - regex
+      properties:
+        group:
+          oneOf:
+          - oneOf:
+            - type: integer
+              format: int32
+              minimum: 0
+            - type: string
+            description: |-
+              The number or name of the group that is the span. `*` is the first group that is not empty, or
+              else the whole match.
+          - type: 'null'
+          default: null
+        check:
+          oneOf:
+          - type: string
+            description: A checksum that the span must pass, less its spaces and hyphens.
+            enum:
+            - luhn
+            - iban
+          - type: 'null'
+          default: null
+        min_entropy:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The span's Shannon entropy, in bits for each symbol, must be above this.
+          default: null
+        except:
+          type: array
+          items:
             type: string
-            description: In the syntax of Rust's `regex` crate.
+          description: Regexes. The span is dropped if one matches in it.
+          default: []
+        except_in_match:
+          type: array
+          items:
+            type: string
+          description: Regexes. The span is dropped if one matches in the whole match.
+          default: []
+        keywords:
+          type: array
+          items:
+            type: string
+          description: One of these, in any ASCII case, must start in the match or at most `within` bytes before it.
+          default: []
+        within:
+          type:
+          - integer
+          - 'null'
+          description: 256 by default, and at most 65,536.
+          default: null
+          minimum: 0
+        verbatim:
+          type: boolean
+          description: Take nothing from the set's options but the folding `escapes`.
+          default: false
+        regex:
+          type: string
+          description: In the syntax of Rust's `regex` crate.
+        id:
+          type:
+          - string
+          - 'null'
+          description: A name of at most 1 KiB, which comes back in each match.
+        mask:
+          type:
+          - string
+          - 'null'
+          description: 'What replaces its occurrences in `mode=redact`: at most 1 KiB.'
+        ignore_case:
+          type:
+          - boolean
+          - 'null'
+          description: Overrides the set's option.
+        whole_words:
+          type:
+          - boolean
+          - 'null'
+          description: Overrides the set's option.
+        action:
+          oneOf:
+          - type: string
+            description: |-
+              `allow`: it is never reported, and any occurrence wholly inside one of its own is dropped.
+              `stop`: in `mode=redact` it ends the stream, and in other modes it is a plain pattern.
+            enum:
+            - allow
+            - stop
+          - type: 'null'
+    RegexSource:
+      type: object
       description: A regular expression, with the fields that only a regex has.
+      required:
+      - regex
+      properties:
+        group:
+          oneOf:
+          - oneOf:
+            - type: integer
+              format: int32
+              minimum: 0
+            - type: string
+            description: |-
+              The number or name of the group that is the span. `*` is the first group that is not empty, or
+              else the whole match.
+          - type: 'null'
+          default: null
+        check:
+          oneOf:
+          - type: string
+            description: A checksum that the span must pass, less its spaces and hyphens.
+            enum:
+            - luhn
+            - iban
+          - type: 'null'
+          default: null
+        min_entropy:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The span's Shannon entropy, in bits for each symbol, must be above this.
+          default: null
+        except:
+          type: array
+          items:
+            type: string
+          description: Regexes. The span is dropped if one matches in it.
+          default: []
+        except_in_match:
+          type: array
+          items:
+            type: string
+          description: Regexes. The span is dropped if one matches in the whole match.
+          default: []
+        keywords:
+          type: array
+          items:
+            type: string
+          description: One of these, in any ASCII case, must start in the match or at most `within` bytes before it.
+          default: []
+        within:
+          type:
+          - integer
+          - 'null'
+          description: 256 by default, and at most 65,536.
+          default: null
+          minimum: 0
+        verbatim:
+          type: boolean
+          description: Take nothing from the set's options but the folding `escapes`.
+          default: false
+        regex:
+          type: string
+          description: In the syntax of Rust's `regex` crate.
     RepeatPlace:
       type: object
       required:
@@ -3802,23 +4614,25 @@ components:
           minimum: 0
     ScriptEdit:
       oneOf:
-      - allOf:
-        - $ref: '#/components/schemas/Text'
-        - type: object
-          required:
-          - position
-          properties:
-            position:
-              type: integer
-              minimum: 0
-        - type: object
-          required:
-          - op
-          properties:
-            op:
-              type: string
-              enum:
-              - insert
+      - type: object
+        required:
+        - text
+        - position
+        - op
+        properties:
+          text:
+            type: string
+            description: The text, with U+FFFD for bytes that are not UTF-8.
+          base64:
+            type: string
+            description: The exact bytes, given only when some are not UTF-8.
+          position:
+            type: integer
+            minimum: 0
+          op:
+            type: string
+            enum:
+            - insert
       - type: object
         required:
         - position
@@ -3831,50 +4645,247 @@ components:
             type: string
             enum:
             - delete
-      - allOf:
-        - $ref: '#/components/schemas/Text'
-        - type: object
-          required:
-          - position
-          properties:
-            position:
-              type: integer
-              minimum: 0
-        - type: object
-          required:
-          - op
-          properties:
-            op:
-              type: string
-              enum:
-              - substitute
-      description: One edit. `position` counts symbols of the unedited text, and an insertion goes before it.
-    SetDescription:
-      allOf:
-      - $ref: '#/components/schemas/PatternOptions'
       - type: object
         required:
-        - name
-        - version
-        - count
-        - memory_bytes
+        - text
+        - position
+        - op
         properties:
-          name:
+          text:
             type: string
-          version:
+            description: The text, with U+FFFD for bytes that are not UTF-8.
+          base64:
+            type: string
+            description: The exact bytes, given only when some are not UTF-8.
+          position:
             type: integer
-            format: int64
-            description: It starts at 1 and only grows, even across a delete. It is also the `ETag`.
             minimum: 0
-          count:
-            type: integer
-            description: The number of patterns.
-            minimum: 0
-          memory_bytes:
-            type: integer
-            description: The size of the compiled set.
-            minimum: 0
+          op:
+            type: string
+            enum:
+            - substitute
+      description: One edit. `position` counts symbols of the unedited text, and an insertion goes before it.
+    SetDefinition:
+      type: object
+      description: Patterns with their options.
+      properties:
+        engine:
+          type: string
+          enum:
+          - auto
+          - aho-corasick
+          - mp
+          - kmp
+          - realtime
+          - automaton
+          - frugal
+          - constant-space
+        ignore_case:
+          type:
+          - boolean
+          - 'null'
+          description: Compare under Unicode simple case folding.
+        whole_words:
+          type:
+          - boolean
+          - 'null'
+          description: Match only where neither neighbour is a word symbol.
+        unspaced_words:
+          type:
+          - boolean
+          - 'null'
+          description: |-
+            For whole words: an edge needs no boundary beside a symbol of a script that is written
+            without spaces, such as Chinese.
+        normalize:
+          type:
+          - boolean
+          - 'null'
+          description: Also match each pattern's NFC and NFD spelling.
+        fold:
+          type: array
+          items:
+            type: string
+            enum:
+            - escapes
+            - forms
+            - accents
+            - punctuation
+            - spaces
+            - gaps
+        loose:
+          type:
+          - boolean
+          - 'null'
+          description: |-
+            Add `ignore_case`, `unspaced_words` and the foldings `escapes`, `forms`, `accents` and
+            `spaces` to the other options. A description has it if the set has all of those.
+        encodings:
+          type:
+          - boolean
+          - 'null'
+          description: |-
+            Also match each literal as programs print it: trimmed, line by line, with the escapes of
+            URLs, JSON, HTML and shells, and in Base64 or hexadecimal.
+        wildcard:
+          type:
+          - string
+          - 'null'
+          description: One character that, in a pattern, stands for any one symbol.
+          maxLength: 1
+          minLength: 1
+        max_edits:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: Match within this many insertions, deletions or substitutions of symbols.
+          minimum: 0
+        max_length:
+          type:
+          - integer
+          - 'null'
+          description: |-
+            The most bytes that an attempt of a regex may read and stay undecided: 64 KiB by default.
+            One that reads more is an occurrence, with `overlong`.
+          maximum: 16777216
+          minimum: 1
+        packs:
+          type: array
+          items:
+            type: string
+            enum:
+            - secrets
+            - pii
+        secret:
+          type:
+          - boolean
+          - 'null'
+          description: 'Never show the patterns: not in a reply, an error or the log.'
+        patterns:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/PatternInput'
+          description: Needed unless there are `packs`.
+    SetDescription:
+      type: object
       description: A version of a set.
+      required:
+      - name
+      - version
+      - count
+      - memory_bytes
+      properties:
+        engine:
+          type: string
+          enum:
+          - auto
+          - aho-corasick
+          - mp
+          - kmp
+          - realtime
+          - automaton
+          - frugal
+          - constant-space
+        ignore_case:
+          type:
+          - boolean
+          - 'null'
+          description: Compare under Unicode simple case folding.
+        whole_words:
+          type:
+          - boolean
+          - 'null'
+          description: Match only where neither neighbour is a word symbol.
+        unspaced_words:
+          type:
+          - boolean
+          - 'null'
+          description: |-
+            For whole words: an edge needs no boundary beside a symbol of a script that is written
+            without spaces, such as Chinese.
+        normalize:
+          type:
+          - boolean
+          - 'null'
+          description: Also match each pattern's NFC and NFD spelling.
+        fold:
+          type: array
+          items:
+            type: string
+            enum:
+            - escapes
+            - forms
+            - accents
+            - punctuation
+            - spaces
+            - gaps
+        loose:
+          type:
+          - boolean
+          - 'null'
+          description: |-
+            Add `ignore_case`, `unspaced_words` and the foldings `escapes`, `forms`, `accents` and
+            `spaces` to the other options. A description has it if the set has all of those.
+        encodings:
+          type:
+          - boolean
+          - 'null'
+          description: |-
+            Also match each literal as programs print it: trimmed, line by line, with the escapes of
+            URLs, JSON, HTML and shells, and in Base64 or hexadecimal.
+        wildcard:
+          type:
+          - string
+          - 'null'
+          description: One character that, in a pattern, stands for any one symbol.
+          maxLength: 1
+          minLength: 1
+        max_edits:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: Match within this many insertions, deletions or substitutions of symbols.
+          minimum: 0
+        max_length:
+          type:
+          - integer
+          - 'null'
+          description: |-
+            The most bytes that an attempt of a regex may read and stay undecided: 64 KiB by default.
+            One that reads more is an occurrence, with `overlong`.
+          maximum: 16777216
+          minimum: 1
+        packs:
+          type: array
+          items:
+            type: string
+            enum:
+            - secrets
+            - pii
+        secret:
+          type:
+          - boolean
+          - 'null'
+          description: 'Never show the patterns: not in a reply, an error or the log.'
+        name:
+          type: string
+        version:
+          type: integer
+          format: int64
+          description: It starts at 1 and only grows, even across a delete. It is also the `ETag`.
+          minimum: 0
+        count:
+          type: integer
+          description: The number of patterns.
+          minimum: 0
+        memory_bytes:
+          type: integer
+          description: The size of the compiled set.
+          minimum: 0
     SetList:
       type: object
       required:
@@ -3891,23 +4902,134 @@ components:
           - 'null'
           description: The `cursor` for the next page, or null on the last.
     SetPage:
-      allOf:
-      - $ref: '#/components/schemas/SetDescription'
-      - type: object
-        properties:
-          patterns:
-            type:
-            - array
-            - 'null'
-            items:
-              $ref: '#/components/schemas/ListedPattern'
-            description: Absent for a secret set.
-          next:
-            type:
-            - string
-            - 'null'
-            description: The `cursor` for the next page, or null on the last.
+      type: object
       description: A set, with a page of its patterns.
+      required:
+      - name
+      - version
+      - count
+      - memory_bytes
+      properties:
+        engine:
+          type: string
+          enum:
+          - auto
+          - aho-corasick
+          - mp
+          - kmp
+          - realtime
+          - automaton
+          - frugal
+          - constant-space
+        ignore_case:
+          type:
+          - boolean
+          - 'null'
+          description: Compare under Unicode simple case folding.
+        whole_words:
+          type:
+          - boolean
+          - 'null'
+          description: Match only where neither neighbour is a word symbol.
+        unspaced_words:
+          type:
+          - boolean
+          - 'null'
+          description: |-
+            For whole words: an edge needs no boundary beside a symbol of a script that is written
+            without spaces, such as Chinese.
+        normalize:
+          type:
+          - boolean
+          - 'null'
+          description: Also match each pattern's NFC and NFD spelling.
+        fold:
+          type: array
+          items:
+            type: string
+            enum:
+            - escapes
+            - forms
+            - accents
+            - punctuation
+            - spaces
+            - gaps
+        loose:
+          type:
+          - boolean
+          - 'null'
+          description: |-
+            Add `ignore_case`, `unspaced_words` and the foldings `escapes`, `forms`, `accents` and
+            `spaces` to the other options. A description has it if the set has all of those.
+        encodings:
+          type:
+          - boolean
+          - 'null'
+          description: |-
+            Also match each literal as programs print it: trimmed, line by line, with the escapes of
+            URLs, JSON, HTML and shells, and in Base64 or hexadecimal.
+        wildcard:
+          type:
+          - string
+          - 'null'
+          description: One character that, in a pattern, stands for any one symbol.
+          maxLength: 1
+          minLength: 1
+        max_edits:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: Match within this many insertions, deletions or substitutions of symbols.
+          minimum: 0
+        max_length:
+          type:
+          - integer
+          - 'null'
+          description: |-
+            The most bytes that an attempt of a regex may read and stay undecided: 64 KiB by default.
+            One that reads more is an occurrence, with `overlong`.
+          maximum: 16777216
+          minimum: 1
+        packs:
+          type: array
+          items:
+            type: string
+            enum:
+            - secrets
+            - pii
+        secret:
+          type:
+          - boolean
+          - 'null'
+          description: 'Never show the patterns: not in a reply, an error or the log.'
+        name:
+          type: string
+        version:
+          type: integer
+          format: int64
+          description: It starts at 1 and only grows, even across a delete. It is also the `ETag`.
+          minimum: 0
+        count:
+          type: integer
+          description: The number of patterns.
+          minimum: 0
+        memory_bytes:
+          type: integer
+          description: The size of the compiled set.
+          minimum: 0
+        patterns:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/ListedPattern'
+          description: Absent for a secret set.
+        next:
+          type:
+          - string
+          - 'null'
+          description: The `cursor` for the next page, or null on the last.
     SetPatch:
       type: object
       description: Every copy of a text or regex to `remove` goes first. Then those to `add` are appended.
@@ -3926,32 +5048,149 @@ components:
             $ref: '#/components/schemas/PatternInput'
     SetUpload:
       oneOf:
-      - allOf:
-        - $ref: '#/components/schemas/PatternOptions'
-        - type: object
-          properties:
-            patterns:
-              type:
-              - array
-              - 'null'
-              items:
-                $ref: '#/components/schemas/PatternInput'
-              description: Needed unless there are `packs`.
+      - $ref: '#/components/schemas/SetDefinition'
       - type: array
         items:
           $ref: '#/components/schemas/PatternInput'
       description: Patterns with their options, or a bare array with the options in the query.
     SetWritten:
-      allOf:
-      - $ref: '#/components/schemas/SetDescription'
-      - type: object
-        properties:
-          warnings:
-            type: array
-            items:
-              type: string
-            description: Why a pattern that was sent may not match what it looks like. Absent if there is no reason.
+      type: object
       description: The version that a write has made.
+      required:
+      - name
+      - version
+      - count
+      - memory_bytes
+      properties:
+        engine:
+          type: string
+          enum:
+          - auto
+          - aho-corasick
+          - mp
+          - kmp
+          - realtime
+          - automaton
+          - frugal
+          - constant-space
+        ignore_case:
+          type:
+          - boolean
+          - 'null'
+          description: Compare under Unicode simple case folding.
+        whole_words:
+          type:
+          - boolean
+          - 'null'
+          description: Match only where neither neighbour is a word symbol.
+        unspaced_words:
+          type:
+          - boolean
+          - 'null'
+          description: |-
+            For whole words: an edge needs no boundary beside a symbol of a script that is written
+            without spaces, such as Chinese.
+        normalize:
+          type:
+          - boolean
+          - 'null'
+          description: Also match each pattern's NFC and NFD spelling.
+        fold:
+          type: array
+          items:
+            type: string
+            enum:
+            - escapes
+            - forms
+            - accents
+            - punctuation
+            - spaces
+            - gaps
+        loose:
+          type:
+          - boolean
+          - 'null'
+          description: |-
+            Add `ignore_case`, `unspaced_words` and the foldings `escapes`, `forms`, `accents` and
+            `spaces` to the other options. A description has it if the set has all of those.
+        encodings:
+          type:
+          - boolean
+          - 'null'
+          description: |-
+            Also match each literal as programs print it: trimmed, line by line, with the escapes of
+            URLs, JSON, HTML and shells, and in Base64 or hexadecimal.
+        wildcard:
+          type:
+          - string
+          - 'null'
+          description: One character that, in a pattern, stands for any one symbol.
+          maxLength: 1
+          minLength: 1
+        max_edits:
+          type:
+          - integer
+          - 'null'
+          format: int32
+          description: Match within this many insertions, deletions or substitutions of symbols.
+          minimum: 0
+        max_length:
+          type:
+          - integer
+          - 'null'
+          description: |-
+            The most bytes that an attempt of a regex may read and stay undecided: 64 KiB by default.
+            One that reads more is an occurrence, with `overlong`.
+          maximum: 16777216
+          minimum: 1
+        packs:
+          type: array
+          items:
+            type: string
+            enum:
+            - secrets
+            - pii
+        secret:
+          type:
+          - boolean
+          - 'null'
+          description: 'Never show the patterns: not in a reply, an error or the log.'
+        name:
+          type: string
+        version:
+          type: integer
+          format: int64
+          description: It starts at 1 and only grows, even across a delete. It is also the `ETag`.
+          minimum: 0
+        count:
+          type: integer
+          description: The number of patterns.
+          minimum: 0
+        memory_bytes:
+          type: integer
+          description: The size of the compiled set.
+          minimum: 0
+        warnings:
+          type: array
+          items:
+            type: string
+          description: Why a pattern that was sent may not match what it looks like. Absent if there is no reason.
+    SkippedRecord:
+      type: object
+      required:
+      - line
+      - code
+      - detail
+      properties:
+        line:
+          type: integer
+          description: The line on which it starts, from 1.
+          minimum: 0
+        code:
+          $ref: '#/components/schemas/Code'
+        detail:
+          type: string
+          description: What is wrong with it.
     Square:
       type: object
       description: The `period` symbols from `start` are followed by the same again.
@@ -4015,42 +5254,85 @@ components:
           - type: 'null'
       additionalProperties: false
     StreamAnswer:
-      allOf:
-      - $ref: '#/components/schemas/StreamOutput'
-      - type: object
-        required:
-        - offset
-        properties:
-          offset:
+      type: object
+      description: The output that one frame has decided.
+      required:
+      - offset
+      properties:
+        matches:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/StreamMatch'
+          description: In `mode=matches`.
+        records:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/StreamRecord'
+          description: In `mode=matches` with `records`, in place of `matches`.
+        symbols:
+          type:
+          - string
+          - 'null'
+          description: 'In `mode=symbols`: for each symbol, `1` if an occurrence ends with it and else `0`.'
+        lengths:
+          type:
+          - array
+          - 'null'
+          items:
             type: integer
             format: int64
-            description: The bytes received so far.
             minimum: 0
-          count:
-            type:
-            - integer
-            - 'null'
-            format: int64
-            description: 'In `mode=count`: the matches so far.'
-            minimum: 0
-          more:
-            type:
-            - boolean
-            - 'null'
-            description: Present on all but the last part of an answer that is too large for one message.
-          version:
-            type:
-            - integer
-            - 'null'
-            format: int64
-            description: 'With `follow`: the version that the stream has just moved to.'
-            minimum: 0
-          checkpoint:
-            oneOf:
-            - $ref: '#/components/schemas/StreamCheckpoint'
-              description: 'With `checkpoints`: where to go on from after this answer.'
-            - type: 'null'
-      description: The output that one frame has decided.
+          description: 'In `mode=symbols` against an index: for each symbol, the longest copy that ends with it.'
+        text:
+          type:
+          - string
+          - 'null'
+          description: In `mode=redact` and `mode=stop`, with U+FFFD for bytes that are not UTF-8.
+        base64:
+          type:
+          - string
+          - 'null'
+          description: The exact bytes of `text`, given only when some are not UTF-8.
+        offset:
+          type: integer
+          format: int64
+          description: The bytes received so far.
+          minimum: 0
+        count:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: 'In `mode=count`: the matches so far.'
+          minimum: 0
+        more:
+          type:
+          - boolean
+          - 'null'
+          description: Present on all but the last part of an answer that is too large for one message.
+        version:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: 'With `follow`: the version that the stream has just moved to.'
+          minimum: 0
+        undecided:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: 'With `undecided`: in how many of the last bytes an occurrence may still start.'
+          minimum: 0
+        checkpoint:
+          oneOf:
+          - $ref: '#/components/schemas/StreamCheckpoint'
+            description: 'With `checkpoints`: where to go on from after this answer.'
+          - type: 'null'
     StreamCheckpoint:
       type: object
       description: To go on, connect again with `resume=TOKEN` and send the text from byte `from`.
@@ -4065,72 +5347,115 @@ components:
         token:
           type: string
     StreamDone:
-      allOf:
-      - $ref: '#/components/schemas/StreamOutput'
-      - type: object
-        required:
-        - bytes
-        - count
-        properties:
-          bytes:
-            type: integer
-            format: int64
-            description: The bytes received.
-            minimum: 0
-          count:
-            type: integer
-            format: int64
-            description: The matches in the whole text, listed or not.
-            minimum: 0
-          stopped:
-            oneOf:
-            - $ref: '#/components/schemas/StreamMatch'
-              description: |-
-                In `mode=stop`, and in `mode=redact` if the set has `stop` patterns: the match that stopped
-                the stream, or null.
-            - type: 'null'
-          tally:
-            type:
-            - array
-            - 'null'
-            items:
-              $ref: '#/components/schemas/StreamTallyEntry'
-            description: |-
-              With `tally`: the patterns that had matches, the most frequent first. At most 1,000, and
-              fewer if they take over 120 KiB.
-          tally_truncated:
-            type:
-            - boolean
-            - 'null'
-            description: Present if `tally` leaves out the rarest patterns.
-          version:
-            type:
-            - integer
-            - 'null'
-            format: int64
-            description: 'With `follow`: the version that the stream has just moved to.'
-            minimum: 0
-          covered:
-            type:
-            - number
-            - 'null'
-            format: double
-            description: 'Against an index: the share of symbols inside passages.'
-          truncated:
-            type:
-            - boolean
-            - 'null'
-            description: 'In a scan: whether `limit` left matches out.'
-          warnings:
-            type:
-            - array
-            - 'null'
-            items:
-              type: string
-            description: 'In a scan: why the body may have been misread. Absent if there is no reason.'
+      type: object
       description: |-
         The last message, with the output that had to wait for the end; or the one reply to a scan,
         with all of it.
+      required:
+      - bytes
+      - count
+      properties:
+        matches:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/StreamMatch'
+          description: In `mode=matches`.
+        records:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/StreamRecord'
+          description: In `mode=matches` with `records`, in place of `matches`.
+        symbols:
+          type:
+          - string
+          - 'null'
+          description: 'In `mode=symbols`: for each symbol, `1` if an occurrence ends with it and else `0`.'
+        lengths:
+          type:
+          - array
+          - 'null'
+          items:
+            type: integer
+            format: int64
+            minimum: 0
+          description: 'In `mode=symbols` against an index: for each symbol, the longest copy that ends with it.'
+        text:
+          type:
+          - string
+          - 'null'
+          description: In `mode=redact` and `mode=stop`, with U+FFFD for bytes that are not UTF-8.
+        base64:
+          type:
+          - string
+          - 'null'
+          description: The exact bytes of `text`, given only when some are not UTF-8.
+        bytes:
+          type: integer
+          format: int64
+          description: The bytes received.
+          minimum: 0
+        count:
+          type: integer
+          format: int64
+          description: The matches in the whole text, listed or not.
+          minimum: 0
+        stopped:
+          oneOf:
+          - $ref: '#/components/schemas/StreamMatch'
+            description: |-
+              In `mode=stop`, and in `mode=redact` if the set has `stop` patterns: the match that stopped
+              the stream, or null.
+          - type: 'null'
+        tally:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/StreamTallyEntry'
+          description: |-
+            With `tally`: the patterns that had matches, the most frequent first. At most 1,000, and
+            fewer if they take over 120 KiB.
+        tally_truncated:
+          type:
+          - boolean
+          - 'null'
+          description: Present if `tally` leaves out the rarest patterns.
+        version:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: 'With `follow`: the version that the stream has just moved to.'
+          minimum: 0
+        covered:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 'Against an index: the share of symbols inside passages.'
+        records_read:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: 'With `records`: how many were read, with or without a match.'
+          minimum: 0
+        truncated:
+          type:
+          - boolean
+          - 'null'
+          description: 'In a scan: whether `limit` left matches or records out.'
+        warnings:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: Why the text may have been misread. Absent if there is no reason.
     StreamError:
       type: object
       description: The stream has failed. A close frame follows.
@@ -4228,48 +5553,261 @@ components:
           format: int64
           description: How often the passage occurs in the index.
           minimum: 0
+        path:
+          type:
+          - string
+          - 'null'
+          description: 'With `field` or `records=sse`: the JSON Pointer to the value that it lies in.'
+        record:
+          type:
+          - integer
+          - 'null'
+          format: int64
+          description: 'In `stopped`, with `records`: the number of the record that it lies in.'
+          minimum: 0
     StreamMessage:
       oneOf:
-      - allOf:
-        - $ref: '#/components/schemas/StreamReady'
-        - type: object
-          required:
-          - type
-          properties:
+      - type: object
+        required:
+        - mode
+        - unit
+        - offset
+        - type
+        properties:
+          version:
             type:
-              type: string
-              enum:
-              - ready
-      - allOf:
-        - $ref: '#/components/schemas/StreamAnswer'
-        - type: object
-          required:
-          - type
-          properties:
+            - integer
+            - 'null'
+            format: int64
+            description: The version of the set or index.
+            minimum: 0
+          engine:
             type:
-              type: string
-              enum:
-              - answer
-      - allOf:
-        - $ref: '#/components/schemas/StreamDone'
-        - type: object
-          required:
-          - type
-          properties:
+            - string
+            - 'null'
+            description: The set's engine.
+          mode:
+            type: string
+          unit:
+            $ref: '#/components/schemas/Unit'
+          offset:
+            type: integer
+            format: int64
+            description: 'The byte of the text to send first: 0, or the `from` of the checkpoint that is resumed.'
+            minimum: 0
+          type:
+            type: string
+            enum:
+            - ready
+      - type: object
+        required:
+        - offset
+        - type
+        properties:
+          matches:
             type:
-              type: string
-              enum:
-              - done
-      - allOf:
-        - $ref: '#/components/schemas/StreamError'
-        - type: object
-          required:
-          - type
-          properties:
+            - array
+            - 'null'
+            items:
+              $ref: '#/components/schemas/StreamMatch'
+            description: In `mode=matches`.
+          records:
             type:
+            - array
+            - 'null'
+            items:
+              $ref: '#/components/schemas/StreamRecord'
+            description: In `mode=matches` with `records`, in place of `matches`.
+          symbols:
+            type:
+            - string
+            - 'null'
+            description: 'In `mode=symbols`: for each symbol, `1` if an occurrence ends with it and else `0`.'
+          lengths:
+            type:
+            - array
+            - 'null'
+            items:
+              type: integer
+              format: int64
+              minimum: 0
+            description: 'In `mode=symbols` against an index: for each symbol, the longest copy that ends with it.'
+          text:
+            type:
+            - string
+            - 'null'
+            description: In `mode=redact` and `mode=stop`, with U+FFFD for bytes that are not UTF-8.
+          base64:
+            type:
+            - string
+            - 'null'
+            description: The exact bytes of `text`, given only when some are not UTF-8.
+          offset:
+            type: integer
+            format: int64
+            description: The bytes received so far.
+            minimum: 0
+          count:
+            type:
+            - integer
+            - 'null'
+            format: int64
+            description: 'In `mode=count`: the matches so far.'
+            minimum: 0
+          more:
+            type:
+            - boolean
+            - 'null'
+            description: Present on all but the last part of an answer that is too large for one message.
+          version:
+            type:
+            - integer
+            - 'null'
+            format: int64
+            description: 'With `follow`: the version that the stream has just moved to.'
+            minimum: 0
+          undecided:
+            type:
+            - integer
+            - 'null'
+            format: int64
+            description: 'With `undecided`: in how many of the last bytes an occurrence may still start.'
+            minimum: 0
+          checkpoint:
+            oneOf:
+            - $ref: '#/components/schemas/StreamCheckpoint'
+              description: 'With `checkpoints`: where to go on from after this answer.'
+            - type: 'null'
+          type:
+            type: string
+            enum:
+            - answer
+      - type: object
+        required:
+        - bytes
+        - count
+        - type
+        properties:
+          matches:
+            type:
+            - array
+            - 'null'
+            items:
+              $ref: '#/components/schemas/StreamMatch'
+            description: In `mode=matches`.
+          records:
+            type:
+            - array
+            - 'null'
+            items:
+              $ref: '#/components/schemas/StreamRecord'
+            description: In `mode=matches` with `records`, in place of `matches`.
+          symbols:
+            type:
+            - string
+            - 'null'
+            description: 'In `mode=symbols`: for each symbol, `1` if an occurrence ends with it and else `0`.'
+          lengths:
+            type:
+            - array
+            - 'null'
+            items:
+              type: integer
+              format: int64
+              minimum: 0
+            description: 'In `mode=symbols` against an index: for each symbol, the longest copy that ends with it.'
+          text:
+            type:
+            - string
+            - 'null'
+            description: In `mode=redact` and `mode=stop`, with U+FFFD for bytes that are not UTF-8.
+          base64:
+            type:
+            - string
+            - 'null'
+            description: The exact bytes of `text`, given only when some are not UTF-8.
+          bytes:
+            type: integer
+            format: int64
+            description: The bytes received.
+            minimum: 0
+          count:
+            type: integer
+            format: int64
+            description: The matches in the whole text, listed or not.
+            minimum: 0
+          stopped:
+            oneOf:
+            - $ref: '#/components/schemas/StreamMatch'
+              description: |-
+                In `mode=stop`, and in `mode=redact` if the set has `stop` patterns: the match that stopped
+                the stream, or null.
+            - type: 'null'
+          tally:
+            type:
+            - array
+            - 'null'
+            items:
+              $ref: '#/components/schemas/StreamTallyEntry'
+            description: |-
+              With `tally`: the patterns that had matches, the most frequent first. At most 1,000, and
+              fewer if they take over 120 KiB.
+          tally_truncated:
+            type:
+            - boolean
+            - 'null'
+            description: Present if `tally` leaves out the rarest patterns.
+          version:
+            type:
+            - integer
+            - 'null'
+            format: int64
+            description: 'With `follow`: the version that the stream has just moved to.'
+            minimum: 0
+          covered:
+            type:
+            - number
+            - 'null'
+            format: double
+            description: 'Against an index: the share of symbols inside passages.'
+          records_read:
+            type:
+            - integer
+            - 'null'
+            format: int64
+            description: 'With `records`: how many were read, with or without a match.'
+            minimum: 0
+          truncated:
+            type:
+            - boolean
+            - 'null'
+            description: 'In a scan: whether `limit` left matches or records out.'
+          warnings:
+            type:
+            - array
+            - 'null'
+            items:
               type: string
-              enum:
-              - error
+            description: Why the text may have been misread. Absent if there is no reason.
+          type:
+            type: string
+            enum:
+            - done
+      - type: object
+        required:
+        - code
+        - detail
+        - type
+        properties:
+          code:
+            $ref: '#/components/schemas/Code'
+          detail:
+            type: string
+            description: The cause and the remedy.
+          type:
+            type: string
+            enum:
+            - error
       description: |-
         A text frame from the server on a WebSocket, or a line of an NDJSON reply.
 
@@ -4287,6 +5825,13 @@ components:
           items:
             $ref: '#/components/schemas/StreamMatch'
           description: In `mode=matches`.
+        records:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/StreamRecord'
+          description: In `mode=matches` with `records`, in place of `matches`.
         symbols:
           type:
           - string
@@ -4340,6 +5885,67 @@ components:
           format: int64
           description: 'The byte of the text to send first: 0, or the `from` of the checkpoint that is resumed.'
           minimum: 0
+    StreamRecord:
+      type: object
+      description: |-
+        A record that has matches. If they are too many for one message, the next has more of them, under
+        the same `record`.
+      required:
+      - record
+      - matches
+      properties:
+        record:
+          type: integer
+          format: int64
+          description: It counts from 1, blank lines included.
+          minimum: 0
+        id:
+          description: The value of `id_field`, if that is a string or a number of at most 1 KiB.
+        text:
+          type:
+          - string
+          - 'null'
+          description: 'With `show`: the record, masked if the set is secret, with U+FFFD for bytes that are not UTF-8.'
+        base64:
+          type:
+          - string
+          - 'null'
+          description: The exact bytes of `text`, given only when some are not UTF-8.
+        text_truncated:
+          type:
+          - boolean
+          - 'null'
+          description: Present if `text` is only the first 16 KiB.
+        covered:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 'Against an index: the share of its symbols inside passages.'
+        sources:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/StreamSource'
+          description: 'Against an index: up to five documents that it is copied from, the greatest share first.'
+        matches:
+          type: array
+          items:
+            $ref: '#/components/schemas/StreamMatch'
+          description: Their offsets count from the start of the decoded string, or else of the record as written.
+    StreamSource:
+      type: object
+      required:
+      - document
+      - covered
+      properties:
+        document:
+          type: string
+        covered:
+          type: number
+          format: double
+          description: The share of the record's symbols inside the passages that name this document.
     StreamTallyEntry:
       type: object
       description: How many of the selected matches one pattern has.
@@ -4630,6 +6236,44 @@ components:
             - 'null'
         additionalProperties: false
       description: The two forms of a [`TextInput`].
+    TextPattern:
+      type: object
+      description: A literal with options of its own.
+      required:
+      - text
+      properties:
+        id:
+          type:
+          - string
+          - 'null'
+          description: A name of at most 1 KiB, which comes back in each match.
+        mask:
+          type:
+          - string
+          - 'null'
+          description: 'What replaces its occurrences in `mode=redact`: at most 1 KiB.'
+        ignore_case:
+          type:
+          - boolean
+          - 'null'
+          description: Overrides the set's option.
+        whole_words:
+          type:
+          - boolean
+          - 'null'
+          description: Overrides the set's option.
+        action:
+          oneOf:
+          - type: string
+            description: |-
+              `allow`: it is never reported, and any occurrence wholly inside one of its own is dropped.
+              `stop`: in `mode=redact` it ends the stream, and in other modes it is a plain pattern.
+            enum:
+            - allow
+            - stop
+          - type: 'null'
+        text:
+          type: string
     TextRequest:
       type: object
       properties:

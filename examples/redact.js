@@ -5,13 +5,15 @@
 
 import { connect, Dropped, END } from "./stream.js";
 
+/** @typedef {Iterable<string | Uint8Array> | AsyncIterable<string | Uint8Array>} Tokens */
+
 /** The milliseconds to wait before each new attempt. */
 const PAUSES = [100, 500, 1000, 2000, 4000, 8000, 15000];
 
 /**
- * Yields the text of `tokens`, masked.
+ * Yields the text of `tokens`, masked. It ends early at a pattern whose action is `stop`.
  * @param {string | URL} url a stream's route, with or without a query
- * @param {Iterable<string> | AsyncIterable<string>} tokens
+ * @param {Tokens} tokens strings, or bytes that may be cut anywhere
  * @param {string} [key]
  */
 export async function* redact(url, tokens, key) {
@@ -44,7 +46,7 @@ export async function* redact(url, tokens, key) {
   try {
     for await (const frame of frames(tokens)) {
       const parts = await exchange(frame);
-      const { offset, checkpoint } = parts[parts.length - 1];
+      const { type, offset, checkpoint } = parts[parts.length - 1];
       kept = new Uint8Array([...kept, ...frame]);
       canResume = Boolean(checkpoint);
       if (checkpoint) {
@@ -52,6 +54,7 @@ export async function* redact(url, tokens, key) {
         route.searchParams.set("resume", checkpoint.token);
       }
       yield parts.map((part) => part.text).join("");
+      if (type === "done") return;
     }
   } finally {
     stream.close();
@@ -60,16 +63,19 @@ export async function* redact(url, tokens, key) {
 
 /**
  * The tokens in UTF-8, since checkpoints count bytes, and then the end.
- * @param {Iterable<string> | AsyncIterable<string>} tokens
+ * @param {Tokens} tokens
  */
 async function* frames(tokens) {
+  const encoder = new TextEncoder();
   let half = "";
   for await (const token of tokens) {
-    // A token may end between the two halves of a character such as an emoji.
-    const text = half + token;
+    // A string may end between the two halves of a character such as an emoji.
+    const text = half + (typeof token === "string" ? token : "");
     half = /[\ud800-\udbff]$/.test(text) ? text.slice(-1) : "";
-    const frame = new TextEncoder().encode(text.slice(0, text.length - half.length));
+    const whole = text.slice(0, text.length - half.length);
+    const frame = typeof token === "string" ? encoder.encode(whole) : new Uint8Array(token);
     if (frame.length > 0) yield frame;
   }
+  if (half) yield encoder.encode(half);
   yield END;
 }

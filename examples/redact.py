@@ -26,6 +26,8 @@ def redact(url: str, tokens: Iterable[str], key: str | None = None) -> Iterator[
     with Redactor(url, key) as redactor:
         for token in filter(None, tokens):
             yield redactor.send(token.encode())
+            if redactor.is_done:
+                return
         # An empty frame ends the stream, and releases the text that was held back.
         yield redactor.send(b"")
 
@@ -41,6 +43,8 @@ class Redactor(ExitStack):
         self.kept = b""
         # An answer inside an overlong match of a regex has no checkpoint.
         self.can_resume = True
+        # A pattern whose action is `stop` ends the stream early.
+        self.is_done = False
 
     def send(self, frame: bytes) -> str:
         """The text that `frame` releases, over as many connections as it takes."""
@@ -58,6 +62,7 @@ class Redactor(ExitStack):
                 self.socket = None
                 time.sleep(pause)
         self.kept += frame
+        self.is_done = parts[-1]["type"] == "done"
         self.can_resume = "checkpoint" in parts[-1]
         if checkpoint := parts[-1].get("checkpoint"):
             self.kept = self.kept[len(self.kept) - (parts[-1]["offset"] - checkpoint["from"]) :]

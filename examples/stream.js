@@ -1,4 +1,4 @@
-// A browser's client of the stream protocol: send a frame, and get its answer.
+// A client of the stream protocol, for browsers and Node: send a frame, and get its answer.
 
 /**
  * @typedef {object} Message
@@ -23,13 +23,18 @@ export const END = new Uint8Array();
  * @param {string} [key]
  */
 export async function connect(url, key) {
+  if (!globalThis.WebSocket) throw new Error("there is no WebSocket here: use Node 22 or later");
   // A browser cannot set headers on a WebSocket, so the key travels as a subprotocol.
   const socket = new WebSocket(url, key ? ["fyke", `fyke.key.${base64url(key)}`] : []);
   /** @type {ReadableStream<Message>} */
   const messages = new ReadableStream({
     start(queue) {
       socket.onmessage = ({ data }) => queue.enqueue(JSON.parse(data));
-      socket.onclose = () => queue.close();
+      // After a failure, a browser sends both events and some versions of Node only `error`.
+      socket.onclose = socket.onerror = () => {
+        socket.onmessage = socket.onclose = socket.onerror = null;
+        queue.close();
+      };
     },
   });
   const reader = messages.getReader();

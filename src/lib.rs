@@ -43,15 +43,25 @@ mod catalog;
 #[doc(hidden)]
 pub mod cli;
 #[cfg(feature = "server")]
+mod corpus;
+#[cfg(all(test, feature = "server"))]
+mod fuzzing;
+#[cfg(feature = "server")]
 mod index;
 #[cfg(feature = "server")]
 mod input;
+#[cfg(feature = "server")]
+mod lists;
 #[cfg(feature = "server")]
 mod memory;
 #[cfg(feature = "server")]
 mod pool;
 #[cfg(feature = "server")]
+mod protocol;
+#[cfg(feature = "server")]
 mod quantity;
+#[cfg(feature = "server")]
+mod records;
 #[cfg(feature = "server")]
 mod server;
 #[cfg(feature = "server")]

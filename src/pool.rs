@@ -26,7 +26,8 @@ pub(crate) struct Pool {
     jobs: mpsc::Sender<Job>,
     /// A permit for each idle thread. Waiting for one is the queue.
     threads: Arc<Semaphore>,
-    /// A permit for each refusable job that may be running or queued.
+    /// A permit for each job of [`Pool::run`] that may be running or queued. Without one, a job is
+    /// refused.
     places: Arc<Semaphore>,
     thread_count: usize,
     place_count: usize,
@@ -69,7 +70,7 @@ impl Pool {
         self.thread_count - self.threads.available_permits()
     }
 
-    /// How many refusable jobs are running or queued.
+    /// How many jobs of [`Pool::run`] are running or queued.
     pub(crate) fn admitted(&self) -> usize {
         self.place_count - self.places.available_permits()
     }
@@ -83,7 +84,8 @@ impl Pool {
         Ok(self.run_patiently(job).await)
     }
 
-    /// Like [`Pool::run`] for a job that is linear in `bytes`, but does a small one in place.
+    /// Like [`Pool::run`] for a job whose time is linear in `bytes`. A small one runs at once, on
+    /// the calling thread.
     pub(crate) async fn run_linear<T: Send + 'static>(
         &self,
         bytes: usize,

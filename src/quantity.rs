@@ -20,7 +20,8 @@ pub(crate) fn duration_or_zero(text: &str) -> Result<Duration, &'static str> {
         .ok_or("write a time as in 500ms, 30s, 5m or 24h")
 }
 
-/// A number times the unit that follows it. The bound keeps sums and small multiples in range.
+/// Parses a number followed by one of `units`, and returns their product. It is bounded, so that
+/// sums and small multiples cannot overflow.
 fn quantity(text: &str, units: &[(&str, u64)]) -> Option<u64> {
     let digits = text.bytes().take_while(u8::is_ascii_digit).count();
     let (_, factor) = units.iter().find(|(unit, _)| *unit == text[digits..].trim())?;

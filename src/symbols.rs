@@ -7,6 +7,19 @@
 use crate::unicode;
 
 /// What offsets count.
+///
+/// ```
+/// use fyke::{Output, PatternSet, Stream, StreamOptions, Unit};
+///
+/// let set = PatternSet::new(["fish"])?;
+/// for (unit, start) in [(Unit::Byte, 5), (Unit::Char, 2), (Unit::Utf16, 3)] {
+///     let (mut options, mut output) = (StreamOptions::default(), Output::default());
+///     options.unit = unit;
+///     Stream::new(&set, options)?.push_all("🐟 fish".as_bytes(), &mut output);
+///     assert_eq!(output.matches[0].start, start);
+/// }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Unit {
@@ -96,13 +109,19 @@ impl Symbol {
         matches!(self, Symbol::Char(character) if unicode::is_unspaced(character))
     }
 
-    /// A number that no other symbol has: a character's code point, or one past them all.
+    /// A number that no other symbol has: a character's code point, or for a stray byte a number
+    /// above all code points.
     #[inline]
     pub(crate) fn code(self) -> u32 {
         match self {
             Symbol::Char(character) => character.into(),
             Symbol::Stray(byte) => u32::from(char::MAX) + 1 + u32::from(byte),
         }
+    }
+
+    /// The inverse of [`Symbol::code`].
+    pub(crate) fn from_code(code: u32) -> Symbol {
+        char::from_u32(code).map_or(Symbol::Stray(code as u8), Symbol::Char)
     }
 
     /// Appends its bytes to `text`.

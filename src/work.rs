@@ -9,7 +9,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-/// The flag is read once in this many steps.
+/// The cancellation flag is checked once in this many steps.
 const STEPS_PER_CHECK: u64 = 1 << 16;
 
 thread_local! {

@@ -1,4 +1,4 @@
-//! What a server keeps in memory for each name.
+//! A map from the names of sets or indexes to their state in memory.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
@@ -25,8 +25,9 @@ impl<T> Registry<T> {
         lock(&self.0).values().cloned().collect()
     }
 
-    /// Forgets `name` if its entry `is_empty` and only the caller has it, and says whether it did.
-    /// So names that come and go take no memory, and no name ever has two entries in use.
+    /// Removes `name` if its entry `is_empty` and only the registry and the caller refer to it, and
+    /// returns whether it did. So names that come and go take no memory, and no name ever has two
+    /// entries in use.
     pub(super) fn forget(&self, name: &str, entry: &Arc<T>, is_empty: impl Fn(&T) -> bool) -> bool {
         let mut entries = lock(&self.0);
         Arc::strong_count(entry) == 2 && is_empty(entry) && entries.remove(name).is_some()

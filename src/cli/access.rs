@@ -8,7 +8,7 @@ use reqwest::Url;
 
 use super::Failure;
 use super::remote::Remote;
-use crate::input;
+use crate::{input, lists};
 
 #[derive(clap::Args)]
 pub(super) struct Address {
@@ -45,7 +45,7 @@ impl Access {
             }
             (given, _) => given.unwrap_or_default(),
         };
-        Remote::new(&self.address.resolve()?, input::list_entries(&keys).next())
+        Remote::new(&self.address.resolve()?, lists::entries(&keys, false).next())
     }
 }
 
@@ -64,7 +64,7 @@ impl Address {
                 && (url.username(), url.password()) == ("", None)
                 && url.query().or(url.fragment()).is_none()
         };
-        // It is not quoted, since it may hold a password.
+        // The URL is not quoted, since it may hold a password.
         let remedy = "the server's URL must be like http://HOST:PORT or https://HOST/PREFIX, with \
                       no user or query: check --url, FYKE_URL and FYKE_LISTEN";
         Ok(Url::parse(&format!("{scheme}://{rest}")).ok().filter(is_plain).ok_or(remedy)?)

@@ -20,7 +20,7 @@ pub(super) struct Arguments {
     timeout: Duration,
 }
 
-/// Every failure gives 1, since Docker reserves 2.
+/// Every failure exits with 1, since Docker reserves the status 2.
 pub(super) fn run(arguments: &Arguments) -> ExitCode {
     super::status(probe(arguments).inspect_err(|why| terminal::complain(why)).is_ok())
 }

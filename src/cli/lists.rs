@@ -5,20 +5,17 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::builder::PossibleValuesParser;
-use serde::Serialize;
-use serde_json::json;
 
 use super::options::SetFlags;
 use super::source::{self, Unreadable};
+use super::variables::Variables;
 use super::{Failure, terminal};
 use crate::catalog::sets::{ListBuilder, PatternList, Refusal, Set, SetLimits, SetOptions};
 use crate::input::{self, Charset, InputError};
-use crate::server::{
-    ListFormat, PatternFields, PatternOptions, RegexSource, Upload, parse_set, wire,
-};
+use crate::server::{ListFormat, ListOptions, PatternOptions, Upload, parse_set};
 use crate::{Pack, Pattern};
 
-/// No engine takes more. A server has lower limits of its own.
+/// The most bytes of patterns that an engine takes. A server has lower limits of its own.
 const MOST: usize = 1 << 30;
 const LIMITS: SetLimits =
     SetLimits { pattern_bytes: MOST, patterns: MOST, bytes: MOST, edit_cost: usize::MAX };
@@ -61,8 +58,27 @@ pub(super) struct Lists {
     lists: Vec<PathBuf>,
 
     /// How to read the lists [default: JSON if they look like it]
-    #[arg(long, value_parser = ["lines", "json", "regexes", "gitleaks"], help_heading = "Patterns")]
-    format: Option<String>,
+    #[arg(long, help_heading = "Patterns")]
+    format: Option<ListFormat>,
+
+    /// Read the lists as tables, with the patterns under this header cell
+    #[arg(long, value_name = "HEADER", help_heading = "Patterns")]
+    column: Option<String>,
+
+    /// With --column: the header cell above the ids
+    #[arg(long, value_name = "HEADER", help_heading = "Patterns")]
+    id_column: Option<String>,
+
+    /// With --column: the header cell above the masks
+    #[arg(long, value_name = "HEADER", help_heading = "Patterns")]
+    mask_column: Option<String>,
+
+    /// Skip the lines of lists that begin with #
+    #[arg(long, help_heading = "Patterns")]
+    comments: bool,
+
+    #[command(flatten)]
+    variables: Variables,
 
     /// The encoding of lists that have no byte-order mark
     #[arg(long, value_name = "CHARSET", help_heading = "Patterns")]
@@ -102,7 +118,9 @@ impl Lists {
     ) -> Result<Set, Failure> {
         let reads_standard_input =
             |paths: &[PathBuf]| paths.iter().any(|path| source::is_standard_input(path));
-        if reads_standard_input(&self.lists) && reads_standard_input(inputs) {
+        if (reads_standard_input(&self.lists) || reads_standard_input(&self.variables.env_files))
+            && reads_standard_input(inputs)
+        {
             return Err("standard input cannot be both a list and the text: name a file".into());
         }
         let (list, options) = self.load(flags, charset)?;
@@ -110,17 +128,18 @@ impl Lists {
         Ok(Set::compile(&list, options)?)
     }
 
-    /// The patterns of `-e`, of each `-f`, of `--regex` and of `--pack`, with the options of the flags
-    /// and the JSON. A list that is not UTF-8 is read in the `fallback` encoding, if there is one.
+    /// The patterns of `-e`, of each `-f`, of variables, of `--regex` and of `--pack`, with the options
+    /// of the flags and the JSON. A list that is not UTF-8 is read in the `fallback` encoding,
+    /// if there is one.
     pub(super) fn load(
         &self,
         flags: &SetFlags,
         fallback: Option<Charset>,
     ) -> Result<(PatternList, SetOptions), Failure> {
         let given = &self.given;
-        if given.is_empty() && self.lists.is_empty() {
+        if given.is_empty() && self.lists.is_empty() && self.variables.is_empty() {
             return Err(
-                "there are no patterns: give -e PATTERN, -f LIST, --regex REGEX or --pack PACK"
+                "there are no patterns: give -e PATTERN, -f LIST, --regex REGEX, --pack PACK or --env NAME"
                     .into(),
             );
         }
@@ -133,7 +152,9 @@ impl Lists {
             let read = self.read(path, flags, fallback);
             let Upload { list, options, warnings } =
                 read.map_err(|cause| Unreadable::new(path, cause))?;
-            warnings.iter().for_each(terminal::warn);
+            for warning in warnings {
+                terminal::complain(Unreadable::new(path, format_args!("warning: {warning}")));
+            }
             if *agreed.get_or_insert(options) != options {
                 let cause = "its options differ from those of the first list: give them as flags";
                 return Err(Unreadable::new(path, cause).into());
@@ -143,11 +164,13 @@ impl Lists {
             }
             list.entries().try_for_each(|pattern| add(&mut all, pattern))?;
         }
+        self.variables
+            .read(|path| self.read_text(path, fallback), |secret| add(&mut all, secret))?;
         given.regexes.iter().try_for_each(|source| add(&mut all, Pattern::regex(source)))?;
         let packs = PatternOptions { packs: Some(given.packs.clone()), ..Default::default() };
         packs.add_packs(&mut all).map_err(|problem| problem.detail)?;
         let options = agreed.map_or_else(|| flags.options().resolve(), Ok);
-        Ok((all.finish(), options.map_err(|problem| problem.detail)?))
+        Ok((all.finish(), self.variables.imply(options.map_err(|problem| problem.detail)?)))
     }
 
     fn read(
@@ -156,6 +179,30 @@ impl Lists {
         flags: &SetFlags,
         fallback: Option<Charset>,
     ) -> Result<Upload, Failure> {
+        let text = self.read_text(path, fallback)?;
+        let mut how = ListOptions {
+            format: self.format,
+            column: self.column.clone(),
+            id_column: self.id_column.clone(),
+            mask_column: self.mask_column.clone(),
+            comments: self.comments,
+        };
+        how.format = match (
+            how.asked_format().map_err(|problem| problem.detail)?,
+            self.given.extended_regexp,
+        ) {
+            (None, true) => Some(ListFormat::regexes_or_json(&text)),
+            (Some(ListFormat::Lines), true) => Some(ListFormat::Regexes),
+            (Some(ListFormat::Csv | ListFormat::Env | ListFormat::Fasta), true) => {
+                return Err("this format has only literals: leave out -E".into());
+            }
+            (format, _) => format,
+        };
+        let parsed = parse_set(&text, &path.to_string_lossy(), &how, flags.options(), LIMITS);
+        Ok(parsed.map_err(|problem| problem.detail.replace("the body", "the list"))?)
+    }
+
+    fn read_text(&self, path: &Path, fallback: Option<Charset>) -> Result<String, Failure> {
         let mut bytes = Vec::new();
         source::open(path)?.take(MOST as u64 + 1).read_to_end(&mut bytes)?;
         let bytes = bytes::Bytes::from(bytes);
@@ -165,47 +212,15 @@ impl Lists {
             }
             outcome => outcome,
         };
-        let text =
-            text.map_err(|error| error.to_string().replace("charset=", "--list-charset="))?;
-        let format = match &self.format {
-            None if self.given.extended_regexp => Some(ListFormat::regexes_or_json(&text)),
-            Some(name) if name == "lines" && self.given.extended_regexp => {
-                Some(ListFormat::Regexes)
-            }
-            name => serde_json::from_value(json!(name))?,
-        };
-        let parsed = parse_set(&text, format, flags.options(), LIMITS);
-        Ok(parsed.map_err(|problem| problem.detail.replace("the body", "the list"))?)
+        Ok(text.map_err(|error| error.to_string().replace("charset=", "--list-charset="))?)
     }
 }
 
 fn add(list: &mut ListBuilder, pattern: Pattern) -> Result<(), String> {
     list.push(pattern).map_err(|refusal| match refusal {
         Refusal::Empty => "a pattern is empty: give it at least one byte".into(),
+        Refusal::LongId(limit) => format!("a name has over {limit} bytes: shorten it"),
         Refusal::TooManyRegexes(limit) => format!("there are over {limit} regexes: split them"),
         _ => "the patterns exceed 1 GiB: split them".into(),
     })
-}
-
-/// The patterns as the JSON array of a request.
-pub(super) fn json_array(list: &PatternList) -> serde_json::Result<String> {
-    #[derive(Serialize)]
-    struct Entry<'a> {
-        #[serde(skip_serializing_if = "Option::is_none")]
-        text: Option<&'a str>,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        base64: Option<String>,
-        #[serde(flatten)]
-        regex: Option<RegexSource>,
-        #[serde(flatten)]
-        fields: PatternFields,
-    }
-
-    let entries = list.entries().map(|pattern| Entry {
-        text: str::from_utf8(pattern.text).ok().filter(|_| pattern.regex.is_none()),
-        regex: RegexSource::of(pattern),
-        base64: wire::base64_if_needed(pattern.text),
-        fields: pattern.into(),
-    });
-    serde_json::to_string(&entries.collect::<Vec<_>>())
 }

@@ -62,8 +62,9 @@ impl Outcome {
     }
 }
 
-/// Pushes the text of `source` through `stream`, and returns the count. `take` is shown each slice,
-/// the [held bytes](Stream::held_bytes) after it, and its output. If the input breaks off, the text that the stream holds back is never shown.
+/// Pushes the text of `source` through `stream`, and returns the count. `take` is called with each
+/// slice, the [held bytes](Stream::held_bytes) after it, and its output. If the input breaks off,
+/// the text that the stream holds back is never output.
 pub(super) fn drive(
     stream: &mut Stream,
     source: &mut Source,

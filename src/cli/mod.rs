@@ -14,6 +14,9 @@ mod patterns;
 mod redact;
 mod remote;
 mod reply;
+mod report;
+#[cfg(unix)]
+mod run;
 mod scan;
 mod search;
 mod serve;
@@ -21,6 +24,7 @@ mod source;
 mod stream;
 mod tally;
 mod terminal;
+mod variables;
 
 use std::io;
 use std::process::ExitCode;
@@ -40,13 +44,16 @@ enum Command {
     Scan(scan::Arguments),
     /// Copy files or standard input with the patterns masked, without a server
     Redact(redact::Arguments),
+    /// Run a command with the patterns masked in its output, without a server
+    #[cfg(unix)]
+    Run(run::Arguments),
     /// Run the server
     Serve(Box<serve::Arguments>),
-    /// Store, change, show and delete a server's pattern sets
+    /// Store, change, show, export and delete a server's pattern sets
     Patterns(patterns::Arguments),
     /// Send a text through a server as it arrives, and resume if the connection drops
     Stream(stream::Arguments),
-    /// Add files, folders or JSON Lines to an index on a server
+    /// Add files, folders, JSON records or tables to an index on a server
     Index(index::Arguments),
     /// Find a text in an index on a server
     Search(search::Arguments),
@@ -61,6 +68,8 @@ pub fn main() -> ExitCode {
     let outcome = match Command::try_parse().unwrap_or_else(|error| refuse(&error)) {
         Command::Scan(arguments) => scan::run(arguments),
         Command::Redact(arguments) => redact::run(arguments),
+        #[cfg(unix)]
+        Command::Run(arguments) => run::run(arguments),
         Command::Serve(arguments) => serve::run(*arguments),
         Command::Patterns(arguments) => patterns::run(arguments),
         Command::Stream(arguments) => stream::run(arguments),
@@ -69,14 +78,18 @@ pub fn main() -> ExitCode {
         Command::Health(arguments) => Ok(health::run(&arguments)),
         Command::Completions(arguments) => completions::run(&arguments),
     };
-    outcome.unwrap_or_else(|failure| match failure.downcast_ref().map(io::Error::kind) {
-        // The reader of our output, such as `head`, has all that it wants.
-        Some(io::ErrorKind::BrokenPipe) => ExitCode::SUCCESS,
-        _ => {
-            terminal::complain(failure);
-            ExitCode::from(TROUBLE)
+    outcome.unwrap_or_else(|failure| {
+        if is_broken_pipe(&failure) {
+            return ExitCode::SUCCESS;
         }
+        terminal::complain(failure);
+        ExitCode::from(TROUBLE)
     })
+}
+
+/// Whether the failure only means that the reader of our output, such as `head`, has closed it.
+fn is_broken_pipe(failure: &Failure) -> bool {
+    failure.downcast_ref().map(io::Error::kind) == Some(io::ErrorKind::BrokenPipe)
 }
 
 /// The exit status of a search.
@@ -84,7 +97,8 @@ fn status(has_found: bool) -> ExitCode {
     if has_found { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
-/// Exits with the parser's message. That quotes arguments, which a shell may take from file names.
+/// Exits with the parser's message, escaped. It quotes arguments, which a shell may take from file
+/// names.
 fn refuse(error: &clap::Error) -> ! {
     let is_odd = |given: std::ffi::OsString| given.to_string_lossy().contains(char::is_control);
     if error.use_stderr() && std::env::args_os().any(is_odd) {

@@ -5,6 +5,7 @@ use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
 use super::Failure;
+use crate::records::RecordOptions;
 use crate::server::PatternOptions;
 use crate::{Engine, Fold, MaskStyle, StreamOptions, quantity};
 
@@ -36,6 +37,11 @@ pub(super) struct SetFlags {
     /// Match words as people see them: -i --unspaced-words --fold escapes,forms,accents,spaces
     #[arg(long, help_heading = "Patterns")]
     loose: bool,
+
+    /// Also match as programs print a secret: trimmed, escaped, in Base64 or in hexadecimal
+    #[arg(long, help_heading = "Patterns")]
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    encodings: bool,
 
     /// A character that, in a pattern, stands for any one symbol
     #[arg(long, value_name = "CHARACTER", help_heading = "Patterns")]
@@ -92,6 +98,9 @@ pub(super) struct StreamFlags {
     /// Print the messages of the stream protocol, one on each line
     #[arg(long)]
     pub(super) json: bool,
+
+    #[command(flatten)]
+    pub(super) records: RecordOptions,
 }
 
 /// What masking writes.
@@ -124,7 +133,8 @@ pub(super) enum Mode {
 }
 
 impl SetFlags {
-    /// A flag that is absent leaves the choice to a list in JSON.
+    /// The set's options as the flags give them. A flag that is absent leaves the choice to a list
+    /// in JSON.
     pub(super) fn options(&self) -> PatternOptions {
         PatternOptions {
             engine: self.engine.clone(),
@@ -134,6 +144,7 @@ impl SetFlags {
             normalize: self.normalize.then_some(true),
             fold: self.fold.clone(),
             loose: self.loose.then_some(true),
+            encodings: self.encodings.then_some(true),
             wildcard: self.wildcard,
             max_edits: self.max_edits,
             max_length: self.max_length,
@@ -162,15 +173,17 @@ impl StreamFlags {
         if let Some(flag) = flag.filter(|_| self.mode() != Mode::Redact) {
             return Err(format!("{flag} is for --mode=redact: add that, or leave it out").into());
         }
+        let prints_records =
+            self.records.records.is_some() && self.mode() == Mode::Matches && !self.json;
         Ok(without_nulls(json!({
             "mode": self.mode(), "select": self.select, "unit": self.unit, "mask": mask,
-            "mask_style": mask_style, "show": self.show, "tally": self.tally,
+            "mask_style": mask_style, "show": self.show || prints_records, "tally": self.tally,
         })))
     }
 }
 
 impl MaskFlags {
-    /// The options of a stream that masks so, and keeps a `tally` or not.
+    /// The options of a stream that masks as the flags say, and keeps a `tally` or not.
     pub(super) fn options(&self, tally: bool) -> StreamOptions {
         let mut options = StreamOptions::new(crate::Mode::Redact);
         options.mask = self.mask.clone().unwrap_or(options.mask);

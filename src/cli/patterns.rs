@@ -8,12 +8,12 @@ use serde_json::{Value, json};
 
 use super::Failure;
 use super::access::Access;
-use super::lists::{Lists, json_array};
+use super::lists::Lists;
 use super::options::SetFlags;
-use super::remote::FULL_PAGE;
+use super::remote::{FULL_PAGE, Remote};
 use super::reply::{bytes, entries, number, string};
 use super::terminal::{self, Color, NAME, PLAIN, Printer, counted};
-use crate::server::PatternOptions;
+use crate::server::{is_used, write_patterns, write_set};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -48,6 +48,11 @@ enum Action {
         /// The set
         name: String,
     },
+    /// Print a whole set in JSON, as -f takes it
+    Export {
+        /// The set
+        name: String,
+    },
     /// Delete a set
     Delete {
         /// The set
@@ -71,15 +76,21 @@ pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
     let mut print = |value: &Value, plainly: fn(&mut Printer, &Value) -> io::Result<()>| {
         if arguments.json { printer.json(value.to_string()) } else { plainly(&mut printer, value) }
     };
-    let send = |method, name: &str, body: String| -> Result<Value, Failure> {
+    let send = |method, name: &str, body: Vec<u8>| -> Result<Value, Failure> {
         let request = remote.request(method, &["v1", "patterns", name], &json!({}))?;
         let reply = remote.call(request.body(body))?;
         entries(&reply, "warnings").iter().filter_map(Value::as_str).for_each(terminal::warn);
         Ok(reply)
     };
     let patch = |field: &str, change: Change| {
-        let (list, _) = change.lists.load(&SetFlags::default(), None)?;
-        send(Method::PATCH, &change.name, format!(r#"{{"{field}":{}}}"#, json_array(&list)?))
+        let (list, options) = change.lists.load(&SetFlags::default(), None)?;
+        if field == "add" && options.secret && options.matching.encodings {
+            check_keeps_secrets(&remote, &change.name)?;
+        }
+        let mut body = format!(r#"{{"{field}":"#).into_bytes();
+        write_patterns(list.entries(), &mut body)?;
+        body.push(b'}');
+        send(Method::PATCH, &change.name, body)
     };
     let paging = json!({"limit": FULL_PAGE});
     match arguments.action.unwrap_or(Action::List) {
@@ -89,14 +100,8 @@ pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
         })?,
         Action::Put { change, flags } => {
             let (list, options) = change.lists.load(&flags, None)?;
-            let mut options = json!(PatternOptions::from(options));
-            // An older server takes a set that uses none of the options that it does not know.
-            options
-                .as_object_mut()
-                .into_iter()
-                .for_each(|all| all.retain(|_, value| is_used(value)));
-            let body =
-                format!(r#"{{"patterns":{},{}"#, json_array(&list)?, &options.to_string()[1..]);
+            let mut body = Vec::new();
+            write_set(list.entries(), options, &mut body)?;
             print(&send(Method::PUT, &change.name, body)?, describe)?;
         }
         Action::Add(change) => print(&patch("add", change)?, describe)?,
@@ -108,7 +113,12 @@ pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
             entries(page, "patterns").iter().try_for_each(|pattern| print(pattern, show))?;
             Ok(true)
         })?,
-        Action::Delete { name } => _ = send(Method::DELETE, &name, String::new())?,
+        Action::Delete { name } => _ = send(Method::DELETE, &name, Vec::new())?,
+        Action::Export { name } => {
+            let request =
+                remote.request(Method::GET, &["v1", "patterns", &name, "export"], &json!({}))?;
+            printer.text(PLAIN, &remote.fetch(request)?)?;
+        }
     }
     printer.flush()?;
     Ok(ExitCode::SUCCESS)
@@ -124,13 +134,14 @@ fn describe(printer: &mut Printer, set: &Value) -> io::Result<()> {
         "unspaced_words",
         "normalize",
         "fold",
+        "encodings",
         "wildcard",
         "max_edits",
         "max_length",
         "secret",
         "engine",
     ];
-    let used = options.into_iter().filter(|&option| is_used(&set[option]) && set[option] != "auto");
+    let used = options.into_iter().filter(|&option| is_used(&set[option]));
     facts.extend(used.map(|option| match &set[option] {
         Value::Bool(_) => option.into(),
         value => format!("{option} {value}"),
@@ -141,9 +152,20 @@ fn describe(printer: &mut Printer, set: &Value) -> io::Result<()> {
     printer.end_line()
 }
 
-/// Whether an option has a value other than null, false or an empty list.
-fn is_used(value: &Value) -> bool {
-    !value.is_null() && value != false && *value != json!([])
+/// Refuses to add secrets to the set `name` if it would show them, or miss their encodings.
+fn check_keeps_secrets(remote: &Remote, name: &str) -> Result<(), Failure> {
+    let set = remote.call(remote.request(
+        Method::GET,
+        &["v1", "patterns", name],
+        &json!({"limit": 1}),
+    )?)?;
+    match set["secret"] == true && set["encodings"] == true {
+        true => Ok(()),
+        false => Err(format!(
+            "{name} needs --secret and --encodings for these patterns: put it with them"
+        )
+        .into()),
+    }
 }
 
 fn show(printer: &mut Printer, pattern: &Value) -> io::Result<()> {

@@ -25,7 +25,7 @@ pub(super) const FULL_PAGE: u64 = 10_000;
 pub(super) struct Remote {
     pub(super) runtime: Runtime,
     client: Client,
-    /// Without a slash at the end.
+    /// The server's URL, without a slash at the end.
     base: String,
 }
 
@@ -124,7 +124,14 @@ impl Remote {
         self.runtime.block_on(self.json(request))
     }
 
-    /// Shows `visit` the pages of a list, until they end or it returns false.
+    /// The bytes of the reply to `request`.
+    pub(super) fn fetch(&self, request: RequestBuilder) -> Result<bytes::Bytes, Rebuff> {
+        self.runtime.block_on(async {
+            self.send(request).await?.bytes().await.map_err(|error| self.unanswered(&error))
+        })
+    }
+
+    /// Calls `visit` with each page of a list, until they end or it returns false.
     pub(super) fn pages(
         &self,
         path: &[&str],
@@ -210,7 +217,7 @@ fn may_pass(status: StatusCode) -> bool {
     matches!(status.as_u16(), 429 | 502..=504)
 }
 
-/// The outer errors only add the URL, which may hold patterns.
+/// The innermost cause of `error`. The outer errors only add the URL, which may hold patterns.
 fn root_cause<'a>(error: &'a (dyn Error + 'static)) -> &'a (dyn Error + 'static) {
     // An I/O error does not count the error that it wraps as its source.
     let wrapped = error.downcast_ref().and_then(io::Error::get_ref).map(|inner| inner as _);

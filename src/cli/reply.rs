@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::server::wire;
+use crate::protocol::wire;
 
 /// The entries of the array in a reply's `field`.
 pub(super) fn entries<'a>(reply: &'a Value, field: &str) -> &'a [Value] {

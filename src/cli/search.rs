@@ -12,9 +12,9 @@ use super::access::Access;
 use super::options::UNITS;
 use super::reply::{bytes, entries, number, string};
 use super::terminal::{self, Color, FOUND, NAME, PLAIN, Printer};
-use crate::server::wire;
+use crate::protocol::wire;
 
-/// Small enough that the first hits come at once.
+/// The hits to ask for in one request: few enough that the first come at once.
 const PAGE: u64 = 1_000;
 
 #[derive(clap::Args)]

@@ -3,21 +3,29 @@
 use std::io::{self, Write};
 use std::net::SocketAddr;
 use std::process::ExitCode;
+use std::time::Duration;
 
 use tokio::net::{TcpListener, TcpSocket};
 use tokio::runtime;
 use tokio_util::sync::CancellationToken;
 
 use super::Failure;
-use crate::server::{self, Access, AccessFlags, Limits, Log, LogFlags};
+use crate::server::{self, Access, AccessFlags, Limits, LogFlags, Logger};
 use crate::store::{Store, StoreFlags};
 
-/// Enough for thousands of clients that all reconnect at once. The system may allow less.
+/// The length of the listening socket's queue: enough for thousands of clients that all reconnect
+/// at once. The system may allow less.
 const BACKLOG: u32 = 4096;
 
-/// Fewer than a worker serves between two polls, so that ready streams wait in the system's queue,
-/// which keeps their order. A worker's own queue overflows, and then leaves some far behind.
+/// The most ready sockets that one poll takes from the system. That is fewer than a worker serves
+/// between two polls, so the others wait in the system's queue, which keeps their order. A worker's
+/// own queue would overflow, and leave some far behind.
 const SOCKETS_PER_POLL: usize = 32;
+
+/// A thread for blocking work ends when it has had none for this long. Such threads get work in
+/// turn, so with tokio's ten seconds a busy server would keep all that its busiest moment had
+/// needed, each with its stack and its cache of freed memory.
+const IDLE_THREAD_LIFE: Duration = Duration::from_millis(2);
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -39,7 +47,8 @@ pub(super) struct Arguments {
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
-    let _log = Log::start(arguments.log)?;
+    crate::memory::tune_allocator();
+    let _log = Logger::start(arguments.log)?;
     // Each stream is an open file, and the usual soft limit is only 1,024.
     rlimit::increase_nofile_limit(u64::MAX).ok();
     #[cfg(unix)]
@@ -51,6 +60,7 @@ pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
 
     let runtime = runtime::Builder::new_multi_thread()
         .max_io_events_per_tick(SOCKETS_PER_POLL)
+        .thread_keep_alive(IDLE_THREAD_LIFE)
         .enable_all()
         .build()?;
     let outcome = runtime.block_on(serve(arguments));

@@ -9,7 +9,7 @@ use bytes::{Bytes, BytesMut};
 use walkdir::{DirEntry, WalkDir};
 
 use super::options::Mode;
-use crate::input::{Charset, Compression, Encoding, Progress, Reader};
+use crate::input::{Charset, Compression, Container, Encoding, Progress, Reader};
 
 /// The path that stands for standard input.
 pub(super) const STANDARD_INPUT: &str = "-";
@@ -44,7 +44,7 @@ pub(super) struct Source {
     raw: Box<dyn Read + Send>,
     decoding: Decoding,
     buffer: BytesMut,
-    /// There is one once the first bytes have shown the compression.
+    /// `None` until the first bytes have shown the compression.
     reader: Option<Reader>,
     has_ended: bool,
     /// The bytes read so far, before decoding.
@@ -59,15 +59,24 @@ impl Unreadable {
 
 impl Source {
     pub(super) fn open(path: &Path, decoding: Decoding) -> Result<Source, Unreadable> {
-        Ok(Source {
-            path: path.to_owned(),
-            raw: open(path).map_err(|error| Unreadable::new(path, error))?,
-            decoding,
-            buffer: BytesMut::new(),
-            reader: None,
-            has_ended: false,
-            consumed: 0,
-        })
+        let raw = open(path).map_err(|error| Unreadable::new(path, error))?;
+        Ok(Source::of(path, raw, decoding))
+    }
+
+    /// The text in `raw`, which messages call `path`.
+    pub(super) fn of(path: &Path, raw: Box<dyn Read + Send>, decoding: Decoding) -> Source {
+        let (path, buffer) = (path.to_owned(), BytesMut::new());
+        Source { path, raw, decoding, buffer, reader: None, has_ended: false, consumed: 0 }
+    }
+
+    /// Says that its text cannot be read, for this `cause`.
+    pub(super) fn fault(&self, cause: impl Display) -> Unreadable {
+        Unreadable::new(&self.path, cause)
+    }
+
+    /// Reads the rest and drops it, so that its writer can go on.
+    pub(super) fn discard(mut self) {
+        io::copy(&mut self.raw, &mut io::sink()).ok();
     }
 
     /// The text that has arrived, which is never empty, or `None` at the end.
@@ -85,6 +94,11 @@ impl Source {
     pub(super) fn warning(&self) -> Option<impl Display> {
         let doubt = self.reader.as_ref()?.doubt()?;
         Some(Unreadable::new(&self.path, format_args!("warning: {doubt}")))
+    }
+
+    /// The format that its first bytes show, if that is one that fyke cannot open.
+    pub(super) fn container(&self) -> Option<Container> {
+        self.reader.as_ref().filter(|_| !self.decoding.binary)?.container()
     }
 
     fn advance(&mut self) -> Result<Bytes, super::Failure> {

@@ -2,7 +2,7 @@
 
 use std::env;
 use std::fmt::{self, Display};
-use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
 
 use clap::builder::styling::{AnsiColor, Style};
 
@@ -21,9 +21,9 @@ pub(super) enum Color {
     Never,
 }
 
-/// Buffered standard output.
+/// Buffered standard output, or standard error.
 pub(super) struct Printer {
-    out: BufWriter<StdoutLock<'static>>,
+    out: BufWriter<Box<dyn Write>>,
     has_color: bool,
     /// Coloured output is meant for a terminal even if it first goes through a pager.
     reaches_terminal: bool,
@@ -41,8 +41,14 @@ impl Printer {
             Color::Always => true,
             Color::Never => false,
         };
-        let out = BufWriter::with_capacity(64 << 10, io::stdout().lock());
+        let out = BufWriter::with_capacity(64 << 10, Box::new(io::stdout().lock()) as _);
         Printer { out, has_color, reaches_terminal: is_terminal || has_color }
+    }
+
+    /// For text that goes to standard error.
+    pub(super) fn of_errors() -> Printer {
+        let out = BufWriter::new(Box::new(io::stderr()) as _);
+        Printer { out, has_color: false, reaches_terminal: io::stderr().is_terminal() }
     }
 
     pub(super) fn reaches_terminal(&self) -> bool {
@@ -57,7 +63,8 @@ impl Printer {
         }
     }
 
-    /// Prints users' text as a part of one line, so escaped even in a pipe.
+    /// Prints users' text as a field of one line. Line ends and tabs in it are escaped, even in a
+    /// pipe.
     pub(super) fn field(&mut self, style: Style, text: impl AsRef<[u8]>) -> io::Result<()> {
         self.styled(style, Escaped { text: text.as_ref(), keeps_layout: false })
     }
@@ -100,7 +107,12 @@ impl Printer {
 /// Prints one line on standard error. The server's options in it are spelled as flags.
 pub(super) fn complain(message: impl Display) {
     let message = message.to_string();
-    let message = message.replace(" charset=", " --charset=").replace(" format=", " --format=");
+    let options = [" charset=", " format=", "(format=", " column=", " records="];
+    let as_flag = |message: String, option: &str| {
+        message.replace(option, &format!("{}--{}", &option[..1], &option[1..]))
+    };
+    let message =
+        options.into_iter().fold(message, as_flag).replace(" comments=true", " --comments");
     let line = format!("fyke: {}\n", Escaped { text: message.as_bytes(), keeps_layout: false });
     io::stderr().write_all(line.as_bytes()).ok();
 }

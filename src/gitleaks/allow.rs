@@ -8,12 +8,12 @@ use crate::RegexOptions;
 /// Stop words are joined into regexes of so many, since one regex has a limited length.
 const STOPWORDS_PER_REGEX: usize = 200;
 
-/// As much of an allow-list as a stream can honour.
+/// The part of an allow-list that a stream can apply, as exception regexes.
 #[derive(Default)]
 pub(super) struct Exceptions {
     in_secret: Vec<String>,
     in_match: Vec<String>,
-    /// What was left out. Each only makes the list allow less.
+    /// The conditions that were left out. Leaving one out can only make the list allow less.
     pub(super) gaps: Vec<Gap>,
 }
 
@@ -58,7 +58,7 @@ impl Exceptions {
         options.except_in_match.extend_from_slice(&self.in_match);
     }
 
-    /// The memory of one copy.
+    /// The memory that each rule's copy of these exceptions takes.
     pub(super) fn bytes(&self) -> usize {
         let regexes = self.in_secret.iter().chain(&self.in_match);
         size_of::<Self>() + regexes.map(|regex| size_of::<String>() + regex.len()).sum::<usize>()

@@ -1,4 +1,4 @@
-//! What a rule file can say and a stream cannot honour, and the warnings about it.
+//! *Gaps*: the features of a rule file that a stream cannot apply, and the warnings about them.
 
 use std::collections::BTreeMap;
 
@@ -48,7 +48,7 @@ impl Gaps {
         }
     }
 
-    /// One for each kind of gap.
+    /// One warning for each kind of gap.
     pub(super) fn warnings(&self) -> Vec<String> {
         let warning = |(gap, places): (&Gap, &Vec<String>)| {
             let (named, others) = places.split_at(places.len().min(PLACES_NAMED));

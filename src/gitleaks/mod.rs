@@ -41,7 +41,7 @@ use gaps::{Gap, Gaps};
 /// Each rule gets a copy of the global allow-lists. This is the most memory for all the copies.
 const MAX_COPIED_BYTES: usize = 16 << 20;
 
-/// The rules of one file, as patterns.
+/// The rules of one file, as patterns. The [module](self) has an example.
 #[derive(Clone, Debug)]
 pub struct Rules {
     rules: Vec<Rule>,
@@ -56,6 +56,11 @@ struct Rule {
 }
 
 /// Why a rule file cannot be used. The message names the rule, the cause and the remedy.
+///
+/// ```
+/// let error = fyke::gitleaks::Rules::parse("[[rules]]\nid = 'pin'").unwrap_err();
+/// assert!(error.to_string().contains("no `regex`"));
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
 pub struct Error(String);
@@ -103,20 +108,34 @@ impl Rules {
 
     /// A [`verbatim`](RegexOptions::verbatim) regex for each rule that has one, with the rule's id,
     /// in the order of the file.
+    ///
+    /// ```
+    /// let rules = fyke::gitleaks::Rules::parse("[[rules]]\nid = 'pin'\nregex = 'pin=[0-9]+'")?;
+    /// assert_eq!(rules.patterns().next().and_then(|pattern| pattern.id), Some("pin"));
+    /// # Ok::<(), fyke::gitleaks::Error>(())
+    /// ```
     pub fn patterns(&self) -> impl Iterator<Item = Pattern<'_>> {
         self.rules.iter().map(|rule| {
             Pattern::new(&rule.regex).with_regex_options(&rule.options).with_id(&rule.id)
         })
     }
 
-    /// What a stream cannot honour: one line for each kind, which names the first rules that have it.
+    /// The features of the file that a stream cannot apply: one line for each kind, which names the
+    /// first rules that use it.
+    ///
+    /// ```
+    /// let file = "[[rules]]\nid = 'pin'\nregex = 'pin=[0-9]+'\npath = 'config'";
+    /// assert!(fyke::gitleaks::Rules::parse(file)?.warnings()[0].contains("`path`"));
+    /// # Ok::<(), fyke::gitleaks::Error>(())
+    /// ```
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
 }
 
 impl Rule {
-    /// The rule, unless it looks only at file names, and what a stream cannot honour of it.
+    /// Converts a rule of the file, and lists its gaps. A rule that tests only file names gives
+    /// `None`.
     fn new(entry: file::Rule) -> Result<(Option<Rule>, Vec<Gap>), Error> {
         if entry.id.trim().is_empty() {
             return Err(Error::new("it has no `id`: give it one"));
@@ -133,7 +152,7 @@ impl Rule {
         if !entry.entropy.is_finite() {
             return Err(Error::new("`entropy` is not finite: give a number of bits"));
         }
-        // Every text has the empty keyword.
+        // An empty keyword occurs in every text, so then no keyword is required.
         let needs_keyword = !entry.keywords.iter().any(String::is_empty);
         let mut options = RegexOptions {
             group: secret_group(&parsed, entry.secret_group)?,
@@ -157,7 +176,8 @@ impl Rule {
     }
 }
 
-/// Adds a global allow-list to the rules that it is for. The copies are taken from `room`.
+/// Adds a global allow-list to the rules that it is for, and subtracts the memory of the copies
+/// from `room`.
 fn apply(list: &AllowList, rules: &mut [Rule], room: &mut usize) -> Result<Vec<Gap>, Error> {
     let exceptions = Exceptions::new(list)?;
     let targets: HashSet<_> = list.target_rules.iter().collect();

@@ -6,10 +6,19 @@ use std::ops::Deref;
 use bytemuck::Pod;
 use bytes::Bytes;
 
-use super::Malformed;
-
 /// Every stored array begins at a multiple of this.
 const ALIGNMENT: usize = 16;
+
+/// The error for stored bytes that are not a valid segment. It says what is wrong with them.
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub(crate) struct Malformed(pub(super) &'static str);
+
+impl Malformed {
+    pub(super) fn unless(holds: bool, fault: &'static str) -> Result<(), Malformed> {
+        if holds { Ok(()) } else { Err(Malformed(fault)) }
+    }
+}
 
 /// An immutable array.
 pub(super) struct Array<T>(Bytes, PhantomData<T>);
@@ -45,7 +54,7 @@ impl<T: Pod> Deref for Array<T> {
 
     #[inline]
     fn deref(&self) -> &[T] {
-        // Only no bytes at all can be misaligned.
+        // `open` has checked the alignment, so the cast can fail only for an empty array.
         bytemuck::try_cast_slice(&self.0).unwrap_or_default()
     }
 }
@@ -60,8 +69,8 @@ pub(super) fn pack<const N: usize>(arrays: [Bytes; N]) -> Vec<Bytes> {
     [lengths].into_iter().chain(arrays).flat_map(pad).collect()
 }
 
-/// The arrays in what [`pack`] gave.
-pub(super) fn unpack<const N: usize>(mut file: Bytes) -> Result<[Bytes; N], Malformed> {
+/// The inverse of [`pack`]: reads `N` arrays from the front of `file`, and advances past them.
+pub(super) fn unpack<const N: usize>(file: &mut Bytes) -> Result<[Bytes; N], Malformed> {
     let mut take = |length: usize| {
         let padded = length.checked_next_multiple_of(ALIGNMENT).filter(|&all| all <= file.len());
         Ok(file.split_to(padded.ok_or(Malformed("it is cut short"))?).slice(..length))

@@ -1,23 +1,24 @@
-//! How far back two prefixes agree, in bounded time however far that is.
+//! The length of the common suffix of two prefixes, in bounded time, by a difference cover.
 //!
 //! Take a *root* r and the *period* r². The *cover* is the positions whose remainder by the period
 //! is below r, or a multiple of r. Any distance is a small remainder plus a multiple of r, so from
 //! any two positions some equal step back, shorter than the period, brings both into the cover.
 //!
-//! The bytes of that step are compared directly. For the prefixes in the cover we keep their order,
-//! and how much each shares with the one before. Two of them share the least of the values between.
+//! The bytes of that step are compared directly. For the prefixes in the cover we keep their sorted
+//! order, and the length that each shares with the one before it (an LCP array). Any two of them
+//! share the minimum of the values between them.
 
 use std::ops::Range;
 
 use bytes::Bytes;
 
-use super::Malformed;
-use super::array::Array;
-use super::lookup::common_suffix;
-use super::table::Table;
+use super::array::{Array, Malformed};
+use super::compare::common_suffix;
+use super::texts::Texts;
 use crate::work;
 
-/// One position in 32 is in the cover, and fewer than 4,096 bytes are compared.
+/// The root r. With it, one position in 32 is in the cover, and fewer than 4,096 bytes are compared
+/// directly.
 pub(super) const ROOT: usize = 64;
 
 /// The rank of a position that ends no prefix.
@@ -30,20 +31,22 @@ pub(super) struct Cover {
     ranks: Array<u32>,
     /// For each such rank, the bytes that its prefix shares with the one before.
     shared: Array<u32>,
-    /// The least of each 32 of `shared`, the least of each 32 of those, and so on.
+    /// A tree for range minima: the minimum of each 32 values of `shared`, then of each 32 of
+    /// those, and so on.
     minima: Vec<Vec<u32>>,
 }
 
-/// Numbers the positions in the cover. It holds the logarithm of the root.
+/// Gives each position in the cover a *slot*, its index in `Cover::ranks`. The field is log₂ of the
+/// root.
 #[derive(Clone, Copy)]
 struct Slots(u32);
 
 impl Cover {
     /// Takes O(n) steps for n prefixes, and O(n r) bytes of comparison at the very worst.
-    pub(super) fn build(table: &Table, ends: &[u32], root: usize) -> Cover {
+    pub(super) fn build(texts: &Texts, ends: &[u32], root: usize) -> Cover {
         let slots = Slots(root.ilog2());
         let order: Vec<u32> = ends.iter().copied().filter(|&end| slots.has(end as usize)).collect();
-        let mut ranks = vec![UNRANKED; slots.count(table.text.len())];
+        let mut ranks = vec![UNRANKED; slots.count(texts.bytes.len())];
         for (rank, &end) in order.iter().enumerate() {
             ranks[slots.of(end as usize)] = rank as u32;
         }
@@ -53,7 +56,7 @@ impl Cover {
         let mut shared = vec![0; order.len()];
         let mut known = vec![0usize; 2 * root];
         let remainders: Vec<usize> = (0..slots.period()).filter(|&at| slots.has(at)).collect();
-        for base in (0..table.text.len() + 1).step_by(slots.period()).rev() {
+        for base in (0..texts.bytes.len() + 1).step_by(slots.period()).rev() {
             work::steps(slots.period());
             for (remainder, known) in remainders.iter().zip(&mut known) {
                 let end = base + remainder;
@@ -64,7 +67,7 @@ impl Cover {
                 }
                 *known = known.saturating_sub(slots.period());
                 let [ours, theirs] = [end, order[rank as usize - 1] as usize]
-                    .map(|end| &table.text[end - table.depth(end)..end - *known]);
+                    .map(|end| &texts.bytes[end - texts.depth(end)..end - *known]);
                 *known += common_suffix(ours, theirs);
                 shared[rank as usize] = *known as u32;
             }
@@ -95,8 +98,8 @@ impl Cover {
         self.slots.period() / 8
     }
 
-    /// How many bytes before `one` and before `other` are equal, up to `limit`. Both have that many
-    /// in their documents.
+    /// The length of the common suffix of the prefixes that end at `one` and `other`, up to
+    /// `limit`. Both must be at least `limit` bytes into their documents.
     pub(super) fn common_suffix(
         &self,
         text: &[u8],
@@ -125,7 +128,8 @@ impl Cover {
         Cover { slots, ranks, shared, minima }
     }
 
-    /// The least of these values of `shared`: the ragged ends on each level, the rest further up.
+    /// The minimum of `shared[range]`. Each level gives the partial blocks at the range's two ends,
+    /// and leaves the whole blocks to the level above.
     fn least(&self, mut range: Range<usize>) -> u32 {
         let (mut level, mut found) = (&self.shared[..], u32::MAX);
         let mut least_of = |level: &[u32], range: Range<usize>| {

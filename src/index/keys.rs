@@ -1,15 +1,16 @@
-//! The last 16 bytes of every 32nd prefix, as numbers.
+//! A sample of a segment's sorted prefixes, which speeds up the binary search.
 //!
-//! Each step of a plain binary search waits for memory twice: for the prefix's end, and then for its
-//! text. A search among the keys reads neither, and usually leaves only five such steps to take.
+//! A prefix's *key* is its last 16 bytes as a number, and every 32nd prefix has its key stored.
+//! Each step of a plain binary search misses the cache twice: for the prefix's end, and then for
+//! its text. A search among the keys reads neither, and usually leaves only five such steps to
+//! take.
 
 use std::ops::Range;
 
 use bytes::Bytes;
 
-use super::Malformed;
-use super::array::Array;
-use super::table::Table;
+use super::array::{Array, Malformed};
+use super::texts::Texts;
 use crate::cache::prefetch;
 
 pub(super) const KEY_BYTES: usize = size_of::<u128>();
@@ -17,20 +18,20 @@ const RANKS_PER_KEY: usize = 32;
 const FAN_OUT: usize = 16;
 const KEYS_PER_CACHE_LINE: usize = 4;
 
-pub(super) struct Keys {
+pub(super) struct PrefixKeys {
     keys: Array<u128>,
     /// Every 16th of the keys, every 16th of those, and so on: a search tree with no pointers.
     levels: Vec<Vec<u128>>,
     ranks: usize,
 }
 
-/// A search on its way down the levels.
+/// The state of one search on its way down the levels.
 #[derive(Clone, Copy)]
 pub(super) struct Descent {
     key: u128,
     /// How many levels are left above the keys themselves.
     height: usize,
-    /// `key` belongs among the 16 from here on, in the level that is next.
+    /// The first of the 16 keys among which the search goes on, in the next level.
     first: usize,
 }
 
@@ -47,26 +48,26 @@ pub(super) fn key(text: &[u8], filler: u8) -> u128 {
     }
 }
 
-impl Keys {
-    pub(super) fn build(table: &Table, ends: &[u32], has_zero: bool) -> Keys {
+impl PrefixKeys {
+    pub(super) fn build(texts: &Texts, ends: &[u32], has_zero: bool) -> PrefixKeys {
         let key_at = |&end: &u32| {
             let end = end as usize;
-            let last = &table.text[end.saturating_sub(KEY_BYTES)..end];
+            let last = &texts.bytes[end.saturating_sub(KEY_BYTES)..end];
             let depth = match has_zero {
-                true => table.depth(end).min(last.len()),
+                true => texts.depth(end).min(last.len()),
                 false => last.iter().rev().take_while(|&&byte| byte != 0).count(),
             };
             key(&last[last.len() - depth..], 0)
         };
         let keys: Vec<u128> = ends.iter().step_by(RANKS_PER_KEY).map(key_at).collect();
-        Keys::new(keys.into(), ends.len())
+        PrefixKeys::new(keys.into(), ends.len())
     }
 
-    pub(super) fn open(array: Bytes, ranks: usize) -> Result<Keys, Malformed> {
+    pub(super) fn open(array: Bytes, ranks: usize) -> Result<PrefixKeys, Malformed> {
         let keys = Array::<u128>::open(array)?;
         let fits = keys.len() == ranks.div_ceil(RANKS_PER_KEY) && keys.is_sorted();
         Malformed::unless(fits, "its keys do not fit its prefixes")?;
-        Ok(Keys::new(keys, ranks))
+        Ok(PrefixKeys::new(keys, ranks))
     }
 
     pub(super) fn array(&self) -> Bytes {
@@ -92,8 +93,8 @@ impl Keys {
         }
     }
 
-    /// Ranks such that all prefixes before them have a lesser key, and all after them a greater.
-    /// The descent has reached the keys.
+    /// A range of ranks such that all prefixes before it have a lesser key, and all after it a
+    /// greater one. The descent must have reached the lowest level.
     #[inline]
     pub(super) fn bracket(&self, Descent { key, first, .. }: Descent) -> Range<usize> {
         let below = count(&self.keys, first, |other| other < key);
@@ -114,12 +115,12 @@ impl Keys {
         self.levels.len()
     }
 
-    fn new(keys: Array<u128>, ranks: usize) -> Keys {
+    fn new(keys: Array<u128>, ranks: usize) -> PrefixKeys {
         let thin = |level: &[u128]| {
             (level.len() > FAN_OUT).then(|| level.iter().step_by(FAN_OUT).copied().collect())
         };
         let levels = std::iter::successors(thin(&keys), |level: &Vec<u128>| thin(level)).collect();
-        Keys { keys, levels, ranks }
+        PrefixKeys { keys, levels, ranks }
     }
 
     #[inline]
@@ -128,7 +129,8 @@ impl Keys {
     }
 }
 
-/// The first of the 16 keys below the node at `first` among which they stop being `early`.
+/// Of the node that starts at `first`, the child in which the keys stop being `early`. It is given
+/// as the index of its first key in the level below.
 #[inline]
 fn child(level: &[u128], first: usize, early: impl Fn(u128) -> bool) -> usize {
     count(level, first, early).saturating_sub(1) * FAN_OUT

@@ -3,19 +3,21 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
+use super::compare::{common_suffix, count_steps, middle, partition};
 use super::keys::{Descent, KEY_BYTES, key};
 use super::segment::Segment;
 use crate::cache::prefetch;
-use crate::work;
 
 /// A word to look for at the ends of prefixes.
 #[derive(Clone, Copy)]
 pub(super) struct Needle<'a> {
-    /// The word is `front` and then `back`. If there is a front, the back has a key's bytes or more.
+    /// The word is `front` followed by `back`. If `front` is not empty, `back` has at least
+    /// [`KEY_BYTES`] bytes.
     front: &'a [u8],
     back: &'a [u8],
     key: u128,
-    /// If not, no comparison can run past the start of a document.
+    /// Whether the word may contain a zero byte. If it does not, the zero before each document ends
+    /// every comparison.
     may_hold_zero: bool,
     hint: Option<Hint>,
 }
@@ -27,8 +29,9 @@ pub(super) struct Overlap {
     pub(super) length: usize,
 }
 
-/// The longest overlap that the segment has with the needle less its last `fresh` bytes. Past
-/// those bytes, a comparison with the needle is thus one of two prefixes, which the cover answers.
+/// The result of an earlier search: the segment's longest overlap with the needle without its last
+/// `fresh` bytes. Beyond those bytes, comparing a prefix with the needle is the same as comparing
+/// two prefixes, which the cover does in bounded time.
 #[derive(Clone, Copy)]
 pub(super) struct Hint {
     pub(super) fresh: usize,
@@ -50,7 +53,7 @@ impl<'a> Needle<'a> {
         Needle { hint, ..self }
     }
 
-    /// The byte that has `depth` bytes after it.
+    /// The byte of the word that is followed by `depth` more bytes.
     #[inline]
     fn byte_before(self, depth: usize) -> Option<u8> {
         match depth.checked_sub(self.back.len()) {
@@ -59,7 +62,8 @@ impl<'a> Needle<'a> {
         }
     }
 
-    /// How many bytes at the end of `text` equal its own: at least `known`, and at most `limit`.
+    /// The length of the common suffix of `text` and the word, up to `limit`. The last `known`
+    /// bytes are known to be equal.
     #[inline]
     fn common_suffix(self, text: &[u8], known: usize, limit: usize) -> usize {
         // `piece` has `after` bytes of the needle after it.
@@ -90,8 +94,8 @@ pub(super) fn ranges_of(needles: &[(&Segment, Needle<'_>)]) -> Vec<Range<usize>>
     bounds.as_chunks().0.iter().map(|&[start, end]| start..end.max(start)).collect()
 }
 
-/// Runs `searches` to their ends. A search mostly waits for memory. So they take turns, and each
-/// asks ahead for what its next steps may read: all the waits of a round overlap.
+/// Runs `searches` to their ends, and returns the rank that each finds. A search mostly waits for
+/// memory. So they are interleaved, and each prefetches what its next steps may read.
 fn bisect<'a>(searches: impl Iterator<Item = Bisection<'a>>) -> Vec<usize> {
     let mut searches = Vec::from_iter(searches);
     let tallest = searches.iter().map(|search| search.segment.keys.height()).max().unwrap_or(0);
@@ -107,7 +111,7 @@ fn bisect<'a>(searches: impl Iterator<Item = Bisection<'a>>) -> Vec<usize> {
     while searches.iter().any(|search| !search.ranks.is_empty()) {
         for search in &searches {
             let Segment { table, ends, .. } = search.segment;
-            search.ahead(|rank| prefetch(&table.text, ends[rank] as usize - 1));
+            search.ahead(|rank| prefetch(&table.searched.bytes, ends[rank] as usize - 1));
         }
         for search in &mut searches {
             (0..2).for_each(|_| search.step());
@@ -117,8 +121,8 @@ fn bisect<'a>(searches: impl Iterator<Item = Bisection<'a>>) -> Vec<usize> {
     searches.iter().map(|search| search.ranks.start).collect()
 }
 
-/// A binary search under way. Whatever the prefixes on both sides of `ranks` share with the needle,
-/// those between do too, so it is not compared again.
+/// The state of one binary search. A suffix that the prefixes on both sides of `ranks` share with
+/// the needle is shared by all between them too, so it is not compared again.
 struct Bisection<'a> {
     segment: &'a Segment,
     needle: Needle<'a>,
@@ -153,7 +157,7 @@ impl<'a> Bisection<'a> {
         }
     }
 
-    /// Shows `visit` the ranks that the next two steps may probe.
+    /// Calls `visit` with each rank that the next two steps may probe.
     #[inline]
     fn ahead(&self, visit: impl Fn(usize)) {
         let Range { start, end } = self.ranks;
@@ -184,14 +188,14 @@ impl Segment {
         start..partition(start..ranks.end, |rank| order(rank).is_le())
     }
 
-    /// The order of the prefix at `end` to `needle`, given how much they share. The zero before a
-    /// document makes a prefix that has run out the lesser.
+    /// Compares the prefix at `end` with `needle`, given that they share `shared` bytes. A prefix
+    /// that runs out of its document meets the zero before that, and so is the lesser.
     #[inline]
     fn order(&self, end: usize, needle: Needle<'_>, shared: usize) -> Ordering {
         let Some(wanted) = needle.byte_before(shared) else {
             return Ordering::Equal;
         };
-        match self.table.text.get(end.wrapping_sub(shared + 1)) {
+        match self.table.searched.bytes.get(end.wrapping_sub(shared + 1)) {
             Some(&byte) if byte > wanted => Ordering::Greater,
             _ => Ordering::Less,
         }
@@ -200,9 +204,10 @@ impl Segment {
     /// How many bytes the prefix at `end` shares with `needle`; at least `known`.
     #[inline(always)]
     fn shared(&self, end: usize, needle: Needle<'_>, known: usize) -> usize {
-        let (text, length) = (&self.table.text[..], needle.front.len() + needle.back.len());
+        let (text, length) =
+            (&self.table.searched.bytes[..], needle.front.len() + needle.back.len());
         let is_bounded = end > 0 && (needle.may_hold_zero || needle.hint.is_some());
-        let limit = length.min(if is_bounded { self.table.depth(end) } else { end });
+        let limit = length.min(if is_bounded { self.table.searched.depth(end) } else { end });
         let direct = needle.hint.map_or(limit, |hint| limit.min(hint.fresh));
         let mut shared = known.min(limit);
         if shared < KEY_BYTES {
@@ -223,41 +228,4 @@ impl Segment {
         }
         shared
     }
-}
-
-/// The first of `range` that is not `early`, which holds for all numbers up to some point.
-#[inline]
-pub(super) fn partition(mut range: Range<usize>, mut early: impl FnMut(usize) -> bool) -> usize {
-    while let Some(middle) = middle(&range) {
-        if early(middle) { range.start = middle + 1 } else { range.end = middle }
-    }
-    range.start
-}
-
-#[inline]
-fn middle(range: &Range<usize>) -> Option<usize> {
-    (!range.is_empty()).then(|| range.start.midpoint(range.end))
-}
-
-/// How many bytes at their ends are equal.
-#[inline]
-pub(super) fn common_suffix(mut one: &[u8], mut other: &[u8]) -> usize {
-    let mut shared = 0;
-    while let (Some((rest, ours)), Some((other_rest, theirs))) =
-        (one.split_last_chunk(), other.split_last_chunk())
-    {
-        let difference = u128::from_le_bytes(*ours) ^ u128::from_le_bytes(*theirs);
-        if difference != 0 {
-            return count_steps(shared + difference.leading_zeros() as usize / 8);
-        }
-        (one, other, shared) = (rest, other_rest, shared + ours.len());
-    }
-    let pairs = one.iter().rev().zip(other.iter().rev());
-    count_steps(shared + pairs.take_while(|(ours, theirs)| ours == theirs).count())
-}
-
-#[inline]
-fn count_steps(shared: usize) -> usize {
-    work::steps(1 + shared);
-    shared
 }

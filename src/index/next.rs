@@ -4,9 +4,11 @@
 //! been begun. So the cost grows with the number of different symbols, and not with their counts.
 
 use std::cmp::Reverse;
+use std::mem;
 
-use super::Snapshot;
 use super::lookup::{Needle, ranks_of};
+use super::originals::break_marker;
+use super::snapshot::Snapshot;
 use crate::symbols::{self, Symbol};
 
 /// What follows a context. The counts and `ends` add up to `total`.
@@ -15,7 +17,7 @@ pub(crate) struct Next {
     pub(crate) total: usize,
     /// The bytes of each symbol and its count; the most frequent first, then in the order of bytes.
     pub(crate) symbols: Vec<(Vec<u8>, usize)>,
-    /// How many occurrences end a document.
+    /// How many occurrences end a document, or come before a break.
     pub(crate) ends: usize,
 }
 
@@ -47,21 +49,32 @@ impl Snapshot {
                 }
             }
         }
+        let marker = break_marker(self.view);
+        let breaks = marker.map_or(0, |marker| mem::take(&mut alone[usize::from(marker)]));
         let ends = match context {
-            [] => self.document_count(),
+            [] => self.document_count() + breaks,
             _ => occurrences.saturating_sub(alone.iter().sum()),
         };
         for (character, count) in &symbols {
-            // All bytes of a character follow the empty context, but only its first any other.
+            // The empty context is followed by every byte of a character. Any other context is
+            // followed only by its first byte.
             for &byte in if context.is_empty() { character } else { &character[..1] } {
                 alone[usize::from(byte)] = alone[usize::from(byte)].saturating_sub(*count);
             }
         }
         let bytes = (0..=u8::MAX).zip(alone).filter(|&(_, count)| count > 0);
         symbols.extend(bytes.map(|(byte, count)| (vec![byte], count)));
+        symbols.iter_mut().for_each(|(symbol, _)| *symbol = self.shown(symbol));
         symbols.sort_by(|a, b| (Reverse(a.1), &a.0).cmp(&(Reverse(b.1), &b.0)));
         let total = ends + symbols.iter().map(|(_, count)| count).sum::<usize>();
         Next { total, symbols, ends }
+    }
+
+    /// Converts `folded` text to the form in which replies show it.
+    pub(crate) fn shown(&self, folded: &[u8]) -> Vec<u8> {
+        let mut shown = Vec::with_capacity(folded.len());
+        symbols::symbols(folded).for_each(|symbol| self.view.shown(symbol).append_to(&mut shown));
+        shown
     }
 
     /// The longest suffix of `text`, in whole symbols, that occurs.

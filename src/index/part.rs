@@ -6,9 +6,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Malformed;
+use super::array::Malformed;
 use super::segment::Segment;
-use super::table::Stored;
+use super::table::StoredDocument;
 
 const WORD_BITS: usize = u64::BITS as usize;
 
@@ -17,34 +17,48 @@ const WORD_BITS: usize = u64::BITS as usize;
 pub(crate) struct Part {
     pub(super) segment: Arc<Segment>,
     deleted: Option<Arc<Deleted>>,
-    /// The weight of all the segment's documents.
-    full_weight: usize,
+    /// The size of all the segment's documents.
+    full_size: Size,
 }
 
 struct Deleted {
     /// The documents' numbers, ascending.
     numbers: Vec<u32>,
-    weight: usize,
+    size: Size,
     live: Vec<u64>,
-    /// How many bits are set in the words before each one, and last in all.
+    /// For each word of `live`, the number of set bits before it. The last entry is the total.
     live_before: Vec<u32>,
+}
+
+/// Totals over some documents.
+#[derive(Clone, Copy, Default)]
+struct Size {
+    weight: usize,
+    /// The length of their texts as they were written.
+    bytes: usize,
+}
+
+impl Size {
+    fn plus(self, document: StoredDocument<'_>) -> Size {
+        Size { weight: self.weight + document.weight(), bytes: self.bytes + document.text().len() }
+    }
 }
 
 impl Part {
     pub(crate) fn new(segment: Segment) -> Part {
-        let full_weight = segment.table.documents().map(|one| one.share().weight()).sum();
-        Part { segment: Arc::new(segment), deleted: None, full_weight }
+        let full_size = segment.table.documents().fold(Size::default(), Size::plus);
+        Part { segment: Arc::new(segment), deleted: None, full_size }
     }
 
-    /// This part with just these documents deleted. They ascend, and include [`Part::deleted`].
-    /// If any is new, this reads all the segment's ranks once.
+    /// This part with exactly the documents `numbers` deleted. They must ascend, and include
+    /// [`Part::deleted`]. If any is new, this reads all the segment's ranks once.
     pub(crate) fn with_deleted(&self, numbers: Vec<u32>) -> Result<Part, Malformed> {
         let table = &self.segment.table;
         let fits = numbers.is_sorted_by(|one, next| one < next)
             && numbers.last().is_none_or(|&last| (last as usize) < table.len());
         Malformed::unless(fits, "its deleted documents are not in it")?;
         let documents = numbers.iter().map(|&number| table.document(number as usize));
-        let fresh: Vec<Stored<'_>> = documents.filter(|&one| self.holds(one)).collect();
+        let fresh: Vec<StoredDocument<'_>> = documents.filter(|&one| self.holds(one)).collect();
         if fresh.is_empty() {
             return Ok(self.clone());
         }
@@ -53,12 +67,12 @@ impl Part {
         for word in &live {
             live_before.push(live_before[live_before.len() - 1] + word.count_ones());
         }
-        let fresh_weight: usize = fresh.iter().map(|one| one.share().weight()).sum();
-        let deleted = Deleted { numbers, weight: self.waste() + fresh_weight, live, live_before };
+        let size = fresh.into_iter().fold(self.deleted_size(), Size::plus);
+        let deleted = Deleted { numbers, size, live, live_before };
         Ok(Part { deleted: Some(Arc::new(deleted)), ..self.clone() })
     }
 
-    /// This part less the documents with these ids, or nothing if no document would be left.
+    /// This part without the documents that have these ids, or `None` if no document would be left.
     pub(crate) fn without(&self, ids: &[impl AsRef<[u8]>]) -> Option<Part> {
         let found = ids.iter().filter_map(|id| self.document(id.as_ref()));
         let mut numbers: Vec<u32> = found.map(|document| document.number as u32).collect();
@@ -75,42 +89,57 @@ impl Part {
     }
 
     /// The live documents, in the order of their ids.
-    pub(crate) fn documents(&self) -> impl Iterator<Item = Stored<'_>> {
+    pub(crate) fn documents(&self) -> impl Iterator<Item = StoredDocument<'_>> {
         self.documents_from(b"")
     }
 
     /// The live documents that `later`, a later state of the same segment, has deleted.
-    pub(crate) fn deleted_by<'a>(&'a self, later: &'a Part) -> impl Iterator<Item = Stored<'a>> {
+    pub(crate) fn deleted_by<'a>(
+        &'a self,
+        later: &'a Part,
+    ) -> impl Iterator<Item = StoredDocument<'a>> {
         let numbers = later.deleted().iter();
         let documents = numbers.map(|&number| self.segment.table.document(number as usize));
         documents.filter(|&document| self.holds(document))
     }
 
-    pub(super) fn documents_from(&self, id: &[u8]) -> impl Iterator<Item = Stored<'_>> + use<'_> {
+    pub(super) fn documents_from(
+        &self,
+        id: &[u8],
+    ) -> impl Iterator<Item = StoredDocument<'_>> + use<'_> {
         let table = &self.segment.table;
         let documents = (table.first_from(id)..table.len()).map(|number| table.document(number));
         documents.filter(|&document| self.holds(document))
     }
 
-    pub(super) fn document(&self, id: &[u8]) -> Option<Stored<'_>> {
+    pub(super) fn document(&self, id: &[u8]) -> Option<StoredDocument<'_>> {
         let table = &self.segment.table;
         let document = table.document(table.first_from(id));
         let is_it = document.number < table.len() && document.id().as_bytes() == id;
         (is_it && self.holds(document)).then_some(document)
     }
 
-    pub(super) fn holds(&self, document: Stored<'_>) -> bool {
+    pub(super) fn holds(&self, document: StoredDocument<'_>) -> bool {
         self.deleted().binary_search(&(document.number as u32)).is_err()
     }
 
     /// The weight of the live documents.
     pub(crate) fn weight(&self) -> usize {
-        self.full_weight - self.waste()
+        self.full_size.weight - self.waste()
     }
 
-    /// The weight of the deleted ones.
+    /// The weight of the deleted documents.
     pub(super) fn waste(&self) -> usize {
-        self.deleted.as_ref().map_or(0, |deleted| deleted.weight)
+        self.deleted_size().weight
+    }
+
+    /// The length of the live documents' texts as they were written.
+    pub(super) fn bytes(&self) -> usize {
+        self.full_size.bytes - self.deleted_size().bytes
+    }
+
+    fn deleted_size(&self) -> Size {
+        self.deleted.as_ref().map_or_else(Size::default, |deleted| deleted.size)
     }
 
     /// How many of `ranks` are live.
@@ -150,9 +179,10 @@ impl Part {
         Some(at * WORD_BITS + word.trailing_zeros() as usize)
     }
 
-    /// The bits of the ranks that stay live when `documents`, which ascend, are deleted too.
-    fn live_without(&self, documents: &[Stored<'_>]) -> Vec<u64> {
-        // A prefix is theirs if its last byte is. Most are not even near, which is quick to see.
+    /// The new value of `Deleted::live` when `documents`, which ascend, are deleted too.
+    fn live_without(&self, documents: &[StoredDocument<'_>]) -> Vec<u64> {
+        // A prefix belongs to these documents if its last byte does. A range check rules out most
+        // prefixes before the bitmap is read.
         let first_end = documents[0].span().start as u32 + 1;
         let near = documents[documents.len() - 1].span().end as u32 + 1 - first_end;
         let mut theirs = vec![0u64; (near as usize).div_ceil(WORD_BITS)];

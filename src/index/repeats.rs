@@ -9,8 +9,10 @@ use std::cmp::Reverse;
 
 use libsais::SuffixArrayConstruction;
 
-use super::search::Least;
-use super::{Occurrence, Snapshot, Stored};
+use super::least::Least;
+use super::originals::break_marker;
+use super::snapshot::Snapshot;
+use super::table::{Occurrence, StoredDocument};
 use crate::symbols::{self, Symbol};
 use crate::work;
 
@@ -35,9 +37,10 @@ pub(crate) struct Repeat<'a> {
     pub(crate) occurrences: Vec<Occurrence<'a>>,
 }
 
-/// The suffixes from rank `start` on that share `length` symbols. The best repeat is the least.
+/// An LCP interval: the suffixes from rank `start` on that share `length` symbols. The best repeat
+/// sorts first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Group {
+struct Interval {
     length: Reverse<i32>,
     first_position: i32,
     start: u32,
@@ -48,7 +51,7 @@ impl Snapshot {
     /// there are more.
     pub(crate) fn repeats(&self, options: &RepeatOptions) -> (Vec<Repeat<'_>>, bool) {
         let documents = self.documents("", usize::MAX);
-        let (mut text, starts) = join(&documents);
+        let (mut text, starts) = join(&documents, break_marker(self.view));
         let (suffixes, mut best) = best_groups(&mut text, options);
         let has_more = best.len() > options.limit;
         best.truncate(options.limit);
@@ -58,22 +61,23 @@ impl Snapshot {
             false => all,
         };
 
-        // The symbols have served. Their room now tells where in its document each one starts.
+        // The symbols are no longer needed. Reuse their array for each symbol's byte offset in its
+        // document.
         for (document, &start) in documents.iter().zip(&starts) {
             let mut offset = 0;
-            let widths = symbols::symbols(document.text()).map(Symbol::width).chain([0]);
+            let widths = symbols::symbols(document.searched()).map(Symbol::width).chain([0]);
             for (slot, width) in text[start..].iter_mut().zip(widths) {
                 (*slot, offset) = (offset, offset + width as i32);
             }
         }
-        let repeat = |(group, end): (Group, usize)| {
+        let repeat = |(group, end): (Interval, usize)| {
             let (length, members) = (group.length.0 as usize, &suffixes[group.start as usize..end]);
             work::steps(members.len());
             let mut first = Least::new(share);
             members.iter().for_each(|&position| first.offer(position as usize));
             let occurrence = |at: usize| Occurrence {
                 document: documents[starts.partition_point(|&start| start <= at) - 1],
-                bytes: text[at] as usize..text[at + length] as usize,
+                searched: text[at] as usize..text[at + length] as usize,
             };
             let occurrences = first.into_sorted().into_iter().map(occurrence).collect();
             Repeat { length, count: members.len(), occurrences }
@@ -83,25 +87,37 @@ impl Snapshot {
 }
 
 /// The symbols of `documents` as numbers, and where each document starts. The end markers are the
-/// numbers below all symbols, and stray bytes take the place of surrogates.
-fn join(documents: &[Stored<'_>]) -> (Vec<i32>, Vec<usize>) {
-    let mut text = Vec::with_capacity(documents.iter().map(|one| one.text().len() + 1).sum());
+/// numbers below all symbols, and stray bytes take the place of surrogates. Each
+/// `break_marker` becomes an end marker too.
+fn join(documents: &[StoredDocument<'_>], break_marker: Option<u8>) -> (Vec<i32>, Vec<usize>) {
+    let mut text = Vec::with_capacity(documents.iter().map(|one| one.searched().len() + 1).sum());
     let mut starts = Vec::new();
-    for (marker, document) in documents.iter().enumerate() {
-        work::steps(document.text().len() + 1);
+    let breaks_in = |one: &StoredDocument<'_>| {
+        break_marker.map_or(0, |marker| memchr::memchr_iter(marker, one.searched()).count())
+    };
+    let markers = (documents.len() + documents.iter().map(breaks_in).sum::<usize>()) as i32;
+    let mut last_marker = -1;
+    for document in documents {
+        work::steps(document.searched().len() + 1);
         starts.push(text.len());
-        let codes = symbols::symbols(document.text()).map(|symbol| match symbol {
-            Symbol::Char(character) => character as i32,
-            Symbol::Stray(byte) => 0xD800 + i32::from(byte),
-        });
-        text.extend(codes.map(|code| documents.len() as i32 + code));
-        text.push(marker as i32);
+        let symbols_and_end = symbols::symbols(document.searched()).map(Some).chain([None]);
+        text.extend(symbols_and_end.map(|symbol| match symbol {
+            Some(Symbol::Char(character)) => markers + character as i32,
+            Some(Symbol::Stray(byte)) if Some(byte) != break_marker => {
+                markers + 0xD800 + i32::from(byte)
+            }
+            _ => {
+                last_marker += 1;
+                last_marker
+            }
+        }));
     }
     (text, starts)
 }
 
-/// The suffix array of `text`, and the groups to report plus one, each with the rank where it ends.
-fn best_groups(text: &mut [i32], options: &RepeatOptions) -> (Vec<i32>, Vec<(Group, usize)>) {
+/// The suffix array of `text`, and the best `limit + 1` intervals, each with the rank where it
+/// ends.
+fn best_groups(text: &mut [i32], options: &RepeatOptions) -> (Vec<i32>, Vec<(Interval, usize)>) {
     if text.is_empty() {
         return Default::default();
     }
@@ -112,8 +128,9 @@ fn best_groups(text: &mut [i32], options: &RepeatOptions) -> (Vec<i32>, Vec<(Gro
 
     let before = |rank: usize| text.get((suffixes[rank] as usize).wrapping_sub(1));
     let mut best = Least::new(options.limit + 1);
-    let mut open: Vec<Group> = Vec::new();
-    // The last rank so far whose suffix has another symbol before it than its predecessor.
+    let mut open: Vec<Interval> = Vec::new();
+    // The last rank so far at which the symbol before the suffix differs from that at the rank
+    // before.
     let mut last_change = 0;
     for end in 1..=suffixes.len() {
         work::step();
@@ -129,7 +146,7 @@ fn best_groups(text: &mut [i32], options: &RepeatOptions) -> (Vec<i32>, Vec<(Gro
             }
         }
         if length > 0 {
-            open.push(Group { length: Reverse(length), first_position, start });
+            open.push(Interval { length: Reverse(length), first_position, start });
             if before(end) != before(end - 1) {
                 last_change = end;
             }

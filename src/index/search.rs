@@ -4,33 +4,20 @@
 //! with millions of hits soon fills a page by a plain scan of the text from the cursor. The scan is
 //! tried first, for about as long as reading the ranks would take.
 
-use std::collections::BinaryHeap;
-use std::ops::Range;
-
 use memchr::memmem::Finder;
 
-use super::lookup::{Needle, ranges_of};
-use super::{Occurrence, Part, Snapshot};
-use crate::symbols::{self, Symbol};
-use crate::work;
+use super::least::Least;
+use super::part::Part;
+use super::snapshot::Snapshot;
+use super::spellings::Spelling;
+use super::table::Occurrence;
 
 /// Scanning this many bytes costs about as much as reading one rank.
 const BYTES_PER_RANK: usize = 8;
 
-/// One way in which a query is written in a segment.
-pub(super) struct Spelling {
-    pub(super) ranks: Range<usize>,
-    bytes: usize,
-}
-
-/// The `limit` least values of those offered.
-pub(super) struct Least<T> {
-    kept: BinaryHeap<T>,
-    limit: usize,
-}
-
 impl Snapshot {
-    /// How often `word` occurs, and its first `limit` occurrences past the id and start in `after`.
+    /// How often `word` occurs, and its first `limit` occurrences past `after`, which is an id and
+    /// a start in that document's searched text.
     pub(crate) fn search(
         &self,
         word: &[u8],
@@ -60,67 +47,28 @@ impl Snapshot {
 }
 
 impl Part {
-    /// The spellings of `word` that occur. Cases are tried from the last symbol to the first, and a
-    /// branch ends as soon as no live prefix ends with it.
-    pub(super) fn spellings(&self, word: &[u8], ignore_case: bool) -> Vec<Spelling> {
-        let segment = &*self.segment;
-        if !ignore_case {
-            let ranges = ranges_of(&[(segment, Needle::new(word))]).into_iter();
-            let found = ranges.filter(|ranks| !ranks.is_empty());
-            return found.map(|ranks| Spelling { ranks, bytes: word.len() }).collect();
-        }
-        let mut spellings = vec![Spelling { ranks: 0..segment.ends.len(), bytes: 0 }];
-        for symbol in symbols::symbols(word).rev() {
-            let cases: Vec<Vec<u8>> = match symbol {
-                Symbol::Stray(byte) => vec![vec![byte]],
-                Symbol::Char(character) => crate::unicode::cases(character)
-                    .into_iter()
-                    .map(|c| String::from(c).into())
-                    .collect(),
-            };
-            let longer = spellings.iter().flat_map(|short| {
-                cases.iter().map(|case| Spelling {
-                    ranks: segment.narrow(short.ranks.clone(), short.bytes, case),
-                    bytes: short.bytes + case.len(),
-                })
-            });
-            spellings = longer.filter(|one| self.count(one.ranks.clone()) > 0).collect();
-            if spellings.is_empty() {
-                break;
-            }
-        }
-        spellings
-    }
-
     /// The first position in the segment's text that comes after `start` in the document `id`.
     fn position_after(&self, id: &str, start: usize) -> usize {
         match self.documents_from(id.as_bytes()).next() {
-            None => self.segment.table.text.len(),
+            None => self.segment.table.searched.bytes.len(),
             Some(later) if later.id() != id => later.span().start,
             Some(same) => same.span().start + start.saturating_add(1).min(same.span().len()),
         }
     }
 
-    /// Where the live occurrences of `spelling` start, in no order.
-    fn starts(&self, spelling: &Spelling) -> impl Iterator<Item = usize> {
-        work::steps(spelling.ranks.len());
-        let ends = self.segment.ends[spelling.ranks.clone()].iter().zip(spelling.ranks.clone());
-        let live = ends.filter(|&(_, rank)| self.is_live(rank));
-        live.map(|(&end, _)| (end as usize).saturating_sub(spelling.bytes))
-    }
-
-    /// Where the first `limit` of them from `from` on start, unless that takes too long to find.
+    /// The starts of the first `limit` occurrences of `spelling` from position `from` on, found by
+    /// scanning the text. Returns `None` if reading the ranks would be quicker.
     fn scan(&self, spelling: &Spelling, mut from: usize, limit: usize) -> Option<Vec<usize>> {
         let table = &self.segment.table;
         let example =
             table.occurrence(self.segment.ends[spelling.ranks.start] as usize, spelling.bytes);
-        let finder = Finder::new(&example.document.text()[example.bytes]);
+        let finder = Finder::new(&example.document.searched()[example.searched]);
         let mut budget = spelling.ranks.len() * BYTES_PER_RANK;
         let mut starts = Vec::new();
         while starts.len() < limit {
-            let reach = table.text.len().min(from + budget);
-            let Some(skipped) = finder.find(table.text.get(from..reach)?) else {
-                return (reach == table.text.len()).then_some(starts);
+            let reach = table.searched.bytes.len().min(from + budget);
+            let Some(skipped) = finder.find(table.searched.bytes.get(from..reach)?) else {
+                return (reach == table.searched.bytes.len()).then_some(starts);
             };
             let start = from + skipped;
             let document = table.ending_at(start + spelling.bytes);
@@ -131,26 +79,5 @@ impl Part {
             from = start + 1;
         }
         Some(starts)
-    }
-}
-
-impl<T: Ord> Least<T> {
-    pub(super) fn new(limit: usize) -> Least<T> {
-        Least { kept: BinaryHeap::new(), limit }
-    }
-
-    #[inline]
-    pub(super) fn offer(&mut self, value: T) {
-        if self.kept.len() < self.limit {
-            self.kept.push(value);
-        } else if let Some(mut greatest) = self.kept.peek_mut()
-            && value < *greatest
-        {
-            *greatest = value;
-        }
-    }
-
-    pub(super) fn into_sorted(self) -> Vec<T> {
-        self.kept.into_sorted_vec()
     }
 }

@@ -2,24 +2,49 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
+use super::lookup::Needle;
+use super::part::Part;
+use super::segment::Segment;
+use super::table::StoredDocument;
+use crate::stream::View;
 
-use super::lookup::{Needle, ranges_of};
-use super::{Part, Segment, Stored};
-use crate::work::Cancel;
-
-/// A core takes this many queries of a batch at a time.
-const QUERIES_PER_TURN: usize = 1 << 10;
-
-/// Parts that have no live id in common. Clones are cheap, and no later write changes them.
+/// The parts that make up an index. No live id is in two of them. Clones are cheap, and no later
+/// write changes them.
+///
+/// Its queries take words that have been [folded](Snapshot::fold).
 #[derive(Clone, Default)]
 pub(crate) struct Snapshot {
+    /// The view through which documents, queries and streams are folded. Every part was built with
+    /// it.
+    pub(super) view: View,
     pub(super) parts: Arc<[Part]>,
 }
 
+/// Why a query cannot be looked for in an index that folds.
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum Unsearchable {
+    #[error("has only symbols that this index skips: give one that counts")]
+    FoldsToNothing,
+    #[error("has over 1,024 bytes in a row that this index skips: leave them out")]
+    HasBreak,
+}
+
 impl Snapshot {
-    pub(crate) fn new(parts: Vec<Part>) -> Snapshot {
-        Snapshot { parts: parts.into() }
+    pub(crate) fn new(view: View, parts: Vec<Part>) -> Snapshot {
+        Snapshot { view, parts: parts.into() }
+    }
+
+    pub(crate) fn view(&self) -> View {
+        self.view
+    }
+
+    /// Folds a non-empty `query` as the documents were folded.
+    pub(crate) fn fold(&self, query: Vec<u8>) -> Result<Vec<u8>, Unsearchable> {
+        if self.view.changes_nothing() {
+            return Ok(query);
+        }
+        let folded = self.view.fold_bytes(&query).ok_or(Unsearchable::HasBreak)?;
+        if folded.is_empty() { Err(Unsearchable::FoldsToNothing) } else { Ok(folded) }
     }
 
     pub(crate) fn parts(&self) -> &[Part] {
@@ -30,46 +55,28 @@ impl Snapshot {
         self.parts.iter().map(|part| part.segment.table.len() - part.deleted().len()).sum()
     }
 
-    /// The length of all texts together.
+    /// The length of all texts together, as they were written.
     pub(crate) fn bytes(&self) -> usize {
+        self.parts.iter().map(Part::bytes).sum()
+    }
+
+    /// The length of all texts together, as they are searched.
+    pub(crate) fn searched_bytes(&self) -> usize {
         self.parts.iter().map(|part| part.count(0..part.segment.ends.len())).sum()
     }
 
-    pub(crate) fn document(&self, id: &[u8]) -> Option<Stored<'_>> {
+    pub(crate) fn document(&self, id: &[u8]) -> Option<StoredDocument<'_>> {
         self.parts.iter().find_map(|part| part.document(id))
     }
 
     /// The first `limit` documents whose ids are above `after`, in order.
-    pub(crate) fn documents(&self, after: &str, limit: usize) -> Vec<Stored<'_>> {
+    pub(crate) fn documents(&self, after: &str, limit: usize) -> Vec<StoredDocument<'_>> {
         let from = [after.as_bytes(), &[0]].concat();
         let firsts = self.parts.iter().flat_map(|part| part.documents_from(&from).take(limit));
-        let mut documents: Vec<Stored<'_>> = firsts.collect();
+        let mut documents: Vec<StoredDocument<'_>> = firsts.collect();
         documents.sort_by_key(|document| document.id());
         documents.truncate(limit);
         documents
-    }
-
-    /// How often `word` occurs inside documents, overlaps included.
-    pub(crate) fn count(&self, word: &[u8], ignore_case: bool) -> usize {
-        if !ignore_case {
-            let ranges = ranges_of(&self.needles(word));
-            return self.parts.iter().zip(ranges).map(|(part, ranks)| part.count(ranks)).sum();
-        }
-        let count = |part: &Part| {
-            part.spellings(word, true).into_iter().map(|one| part.count(one.ranks)).sum::<usize>()
-        };
-        self.parts.iter().map(count).sum()
-    }
-
-    /// The count of each of `words`. Many are spread over the cores.
-    pub(crate) fn count_each(&self, words: &[Vec<u8>], ignore_case: bool) -> Vec<usize> {
-        let cancel = Cancel::current();
-        let count_all = |words: &[Vec<u8>]| {
-            let counts = || words.iter().map(|word| self.count(word, ignore_case)).collect();
-            // Whoever cancels does not look at the result.
-            cancel.run::<Vec<usize>>(counts).unwrap_or_default()
-        };
-        words.par_chunks(QUERIES_PER_TURN).flat_map_iter(count_all).collect()
     }
 
     /// `word`, to be looked for in each segment.

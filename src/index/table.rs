@@ -1,19 +1,18 @@
 //! The documents of a segment, in the order of their ids.
 //!
-//! Their texts are joined, with a zero byte before each that is not empty. A document may hold
-//! zeros too, so the table of starts is the truth. But a comparison with a word that holds none
-//! stops at that byte by itself, and need not consult the table.
+//! A document's *searched* text is what the index's view makes of it. If the index does not fold,
+//! that is the document itself, and no original is kept beside it.
 
 use std::ops::Range;
 
 use bytes::Bytes;
 
-use super::Malformed;
-use super::array::Array;
+use super::array::{Array, Malformed};
+use super::compare::partition;
+use super::originals::{Originals, OriginalsBuilder, folded_bound};
+use super::texts::{Joiner, Texts, divides};
+use crate::stream::View;
 use crate::symbols::{self, Unit};
-
-/// Offsets in characters and in UTF-16 are recorded once in this many bytes.
-const MILESTONE_BYTES: usize = 1 << 10;
 
 /// A document on its way into a segment.
 #[derive(Clone, Debug, Default)]
@@ -21,48 +20,65 @@ pub(crate) struct Document {
     /// UTF-8.
     pub(crate) id: Bytes,
     pub(crate) text: Bytes,
-    /// Kept and never looked at.
+    /// Opaque bytes, which are stored and returned but never searched.
     pub(crate) metadata: Bytes,
 }
 
 /// A document in a segment.
 #[derive(Clone, Copy)]
-pub(crate) struct Stored<'a> {
-    pub(super) table: &'a Table,
+pub(crate) struct StoredDocument<'a> {
+    table: &'a DocumentTable,
     pub(super) number: usize,
 }
 
-/// Some bytes of a document.
+/// A place where something was found.
 #[derive(Clone)]
 pub(crate) struct Occurrence<'a> {
-    pub(crate) document: Stored<'a>,
-    pub(crate) bytes: Range<usize>,
+    pub(crate) document: StoredDocument<'a>,
+    /// Its bytes in the document's searched text.
+    pub(crate) searched: Range<usize>,
 }
 
-pub(super) struct Table {
-    pub(super) text: Bytes,
-    /// Where in `text` each document begins, with its zero; and last the length of `text`.
-    starts: Array<u32>,
+pub(super) struct DocumentTable {
+    pub(super) searched: Texts,
+    /// Only if the index folds.
+    pub(super) originals: Option<Originals>,
     /// Each document's id, then its metadata.
     labels: Bytes,
     label_starts: Array<u32>,
-    /// The length in characters and in UTF-16 of the whole symbols before each milestone.
-    milestones: Array<[u32; 2]>,
 }
 
 impl Document {
-    /// The most bytes in a text, or in metadata. Positions in a segment have 31 bits.
+    /// The most bytes in a text, folded or not, or in metadata. Positions in a segment have 31 bits.
     pub(crate) const MAX_BYTES: usize = 2_000_000_000;
 
     pub(crate) const MAX_ID_BYTES: usize = 512;
 
-    /// Its size, as far as the size of segments goes.
+    /// Its weight in an index that does not fold: the size by which segments are cut and merged.
     pub(crate) fn weight(&self) -> usize {
         1 + self.id.len() + self.text.len() + self.metadata.len()
     }
+
+    /// An upper bound on the length of its text when that is folded through `view`.
+    pub(crate) fn folded_bound(&self, view: View) -> usize {
+        folded_bound(view, &self.text)
+    }
+
+    /// Its [weight](Document::weight) in an index with this `view`.
+    pub(crate) fn weight_in(&self, view: View) -> usize {
+        match view.changes_nothing() {
+            true => self.weight(),
+            false => self.folded_weight(self.folded_bound(view)),
+        }
+    }
+
+    /// Its weight if it folds to `folded` bytes. The original is kept too, but is not sorted.
+    fn folded_weight(&self, folded: usize) -> usize {
+        self.weight() + folded.saturating_sub(self.text.len()) + self.text.len() / 4
+    }
 }
 
-impl<'a> Stored<'a> {
+impl<'a> StoredDocument<'a> {
     pub(crate) fn id(self) -> &'a str {
         str::from_utf8(&self.table.labels[self.label(0)]).expect("ids are checked on opening")
     }
@@ -71,23 +87,37 @@ impl<'a> Stored<'a> {
         &self.table.labels[self.label(1)]
     }
 
+    /// Its text as it was written.
     pub(crate) fn text(self) -> &'a [u8] {
-        &self.table.text[self.span()]
+        let written = self.table.written();
+        &written.bytes[written.span(self.number)]
     }
 
-    /// The document without a borrow. No bytes are copied.
+    /// Its text as it is searched.
+    pub(crate) fn searched(self) -> &'a [u8] {
+        &self.table.searched.bytes[self.span()]
+    }
+
+    /// An owned handle on the document. No bytes are copied.
     pub(crate) fn share(self) -> Document {
+        let written = self.table.written();
         Document {
             id: self.table.labels.slice(self.label(0)),
-            text: self.table.text.slice(self.span()),
+            text: written.bytes.slice(written.span(self.number)),
             metadata: self.table.labels.slice(self.label(1)),
         }
     }
 
-    /// Where its text lies in the table's.
+    pub(super) fn weight(self) -> usize {
+        match self.table.originals {
+            None => self.share().weight(),
+            Some(_) => self.share().folded_weight(self.span().len()),
+        }
+    }
+
+    /// Where its searched text lies in the table's.
     pub(super) fn span(self) -> Range<usize> {
-        let [start, end] = [0, 1].map(|next| self.table.starts[self.number + next] as usize);
-        (start + 1).min(end)..end
+        self.table.searched.span(self.number)
     }
 
     fn label(self, which: usize) -> Range<usize> {
@@ -97,141 +127,120 @@ impl<'a> Stored<'a> {
 }
 
 impl Occurrence<'_> {
-    /// Its bytes, widened to whole symbols unless `unit` counts bytes.
-    pub(crate) fn rounded(&self, unit: Unit) -> Range<usize> {
-        let (text, Range { start, end }) = (self.document.text(), self.bytes.clone());
-        match unit {
-            Unit::Byte => start..end,
-            _ => symbols::round_down(text, start)..symbols::round_up(text, end),
+    /// Its bytes in the document as that was written. They are widened to whole symbols if the
+    /// index folds, or if `unit` does not count bytes.
+    pub(crate) fn bytes(&self, unit: Unit) -> Range<usize> {
+        let (document, Range { start, end }) = (self.document, self.searched.clone());
+        match (&document.table.originals, unit) {
+            (Some(originals), _) => {
+                let base = document.span().start;
+                originals.unfold(document.number, base + start..base + end)
+            }
+            (None, Unit::Byte) => start..end,
+            (None, _) => {
+                symbols::round_down(document.text(), start)..symbols::round_up(document.text(), end)
+            }
         }
     }
 
-    /// Its start and end in `unit`, in constant time.
+    /// The start and end of [those bytes](Occurrence::bytes) in `unit`, in constant time.
     pub(crate) fn offsets(&self, unit: Unit) -> Range<usize> {
-        let (table, base) = (self.document.table, self.document.span().start);
-        let origin = table.measure(base, unit);
-        let offset = |at: usize| table.measure(base + at, unit).saturating_sub(origin);
-        let bytes = self.rounded(unit);
+        let written = self.document.table.written();
+        let base = written.span(self.document.number).start;
+        let origin = written.measure(base, unit);
+        let offset = |at: usize| written.measure(base + at, unit).saturating_sub(origin);
+        let bytes = self.bytes(unit);
         offset(bytes.start)..offset(bytes.end)
     }
 }
 
-impl Table {
-    /// Joins `documents`, freeing them, and lends the joined text to `sort` before it is frozen.
+impl DocumentTable {
+    /// Builds the table from `documents`, freeing each as it goes. `sort` is called on the joined
+    /// searched texts while they can still be changed, and its result is returned too.
     pub(super) fn build<T>(
         documents: Vec<Document>,
-        sort: impl FnOnce(&mut [u8]) -> T,
-    ) -> (Table, T) {
-        let mut text = Vec::with_capacity(documents.iter().map(|one| one.text.len() + 1).sum());
-        let (mut starts, mut labels, mut label_starts) = (vec![0], Vec::new(), vec![0]);
+        view: View,
+        sort: impl FnOnce(&mut Joiner) -> T,
+    ) -> (DocumentTable, T) {
+        let room = |view| documents.iter().map(|one| one.folded_bound(view) + 1).sum();
+        let mut searched = Joiner::with_capacity(room(view));
+        let mut originals =
+            (!view.changes_nothing()).then(|| OriginalsBuilder::new(view, room(View::default())));
+        let (mut labels, mut label_starts) = (Vec::new(), vec![0]);
         for document in documents {
-            if !document.text.is_empty() {
-                text.push(0);
-                text.extend_from_slice(&document.text);
-            }
-            starts.push(text.len() as u32);
+            searched.push(|all| match &mut originals {
+                Some(originals) => originals.push(&document.text, all),
+                None => all.extend_from_slice(&document.text),
+            });
             for label in [document.id, document.metadata] {
                 labels.extend_from_slice(&label);
                 label_starts.push(labels.len() as u32);
             }
         }
-        let sorted = sort(&mut text);
-        let table = Table {
-            milestones: milestones(&text).into(),
-            text: text.into(),
-            starts: starts.into(),
+        let sorted = sort(&mut searched);
+        let table = DocumentTable {
+            searched: searched.finish(),
+            originals: originals.map(OriginalsBuilder::finish),
             labels: labels.into(),
             label_starts: label_starts.into(),
         };
         (table, sorted)
     }
 
+    /// Its stored form, without the originals.
     pub(super) fn arrays(&self) -> [Bytes; 5] {
-        let Table { text, starts, labels, label_starts, milestones } = self;
-        [text.clone(), starts.bytes(), labels.clone(), label_starts.bytes(), milestones.bytes()]
+        let [text, starts, milestones] = self.searched.arrays();
+        [text, starts, self.labels.clone(), self.label_starts.bytes(), milestones]
     }
 
-    pub(super) fn open(arrays: [Bytes; 5]) -> Result<Table, Malformed> {
-        let [text, starts, labels, label_starts, milestones] = arrays;
-        let table = Table {
-            text,
-            starts: Array::open(starts)?,
-            labels,
-            label_starts: Array::open(label_starts)?,
-            milestones: Array::open(milestones)?,
-        };
-        let divides = |starts: &[u32], all: &[u8]| {
-            let ends = starts.first().zip(starts.last());
-            starts.is_sorted() && ends.is_some_and(|(&a, &z)| a == 0 && z as usize == all.len())
-        };
-        let fits = divides(&table.starts, &table.text)
-            && divides(&table.label_starts, &table.labels)
+    pub(super) fn open(
+        [text, starts, labels, label_starts, milestones]: [Bytes; 5],
+        originals: Option<Originals>,
+    ) -> Result<DocumentTable, Malformed> {
+        let searched = Texts::open([text, starts, milestones])?;
+        let table =
+            DocumentTable { searched, originals, labels, label_starts: Array::open(label_starts)? };
+        let fits = divides(&table.label_starts, &table.labels)
             && table.label_starts.len() == 2 * table.len() + 1
-            && table.milestones.len() == table.text.len() / MILESTONE_BYTES + 1;
+            && table.written().len() == table.len();
         Malformed::unless(fits, "its table does not fit its documents")?;
         let has_id =
-            |document: Stored<'_>| str::from_utf8(&table.labels[document.label(0)]).is_ok();
+            |document: StoredDocument<'_>| str::from_utf8(&table.labels[document.label(0)]).is_ok();
         Malformed::unless(table.documents().all(has_id), "an id is not UTF-8")?;
         Ok(table)
     }
 
     pub(super) fn len(&self) -> usize {
-        self.starts.len() - 1
+        self.searched.len()
     }
 
-    pub(super) fn document(&self, number: usize) -> Stored<'_> {
-        Stored { table: self, number }
+    pub(super) fn document(&self, number: usize) -> StoredDocument<'_> {
+        StoredDocument { table: self, number }
     }
 
-    pub(super) fn documents(&self) -> impl Iterator<Item = Stored<'_>> {
+    pub(super) fn documents(&self) -> impl Iterator<Item = StoredDocument<'_>> {
         (0..self.len()).map(|number| self.document(number))
     }
 
     /// The number of the first document whose id is not below `id`.
     pub(super) fn first_from(&self, id: &[u8]) -> usize {
-        super::lookup::partition(0..self.len(), |number| {
-            self.labels[self.document(number).label(0)] < *id
-        })
+        partition(0..self.len(), |number| self.labels[self.document(number).label(0)] < *id)
     }
 
-    /// The document that holds the byte before `end`.
-    pub(super) fn ending_at(&self, end: usize) -> Stored<'_> {
-        self.document(self.starts.partition_point(|&start| (start as usize) < end) - 1)
+    /// The document that holds the searched byte before `end`.
+    pub(super) fn ending_at(&self, end: usize) -> StoredDocument<'_> {
+        self.document(self.searched.ending_at(end))
     }
 
-    /// How many bytes of its document lie before `end`.
-    pub(super) fn depth(&self, end: usize) -> usize {
-        end - self.ending_at(end).span().start
-    }
-
-    /// The `length` bytes before `end`, which are in one document.
+    /// The `length` searched bytes before `end`, which are in one document.
     pub(super) fn occurrence(&self, end: usize, length: usize) -> Occurrence<'_> {
         let document = self.ending_at(end);
         let end = end - document.span().start;
-        Occurrence { document, bytes: end.saturating_sub(length)..end }
+        Occurrence { document, searched: end.saturating_sub(length)..end }
     }
 
-    /// The length of the text before `at`, which lies between symbols unless `unit` counts bytes.
-    fn measure(&self, at: usize, unit: Unit) -> usize {
-        let [chars, utf16] = self.milestones[at / MILESTONE_BYTES];
-        let before = match unit {
-            Unit::Byte => return at,
-            Unit::Char => chars,
-            Unit::Utf16 => utf16,
-        };
-        let milestone = symbols::round_down(&self.text, at - at % MILESTONE_BYTES);
-        before as usize + unit.measure(&self.text[milestone..at])
+    /// The texts as they were written.
+    fn written(&self) -> &Texts {
+        self.originals.as_ref().map_or(&self.searched, |originals| &originals.texts)
     }
-}
-
-fn milestones(text: &[u8]) -> Vec<[u32; 2]> {
-    let (mut from, mut chars, mut utf16) = (0, 0, 0);
-    let milestone = |at| {
-        let to = symbols::round_down(text, at);
-        chars += Unit::Char.measure(&text[from..to]) as u32;
-        utf16 += Unit::Utf16.measure(&text[from..to]) as u32;
-        from = to;
-        [chars, utf16]
-    };
-    (0..=text.len()).step_by(MILESTONE_BYTES).map(milestone).collect()
 }

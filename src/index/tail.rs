@@ -1,7 +1,8 @@
 //! The end of a stream that a tracker still needs, in bounded memory.
 //!
-//! That end is the copy and the bytes after it, and a copy may be as long as a document. But the
-//! index holds the same bytes. So only the last few are kept here, and the rest are read there.
+//! That end is the current copy and the bytes after it, and a copy may be as long as a document.
+//! But the index holds the same bytes. So only the last few are kept here, and the rest are read
+//! from the index.
 
 use std::ops::Range;
 
@@ -35,18 +36,18 @@ impl Tail {
         self.recent.extend_from_slice(text);
     }
 
-    /// Forgets the bytes from `position` on. It is not before the end of the copy.
+    /// Forgets the bytes from `position` on, which must not be before the end of the copy.
     pub(super) fn truncate(&mut self, position: u64) {
         self.recent.truncate(self.index(position));
     }
 
-    /// The bytes from `position` on. It is not before the end of the copy.
+    /// The bytes from `position` on, which must not be before the end of the copy.
     pub(super) fn since(&self, position: u64) -> &[u8] {
         &self.recent[self.index(position)..]
     }
 
-    /// May forget what lies before `copy`, and may drop its own bytes of all but the copy's end.
-    /// `in_index` gives the whole copy as a part of a segment's text.
+    /// Frees the bytes before `copy`, and its own bytes of all but the copy's end, if that halves
+    /// the buffer. `in_index` gives the whole copy as a slice of a segment's text.
     pub(super) fn compact(&mut self, copy: Range<u64>, in_index: impl FnOnce() -> Bytes) {
         let before_kept = self.index(copy.end).saturating_sub(KEPT_BYTES);
         let dropped = symbols::round_down(&self.recent, before_kept).max(self.index(copy.start));

@@ -10,12 +10,17 @@
 
 use std::sync::Arc;
 
+use super::cover;
 use super::lookup::{Hint, Needle, Overlap, ranges_of, ranks_of};
+use super::segment::Segment;
+use super::snapshot::Snapshot;
 use super::tail::{Stretch, Tail};
-use super::{Segment, Snapshot, cover};
 use crate::symbols::{self, Symbol, Unit};
 
-/// A position in the stream, counted three ways.
+/// Comparing or skipping this many bytes takes about as much effort as one search.
+const BYTES_PER_SEARCH: usize = 256;
+
+/// A position in the stream: in bytes, in symbols, and in the unit that the stream reports.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct Mark {
     pub(super) byte: u64,
@@ -39,8 +44,8 @@ pub(crate) struct Source {
     pub(crate) count: usize,
 }
 
-pub(super) struct Tracker {
-    snapshot: Snapshot,
+pub(super) struct CopyTracker {
+    pub(super) snapshot: Snapshot,
     unit: Unit,
     /// The stream from the start of the copy on.
     pub(super) tail: Tail,
@@ -49,8 +54,9 @@ pub(super) struct Tracker {
     has_zero: bool,
     copy: Copied,
     /// For each part, its last two searches, the later first.
-    searches: Vec<[Option<Search>; 2]>,
-    /// Periodic text asks the same again and again, so the last answers are kept.
+    searches: Vec<[Option<PastSearch>; 2]>,
+    /// The last question and answer of [`CopyTracker::take`], and below of [`CopyTracker::source`].
+    /// Periodic text repeats the same question many times.
     last_step: Option<((Word, Symbol), Word)>,
     last_source: Option<(Word, Source)>,
     /// How many times a segment has been searched. A search for a long copy counts as several.
@@ -63,12 +69,13 @@ struct Witness {
     end: usize,
 }
 
-/// Some bytes, named by where they end in the index and how many they are.
+/// Identifies a byte string by where it ends in the index, and by its length.
 type Word = (Option<Witness>, usize);
 
-/// A search for the stream up to `byte` found a long overlap.
+/// A search that found a long overlap, when the stream had reached `byte`. It gives later searches
+/// their [`Hint`].
 #[derive(Clone, Copy)]
-struct Search {
+struct PastSearch {
     byte: u64,
     longest: Overlap,
 }
@@ -83,9 +90,9 @@ impl Copied {
     }
 }
 
-impl Tracker {
-    pub(super) fn new(snapshot: Snapshot, unit: Unit) -> Tracker {
-        Tracker {
+impl CopyTracker {
+    pub(super) fn new(snapshot: Snapshot, unit: Unit) -> CopyTracker {
+        CopyTracker {
             searches: vec![[None; 2]; snapshot.parts.len()],
             snapshot,
             unit,
@@ -109,7 +116,7 @@ impl Tracker {
         let (copy, parts) = (self.copy, &self.snapshot.parts);
         self.tail.compact(copy.start.byte..copy.end.byte, || {
             let Witness { part, end } = copy.witness.expect("a copy has a witness");
-            parts[part].segment.table.text.slice(end - copy.word().1..end)
+            parts[part].segment.table.searched.bytes.slice(end - copy.word().1..end)
         });
         self.has_zero |= memchr::memchr(0, text).is_some();
         self.tail.append(text);
@@ -143,15 +150,20 @@ impl Tracker {
         self.tail.get(start.byte..end.byte)
     }
 
-    /// How many of the first `most` pending bytes the witness goes on with, in whole symbols.
+    /// How many pending bytes, up to `most`, equal the text after the witness. The result covers
+    /// whole symbols.
     pub(super) fn continuation(&self, most: usize) -> usize {
         let Some(Witness { part, end }) = self.copy.witness else {
             return 0;
         };
         let table = &self.snapshot.parts[part].segment.table;
-        let limit = if self.has_zero { table.ending_at(end).span().end } else { table.text.len() };
+        let limit = if self.has_zero {
+            table.ending_at(end).span().end
+        } else {
+            table.searched.bytes.len()
+        };
         let pending = self.pending();
-        let pairs = table.text[end..limit].iter().zip(pending).take(most);
+        let pairs = table.searched.bytes[end..limit].iter().zip(pending).take(most);
         symbols::round_down(pending, pairs.take_while(|(ours, theirs)| ours == theirs).count())
     }
 
@@ -177,8 +189,15 @@ impl Tracker {
         self.copy.witness = witness;
     }
 
-    /// Where `copy` comes from. It is not empty, and is the current copy or the one before.
-    /// The place depends only on its text and the snapshot.
+    /// Passes over `bytes` of the pending symbols, and goes on as if the stream began after them.
+    pub(super) fn restart_after(&mut self, bytes: usize) {
+        let start = self.advance(self.copy.end, bytes);
+        self.copy = Copied { start, end: start, witness: None };
+        self.effort += self.searches.len() * (bytes / BYTES_PER_SEARCH);
+    }
+
+    /// Finds a document that has `copy`, which must not be empty, and must be the current copy or
+    /// the one before. The result depends only on the copy's text and the snapshot.
     pub(super) fn source(&mut self, copy: Copied) -> Source {
         if let Some((_, source)) = self.last_source.as_ref().filter(|last| last.0 == copy.word()) {
             return source.clone();
@@ -201,7 +220,7 @@ impl Tracker {
         source
     }
 
-    /// The longest suffix that occurs of what `self.copy` spans.
+    /// Searches every segment for the longest suffix of the text that `self.copy` spans.
     fn search(&mut self) -> Word {
         let needles = self.needles(self.copy);
         let (mut best, mut found): (Word, _) = ((None, 0), Vec::with_capacity(needles.len()));
@@ -217,7 +236,7 @@ impl Tracker {
                 best = (Some(Witness { part: at, end: live.end }), live.length);
             }
             let is_long = longest.length > segment.cover.short();
-            found.push(is_long.then_some(Search { byte: self.copy.end.byte, longest }));
+            found.push(is_long.then_some(PastSearch { byte: self.copy.end.byte, longest }));
         }
         for (searches, latest) in self.searches.iter_mut().zip(found) {
             *searches = [latest, searches[0]];
@@ -228,7 +247,6 @@ impl Tracker {
 
     /// Adds the effort of looking for `copy` in each segment. The cover bounds each comparison.
     fn charge(&mut self, copy: Copied) {
-        const BYTES_PER_SEARCH: usize = 256;
         let compared = copy.word().1.min(cover::ROOT * cover::ROOT);
         self.effort += self.searches.len() * (1 + compared / BYTES_PER_SEARCH);
     }
@@ -237,7 +255,7 @@ impl Tracker {
     fn needles(&self, copy: Copied) -> Vec<(&Segment, Needle<'_>)> {
         let Stretch { indexed, recent } = self.text(copy.start, copy.end);
         let needle = Needle::in_stream(indexed, recent, self.has_zero);
-        let hint = |search: &Search| {
+        let hint = |search: &PastSearch| {
             let fresh = copy.end.byte.checked_sub(search.byte)? as usize;
             (search.byte > copy.start.byte).then_some(Hint { fresh, longest: search.longest })
         };

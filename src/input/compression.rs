@@ -73,7 +73,7 @@ impl Inflater {
         }
     }
 
-    /// Takes some of `input`, and returns the bytes that it stands for.
+    /// Consumes some of `input`, and returns the decompressed bytes.
     pub(super) fn inflate(&mut self, input: &mut Bytes) -> Result<Progress, InputError> {
         match self {
             Inflater::None | Inflater::Gzip(_) if input.is_empty() => Ok(Progress::NeedsInput),

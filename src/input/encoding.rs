@@ -9,14 +9,14 @@ use std::{fmt, mem};
 use bytes::Bytes;
 use encoding_rs::{DecoderResult, UTF_8};
 
-use super::Compression;
+use super::{Compression, Container};
 use crate::symbols;
 
 /// How much of the start of an input is kept, to tell what it looks like.
 const SAMPLE_BYTES: usize = 512;
 
 const MARKS: [&[u8]; 3] = [b"\xEF\xBB\xBF", b"\xFF\xFE", b"\xFE\xFF"];
-const UTF_32_MARKS: [&[u8]; 2] = [b"\xFF\xFE\0\0", b"\0\0\xFE\xFF"];
+pub(super) const UTF_32_MARKS: [&[u8]; 2] = [b"\xFF\xFE\0\0", b"\0\0\xFE\xFF"];
 
 /// What the sender says about an input.
 #[derive(Clone, Copy, Debug)]
@@ -61,6 +61,7 @@ pub(crate) enum Doubt {
     UnmarkedUtf16 { label: &'static str },
     Utf32,
     Compressed(Compression),
+    Container(Container),
 }
 
 impl fmt::Display for Doubt {
@@ -90,6 +91,7 @@ impl fmt::Display for Doubt {
                  Content-Encoding: {}, or name its charset",
                 compression.name()
             ),
+            Doubt::Container(container) => container.fmt(formatter),
         }
     }
 }
@@ -103,7 +105,7 @@ pub(super) struct Decoder {
 
 enum State {
     Binary,
-    /// The bytes so far may be the beginning of a mark.
+    /// The bytes so far may be the beginning of a byte-order mark.
     Start(Vec<u8>, Charset),
     /// The text passes unchanged, and is only checked.
     Utf8 {
@@ -137,9 +139,16 @@ impl Decoder {
                 Some(Doubt::Utf32)
             }
             _ if compression != Compression::None => Some(Doubt::Compressed(compression)),
-            State::Utf8 { .. } => unmarked_utf16(&self.sample).or(self.fault),
+            // A list may begin with a magic number, so that alone is no reason for doubt.
+            State::Utf8 { .. } => unmarked_utf16(&self.sample)
+                .or(self.fault)
+                .map(|doubt| self.container().map_or(doubt, Doubt::Container)),
             _ => self.fault,
         }
+    }
+
+    pub(super) fn container(&self) -> Option<Container> {
+        Container::recognize(&self.sample)
     }
 
     fn convert(&mut self, piece: Bytes, last: bool) -> Bytes {
@@ -178,7 +187,8 @@ impl Decoder {
     }
 }
 
-/// Checks the `unfinished` character of the last piece and then `piece`, and leaves its own.
+/// Checks that the `unfinished` character of the last piece, followed by `piece`, is UTF-8. Leaves
+/// in `unfinished` any character that `piece` cuts short.
 fn check_utf8(
     checked: &mut u64,
     unfinished: &mut Vec<u8>,
@@ -224,7 +234,8 @@ fn transcode(decoder: &mut encoding_rs::Decoder, mut piece: &[u8], last: bool) -
     }
 }
 
-/// In UTF-16, alphabetic scripts put a control code in nearly every high byte and in few low ones.
+/// Guesses whether `sample` is UTF-16 without a byte-order mark. There, alphabetic scripts put a
+/// control code in nearly every high byte and in few low ones.
 fn unmarked_utf16(sample: &[u8]) -> Option<Doubt> {
     let pairs = sample.as_chunks::<2>().0;
     let controls = |side: usize| pairs.iter().filter(|pair| pair[side] < b'\t').count();

@@ -1,16 +1,20 @@
-//! Input as people save it: compressed, marked, in a code page, with any line ends.
+//! Input as people save it: compressed, with a byte-order mark, in a code page, with any line ends.
 //!
 //! Nothing here does I/O. A [`Reader`] is fed the pieces of a body or a file, and gives back UTF-8
 //! in constant memory. What comes out never depends on where the input was cut.
 
+mod base64;
 mod compression;
+mod container;
 mod encoding;
 mod guard;
 
 use bytes::Bytes;
 
+pub(crate) use self::base64::decode_base64;
 pub(crate) use compression::Compression;
 use compression::Inflater;
+pub(crate) use container::Container;
 use encoding::Decoder;
 pub(crate) use encoding::{Charset, Doubt, Encoding};
 pub(crate) use guard::{Guard, Misreading};
@@ -93,6 +97,11 @@ impl Reader {
         self.decoder.doubt()
     }
 
+    /// The format that the input's first bytes show, if it is one that fyke cannot open.
+    pub(crate) fn container(&self) -> Option<Container> {
+        self.decoder.container()
+    }
+
     fn decode(&mut self, piece: Bytes, is_last: bool) -> Bytes {
         let mut decode = |piece| self.decoder.decode(piece, is_last);
         match &mut self.guard {
@@ -106,7 +115,8 @@ impl Reader {
     }
 }
 
-/// Reads a whole input that has to be text, such as a list or JSON, and refuses any doubt.
+/// Reads a whole input that has to be text, such as a list or JSON, and fails if there is any
+/// [`Doubt`] about its encoding.
 ///
 /// Since no text begins like gzip or zstd data, those are recognized without being declared.
 pub(crate) fn read_text(
@@ -136,15 +146,6 @@ pub(crate) fn read_text(
         Some(doubt) => Err(InputError::Undecodable(doubt)),
         None => Ok(String::from_utf8(text).expect("the decoder doubts invalid UTF-8")),
     }
-}
-
-/// The entries of a list with one on each line: trimmed, and without the blank ones.
-///
-/// Byte-order marks are trimmed too, since joining saved files leaves them at the start of lines.
-pub(crate) fn list_entries(list: &str) -> impl Iterator<Item = &str> {
-    list.split(['\n', '\r'])
-        .map(|line| line.trim_matches(|c: char| c.is_whitespace() || c == '\u{FEFF}'))
-        .filter(|line| !line.is_empty())
 }
 
 #[cfg(test)]

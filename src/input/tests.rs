@@ -251,9 +251,3 @@ fn read_guarded(input: &[u8], encoding: Encoding, step: usize) -> (Vec<u8>, Opti
         Err(other) => panic!("{other}"),
     }
 }
-
-#[test]
-fn lists_take_any_line_end_and_padding() {
-    let list = " a b \r\n\r\n\tc\u{A0}\rd\n \n\u{FEFF}e";
-    assert_eq!(list_entries(list).collect::<Vec<_>>(), ["a b", "c", "d", "e"]);
-}

@@ -25,21 +25,28 @@ pub(crate) struct Automaton {
     /// A double array: see [`trie`]. It reaches 256 slots past every base.
     nodes: Vec<Node>,
     depths: Vec<u32>,
-    /// The cells of all lists of patterns. Lists share their tails. Cell 0 stands for no cell.
+    /// The cells of the linked lists that [`Endings`] point to. Lists share their tails, and cell 0
+    /// ends a list.
     cells: Vec<Cell>,
-    /// The label of the edges that each byte of the text follows, and whether there are any.
+    /// For each byte of text: the edge label that it is read as, and whether any pattern has that
+    /// label.
     labels: [(u8, bool); 256],
     shortest: usize,
     most_hits: usize,
 }
 
 /// A node of an [`Automaton`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct State(u32);
 
 impl State {
     /// The state before any text.
     pub(crate) const START: State = State(ROOT);
+
+    /// The node's index in the double array, which is below [`Automaton::slot_count`].
+    pub(super) fn slot(self) -> usize {
+        self.0 as usize
+    }
 }
 
 /// The patterns that end at a state, longest first.
@@ -50,7 +57,7 @@ impl Endings {
     pub(super) const NONE: Endings = Endings(0);
 }
 
-/// An edge that is about to be tried.
+/// An edge whose slot is being prefetched, and which has not been tested yet.
 #[derive(Clone, Copy)]
 pub(super) struct Probe {
     pub(super) state: State,
@@ -111,7 +118,7 @@ impl Automaton {
         Automaton { labels: self.labels.map(|(label, _)| self.label(case.fold(label))), ..self }
     }
 
-    /// The label of the edges that `byte` follows, and whether there are any.
+    /// The edge label that `byte` is read as, and whether any pattern has that label.
     #[inline(always)]
     pub(super) fn label(&self, byte: u8) -> (u8, bool) {
         self.labels[usize::from(byte)]
@@ -158,7 +165,7 @@ impl Automaton {
     /// One turn of the loop in [`next`](Self::next), with no branch to mispredict: the new state,
     /// whether the byte was consumed and, if it was, the patterns that end with it.
     #[inline(always)]
-    pub(super) fn follow(&self, Probe { state, fail, slot }: Probe) -> (State, bool, Endings) {
+    pub(super) fn take_step(&self, Probe { state, fail, slot }: Probe) -> (State, bool, Endings) {
         let child = &self.nodes[slot as usize];
         let is_edge = child.parent == state.0;
         (
@@ -168,7 +175,7 @@ impl Automaton {
         )
     }
 
-    /// Starts to fetch the first of `endings`.
+    /// Prefetches the first cell of `endings`.
     #[inline(always)]
     pub(super) fn prepare(&self, endings: Endings) {
         prefetch(&self.cells, endings.0 as usize);
@@ -228,7 +235,7 @@ impl Automaton {
         }
     }
 
-    /// How many of the last bytes read the state stands for.
+    /// The length of the suffix of the text that `state` stands for.
     #[inline]
     pub(super) fn depth(&self, state: State) -> usize {
         self.depths[state.0 as usize] as usize
@@ -236,10 +243,51 @@ impl Automaton {
 
     /// The lengths of the tails of the text that more text can turn into a pattern, longest first.
     pub(super) fn live_tails(&self, state: State) -> impl Iterator<Item = usize> {
-        successors(Some(state.0), |&slot| Some(self.nodes[slot as usize].fail))
-            .take_while(|&slot| slot != ROOT)
-            .filter(|&slot| self.nodes[slot as usize].base != 0)
-            .map(|slot| self.depth(State(slot)))
+        self.live_states(state).map(|state| self.depth(state))
+    }
+
+    /// The states that stand for the [live tails](Self::live_tails), deepest first.
+    #[inline]
+    pub(super) fn live_states(&self, state: State) -> impl Iterator<Item = State> {
+        successors(Some(state), |state| Some(State(self.nodes[state.slot()].fail)))
+            .take_while(|&state| state != State::START)
+            .filter(|&state| self.has_children(state))
+    }
+
+    /// The end of the trie's edge from `state` by `byte`, if there is one.
+    #[inline]
+    pub(super) fn child(&self, state: State, byte: u8) -> Option<State> {
+        let child = self.nodes[state.slot()].base + u32::from(self.label(byte).0);
+        (self.nodes[child as usize].parent == state.0).then_some(State(child))
+    }
+
+    #[inline]
+    pub(super) fn has_children(&self, state: State) -> bool {
+        self.nodes[state.slot()].base != 0
+    }
+
+    /// The patterns that equal the whole path from the root to `state`, and not just a suffix of
+    /// it.
+    #[inline]
+    pub(super) fn own_keys(&self, state: State) -> impl Iterator<Item = u32> {
+        let cell =
+            |endings: Endings| (endings != Endings::NONE).then(|| self.cells[endings.0 as usize]);
+        successors(cell(self.endings(state)), move |last| cell(last.rest))
+            .take_while(move |cell| cell.length as usize == self.depth(state))
+            .map(|cell| cell.key)
+    }
+
+    pub(super) fn slot_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// The most suffixes of one text that can be in the trie at once.
+    pub(super) fn most_tails(&self) -> usize {
+        let mut tails = vec![0u32; self.nodes.len()];
+        for slot in self.slots_by_depth() {
+            tails[slot as usize] = 1 + tails[self.nodes[slot as usize].fail as usize];
+        }
+        tails.into_iter().max().unwrap_or(0) as usize
     }
 
     /// The most patterns that can end at one byte.
@@ -251,8 +299,8 @@ impl Automaton {
         size_of_val(&*self.nodes) + size_of_val(&*self.depths) + size_of_val(&*self.cells)
     }
 
-    /// A node fails to where its parent's failure leads by the same byte. That node is shallower,
-    /// so in order of depth it is always finished first.
+    /// Sets the failure links. A node's link is found by following its own label from its parent's
+    /// link. The target is shallower, so in order of depth it is always finished first.
     fn link_failures(&mut self) {
         for slot in self.slots_by_depth() {
             work::step();

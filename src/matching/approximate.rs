@@ -1,127 +1,158 @@
-//! Matching within a number of edits, by Myers' bit-parallel method.
+//! Matching within a number of edits: a prefilter wakes the patterns, and trackers follow them.
 //!
-//! **Invariant.** Row `i` of a pattern's column is the least edit distance between its first `i`
-//! symbols and any tail of the text. So the last row says whether a match ends here, and how good
-//! it is. Where it starts is found by a second, short run: the reversed pattern against the text
-//! read backwards.
+//! Let `k` be the most edits, and cut a pattern into `k + 1` parts. Then `k` edits leave one part
+//! as it is, so every match holds one of their [pieces](super::pieces) exactly. A pattern *sleeps*
+//! until the literal engine finds one. Its [tracker](super::tracker) then starts as far back as a
+//! match can, and is *awake* for as long as one can go on. A pattern whose pieces would be too
+//! common never sleeps.
 //!
-//! **Bound.** For a pattern of `m` symbols and `k` edits, at most `m / 64` steps for each symbol,
-//! and about `(m + k) (k / 32 + 2)` for each match.
+//! **Bound.** A tracker is kept until a later wake could not reach back to it, so it reads no symbol
+//! twice. The work is at most that of trackers that never sleep, and a step for each piece found.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
-use super::band::{Band, Rows};
-use super::patterns::{Codes, Hit};
-use crate::symbols::symbols;
-use crate::words::bit_parallel::{Delta, ROWS};
+use super::allowance::{Allowance, Overrun};
+use super::patterns::{Codes, Hit, TooLarge};
+use super::pieces::{Piece, Pieces};
+use super::tracker::{Profile, Tracker};
+use crate::symbols::{MAX_WIDTH, round_down, round_up};
+
+/// A pattern may sleep only if each of its pieces has at least this
+/// [rarity](super::frequency::rarity). Tests lower it, so that some of their short patterns sleep.
+const LEAST_RARITY: f32 = if cfg!(test) { 4.5 } else { 9.0 };
+
+/// A longer pattern never sleeps, since waking it could take many milliseconds.
+const LONGEST_SLEEPER: usize = 16 * 1024;
 
 /// A search within a number of edits. Clones share the tables.
 #[derive(Clone, Debug)]
 pub(crate) struct Approximate {
     tables: Arc<Tables>,
-    /// One for each pattern.
-    trackers: Vec<Tracker>,
+    pieces: Pieces,
+    /// The trackers of the patterns that are awake or were recently, by key.
+    runs: BTreeMap<u32, Run>,
+    /// How many bytes have been read. Offsets in `runs` count from the first of them.
+    read: u64,
     best_only: bool,
 }
 
 #[derive(Debug)]
 struct Tables {
     patterns: Vec<Codes>,
+    profiles: Vec<Profile>,
+    /// The keys of the patterns that never sleep.
+    restless: Vec<u32>,
     limit: usize,
-    /// Each pattern, forwards and backwards.
-    rows: Vec<(Rows, Rows)>,
     longest_hit: usize,
     cost_per_byte: usize,
 }
 
+/// A tracker, with the offset that it has reached and the one up to which it is awake.
 #[derive(Clone, Debug)]
-struct Tracker {
-    band: Band,
-    trend: Trend,
+struct Run {
+    tracker: Tracker,
+    at: u64,
+    until: u64,
 }
 
-/// A pattern's distance at the end of the text.
-#[derive(Clone, Copy, Debug)]
-struct Trend {
-    /// Any distance past the limit counts as one past it.
-    distance: usize,
-    /// Whether its last change was a fall.
-    fell: bool,
+/// An order for a pattern to be awake from `start` to `until`.
+#[derive(Clone, Copy)]
+struct Wake {
+    key: u32,
+    start: u64,
+    until: u64,
 }
 
-/// A match whose start is not yet known.
-struct End {
-    at: usize,
-    edits: usize,
+/// The text being read, and the matches found in it whose starts are not yet known.
+struct Reading<'a> {
+    text: &'a [u8],
+    /// The offset of `text`.
+    start: u64,
+    best_only: bool,
+    allowance: &'a mut Allowance,
+    /// The matches so far, with their ends counted from the start of `text`.
+    ends: Vec<Hit>,
 }
 
 impl Approximate {
-    /// Every pattern has more than `max_edits` symbols.
-    pub(crate) fn new(patterns: Vec<Codes>, max_edits: u32) -> Approximate {
+    /// Every pattern must have more than `max_edits` symbols.
+    pub(crate) fn new(patterns: Vec<Codes>, max_edits: u32) -> Result<Approximate, TooLarge> {
         let limit = max_edits as usize;
-        let both_ways = |codes: &Codes| {
-            let backward: Codes = codes.iter().rev().copied().collect();
-            (Rows::new(codes), Rows::new(&backward))
-        };
-        let rows: Vec<_> = patterns.iter().map(both_ways).collect();
-        let trend = Trend { distance: limit + 1, fell: false };
-        let trackers =
-            rows.iter().map(|r| Tracker { band: Band::new(&r.0, limit), trend }).collect();
-        let lengths = || rows.iter().map(|(forward, _)| forward.count);
-        let longest_hit = lengths().max().map_or(0, |longest| longest + limit);
-        let cost_per_byte = lengths().map(|m| (m + limit) * (limit / 32 + 2)).sum();
-        let tables = Arc::new(Tables { patterns, limit, rows, longest_hit, cost_per_byte });
-        Approximate { tables, trackers, best_only: false }
+        let (mut pieces, mut restless) = (Vec::new(), Vec::new());
+        for key in 0..patterns.len() as u32 {
+            match pieces_of(&patterns, key, limit) {
+                Some(own) => pieces.extend(own),
+                None => restless.push(key),
+            }
+        }
+        let pieces = Pieces::new(&patterns, pieces)?;
+        let profiles: Vec<_> = patterns.iter().map(|codes| Profile::new(codes, limit)).collect();
+        let longest_hit = profiles.iter().map(Profile::longest_match).max().unwrap_or(0);
+        let cost_per_byte = profiles.iter().map(Profile::steps_per_match).sum();
+        let tables = Tables { patterns, profiles, restless, limit, longest_hit, cost_per_byte };
+        let runs = BTreeMap::new();
+        Ok(Approximate { tables: Arc::new(tables), pieces, runs, read: 0, best_only: false })
     }
 
-    /// Reports only the ends where the distance, having last fallen, is about to rise.
+    /// Makes it report only the local minima: the ends where the distance, having last fallen, is
+    /// about to rise.
     pub(crate) fn keep_best_only(&mut self) {
         self.best_only = true;
     }
 
-    /// Joins a stream that ends with `history`. A pattern that `old` has too goes on from there.
+    /// Starts in the middle of a stream whose last bytes are `history`. A pattern that `old`, the
+    /// previous set's search, also has keeps its trend from there.
     pub(crate) fn take_over(&mut self, old: Option<&Approximate>, history: &[u8]) {
-        let tables = &*self.tables;
-        let old = old.filter(|old| old.tables.limit == tables.limit);
-        let known: HashMap<_, _> =
-            old.iter().flat_map(|old| old.tables.patterns.iter().zip(&old.trackers)).collect();
-        for (key, tracker) in (0..).zip(&mut self.trackers) {
-            if let Some(&known) = known.get(&tables.patterns[key as usize]) {
-                *tracker = known.clone();
-            } else {
-                let span = tables.rows[key as usize].0.count + tables.limit;
-                let bytes: usize = symbols(history).rev().take(span).map(|s| s.width()).sum();
-                tables.follow(
-                    key,
-                    tracker,
-                    &history[history.len() - bytes..],
-                    false,
-                    &mut Vec::new(),
-                );
-            }
+        let needed = history.len().saturating_sub(MAX_WIDTH * self.tables.longest_hit);
+        let history = &history[round_down(history, needed)..];
+        if history.is_empty() {
+            return;
+        }
+        self.find_ends(history, history.len(), &mut Allowance::UNLIMITED.clone()).ok();
+        // The history gives the distance, but may be too short to say how it got there.
+        let Some(old) = old.filter(|old| old.tables.limit == self.tables.limit) else { return };
+        let trend =
+            |(&key, run): (&u32, &Run)| (&old.tables.patterns[key as usize], run.tracker.trend);
+        let trends: HashMap<_, _> = old.runs.iter().map(trend).collect();
+        for (&key, run) in &mut self.runs {
+            let known = trends.get(&self.tables.patterns[key as usize]);
+            run.tracker.trend = known.copied().unwrap_or(run.tracker.trend);
         }
     }
 
     /// Reads the last `new` bytes of `text`, which are whole symbols, and reports hits relative to
-    /// them. Before them come [`longest_hit`](Self::longest_hit) symbols, or all there are.
-    pub(crate) fn push(&mut self, text: &[u8], new: usize, is_last: bool, hits: &mut Vec<Hit>) {
-        let (tables, first, old) = (&*self.tables, hits.len(), text.len() - new);
-        let mut ends = Vec::new();
-        for (key, tracker) in (0..).zip(&mut self.trackers) {
-            tables.follow(key, tracker, &text[old..], self.best_only, &mut ends);
-            if self.best_only && is_last && tracker.trend.fell {
-                ends.push(End { at: new, edits: tracker.trend.distance });
-            }
-            for End { at, edits } in ends.drain(..) {
-                let length = tables.longest_tail_within(key, &text[..old + at], edits);
-                hits.push(Hit { edits: edits as u32, ..Hit::exact(at, length, key) });
-            }
+    /// them, unless `allowance` is overrun. Before those bytes, `text` must have
+    /// [`longest_hit`](Self::longest_hit) symbols, or the whole stream.
+    pub(crate) fn push(
+        &mut self,
+        text: &[u8],
+        new: usize,
+        is_last: bool,
+        allowance: &mut Allowance,
+        hits: &mut Vec<Hit>,
+    ) {
+        let Ok(mut ends) = self.find_ends(text, new, allowance) else { return };
+        if self.best_only && is_last {
+            let falling = self.runs.iter().filter(|(_, run)| run.tracker.trend.fell);
+            ends.extend(
+                falling.map(|(&key, run)| end(text.len(), key, run.tracker.trend.distance)),
+            );
         }
-        hits[first..].sort_by_key(Hit::order);
+        let profile = |hit: &Hit| &self.tables.profiles[hit.key as usize];
+        let steps = ends.iter().map(|hit| profile(hit).steps_per_match()).sum();
+        if allowance.spend(steps, ends.len()).is_err() {
+            return;
+        }
+        for hit in ends {
+            let before = &text[..hit.end as usize];
+            let length = profile(&hit).longest_tail_within(before, hit.edits as usize) as u32;
+            hits.push(Hit { end: hit.end - (text.len() - new) as u32, length, ..hit });
+        }
+        hits.sort_by_key(Hit::order);
     }
 
-    /// No hit has more symbols.
+    /// The most symbols in a hit.
     pub(crate) fn longest_hit(&self) -> usize {
         self.tables.longest_hit
     }
@@ -131,77 +162,136 @@ impl Approximate {
         self.tables.cost_per_byte
     }
 
+    pub(crate) fn usual_cost_per_byte(&self) -> usize {
+        self.pieces.cost_per_byte()
+    }
+
     pub(crate) fn memory_bytes(&self) -> usize {
-        let Tables { patterns, rows, .. } = &*self.tables;
+        let Tables { patterns, profiles, .. } = &*self.tables;
         let codes = patterns.iter().map(|codes| size_of_val(&codes[..]));
-        codes.chain(rows.iter().map(|rows| rows.0.memory_bytes() + rows.1.memory_bytes())).sum()
+        let tables: usize = codes.chain(profiles.iter().map(Profile::memory_bytes)).sum();
+        tables + self.pieces.memory_bytes()
+    }
+
+    /// Moves on over the last `new` bytes of `text`, and returns the matches that end there, in no
+    /// order and without their lengths. Their ends count from the start of `text`.
+    fn find_ends(
+        &mut self,
+        text: &[u8],
+        new: usize,
+        allowance: &mut Allowance,
+    ) -> Result<Vec<Hit>, Overrun> {
+        allowance.spend(0, 0)?;
+        let start = self.read - (text.len() - new) as u64;
+        let mut reading =
+            Reading { text, start, best_only: self.best_only, allowance, ends: vec![] };
+        let mut wakes = self.wakes(&mut reading, new)?;
+        self.read += new as u64;
+        // The sort is stable, so each pattern's wakes stay in the order of the text.
+        wakes.sort_by_key(|wake| wake.key);
+        for own in wakes.chunk_by(|one, other| one.key == other.key) {
+            let Wake { key, start, .. } = own[0];
+            let profile = &self.tables.profiles[key as usize];
+            let asleep = || Run { tracker: profile.tracker(), at: start, until: start };
+            let run = self.runs.entry(key).or_insert_with(asleep);
+            for wake in own {
+                if run.until < wake.start {
+                    reading.track(key, profile, run)?;
+                }
+                if run.until.max(run.at) < wake.start {
+                    profile.restart(&mut run.tracker);
+                    run.at = wake.start;
+                }
+                run.until = run.until.max(wake.until);
+            }
+        }
+        let profile = |key: u32| &self.tables.profiles[key as usize];
+        for (&key, run) in &mut self.runs {
+            reading.track(key, profile(key), run)?;
+        }
+        let reach = |key| (MAX_WIDTH * profile(key).longest_match()) as u64;
+        self.runs.retain(|&key, run| run.at + reach(key) >= self.read);
+        Ok(reading.ends)
+    }
+
+    /// Searches the last `new` bytes of the text for pieces, and returns a wake for each that may
+    /// be part of a match.
+    fn wakes(&mut self, reading: &mut Reading, new: usize) -> Result<Vec<Wake>, Overrun> {
+        let (tables, text) = (&*self.tables, reading.text);
+        let restless = tables.restless.iter().filter(|_| self.read == 0);
+        let mut wakes: Vec<_> =
+            restless.map(|&key| Wake { key, start: 0, until: u64::MAX }).collect();
+        for hit in self.pieces.push(&text[text.len() - new..]) {
+            let (at, pieces) = (text.len() - new + hit.end as usize, self.pieces.of(hit));
+            reading.allowance.spend(pieces.len(), 0)?;
+            for &Piece { key, ref symbols } in pieces {
+                // One symbol after the last possible end shows that the distance has risen.
+                let before = tables.profiles[key as usize].longest_match();
+                let after = before - symbols.end + 1;
+                let around = text.get(at.saturating_sub(before)..at + after);
+                let ascii =
+                    around.filter(|around| around.len() == before + after && around.is_ascii());
+                let aligned = ascii.map(|around| &around[before - symbols.end - tables.limit..]);
+                if aligned.is_some_and(|text| !tables.may_match(key, text)) {
+                    continue;
+                }
+                let width = if ascii.is_some() { 1 } else { MAX_WIDTH };
+                let start = round_down(text, at.saturating_sub(before * width)) as u64;
+                let until = (at + after * width) as u64;
+                wakes.push(Wake {
+                    key,
+                    start: reading.start + start,
+                    until: reading.start + until,
+                });
+            }
+        }
+        Ok(wakes)
     }
 }
 
 impl Tables {
-    /// Moves one pattern's column over `text`.
-    fn follow(
-        &self,
-        key: u32,
-        tracker: &mut Tracker,
-        text: &[u8],
-        best_only: bool,
-        ends: &mut Vec<End>,
-    ) {
-        let (Tracker { band, trend }, (rows, _)) = (tracker, &self.rows[key as usize]);
-        if let [masks] = &rows.masks[..] {
-            // One block fits the registers.
-            let (mut block, mut bottom) = band.0[0];
-            self.watch(trend, text, best_only, ends, |code| {
-                bottom = block.advance(masks.get(code), Delta::ZERO, rows.count - 1).apply(bottom);
-                bottom
-            });
-            band.0[0] = (block, bottom);
-        } else {
-            let advance = |code| band.advance(rows, code, self.limit, 0, Delta::ZERO);
-            self.watch(trend, text, best_only, ends, advance);
-        }
-    }
-
-    /// Notes the ends in `text` at which the distance, as `advance` gives it, is within the limit.
+    /// A quick test of a candidate, which rules most out. `text` is ASCII, and begins `limit`
+    /// symbols before the pattern would if it had no edits. In a match, all but `limit` symbols of
+    /// the pattern are found within `limit` places of their own.
     #[inline]
-    fn watch(
-        &self,
-        trend: &mut Trend,
-        text: &[u8],
-        best_only: bool,
-        ends: &mut Vec<End>,
-        mut advance: impl FnMut(u32) -> usize,
-    ) {
-        let (limit, mut at) = (self.limit, 0);
-        for symbol in symbols(text) {
-            let distance = advance(symbol.code());
-            if distance <= limit || trend.distance <= limit {
-                if best_only && trend.fell && distance > trend.distance {
-                    ends.push(End { at, edits: trend.distance });
-                } else if !best_only && distance <= limit {
-                    ends.push(End { at: at + symbol.width(), edits: distance });
-                }
-                let fell = distance < trend.distance || (distance == trend.distance && trend.fell);
-                *trend = Trend { distance: distance.min(limit + 1), fell };
-            }
-            at += symbol.width();
-        }
+    fn may_match(&self, key: u32, text: &[u8]) -> bool {
+        /// With more edits, nearly every symbol is found nearby.
+        const MOST_EDITS: usize = 3;
+        let is_missing = |(code, near): &(&Option<u32>, &[u8])| {
+            code.is_some_and(|code| {
+                !near.iter().fold(false, |any, &one| any | (code == u32::from(one)))
+            })
+        };
+        let places = self.patterns[key as usize].iter().zip(text.windows(2 * self.limit + 1));
+        self.limit > MOST_EDITS || places.take(32).filter(is_missing).nth(self.limit).is_none()
     }
+}
 
-    /// The bytes in the longest tail of `text` that is within `edits` of the pattern.
-    fn longest_tail_within(&self, key: u32, text: &[u8], edits: usize) -> usize {
-        let (_, rows) = &self.rows[key as usize];
-        let mut band = Band::new(rows, edits);
-        let (mut bytes, mut longest) = (0, 0);
-        for (column, symbol) in symbols(text).rev().take(rows.count + edits).enumerate() {
-            // Both ends are fixed, so rows far above the diagonal exceed the limit too.
-            let first = (column.saturating_sub(edits + 1) / ROWS).min(band.0.len() - 1);
-            bytes += symbol.width();
-            if band.advance(rows, symbol.code(), edits, first, Delta::PLUS) <= edits {
-                longest = bytes;
-            }
+impl Reading<'_> {
+    /// Moves `run` on for as long as it is awake, or to the end of the text.
+    fn track(&mut self, key: u32, profile: &Profile, run: &mut Run) -> Result<(), Overrun> {
+        if run.at >= run.until {
+            return Ok(());
         }
-        longest
+        let from = (run.at - self.start) as usize;
+        let to = round_up(self.text, (run.until - self.start).min(self.text.len() as u64) as usize);
+        self.allowance.spend((to - from) * profile.steps_per_symbol(), 0)?;
+        let on_end = |at, edits| self.ends.push(end(from + at, key, edits));
+        profile.track(&mut run.tracker, &self.text[from..to], self.best_only, on_end);
+        run.at = self.start + to as u64;
+        Ok(())
     }
+}
+
+fn end(at: usize, key: u32, edits: usize) -> Hit {
+    Hit { edits: edits as u32, ..Hit::exact(at, 0, key) }
+}
+
+/// A piece from each of the `limit + 1` parts of the pattern `key`, unless it should never sleep.
+fn pieces_of(patterns: &[Codes], key: u32, limit: usize) -> Option<Vec<Piece>> {
+    let length = Some(patterns[key as usize].len()).filter(|&length| length <= LONGEST_SLEEPER)?;
+    let cut = |part: usize| part * length / (limit + 1);
+    let piece = |part| Piece::rarest(patterns, key, cut(part)..cut(part + 1));
+    let is_rare = |piece: &Piece| piece.rarity(patterns) >= LEAST_RARITY;
+    (0..=limit).map(|part| piece(part).filter(is_rare)).collect()
 }

@@ -30,15 +30,23 @@ impl Rows {
     }
 }
 
-/// The top blocks of a column, each with the value of its last row. All below exceed the limit.
+/// The top blocks of a column, each with the value of its last row. All cells below them exceed the
+/// limit on edits.
 #[derive(Clone, Debug)]
 pub(super) struct Band(pub(super) Vec<(Block, usize)>);
 
 impl Band {
     /// The column before any text. `limit` is less than the pattern's length.
     pub(super) fn new(rows: &Rows, limit: usize) -> Band {
+        let mut band = Band(Vec::with_capacity(limit / ROWS + 1));
+        band.restart(rows, limit);
+        band
+    }
+
+    pub(super) fn restart(&mut self, rows: &Rows, limit: usize) {
         let block = |index| (Block::START, index * ROWS + rows.in_block(index));
-        Band((0..=limit / ROWS).map(block).collect())
+        self.0.clear();
+        self.0.extend((0..=limit / ROWS).map(block));
     }
 
     /// Moves one column right, and returns the last row's value, which is exact if within `limit`.

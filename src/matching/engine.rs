@@ -4,10 +4,19 @@ use std::fmt;
 use std::str::FromStr;
 
 /// The algorithm that searches for a set's patterns. All engines find the same matches.
+///
+/// ```
+/// use fyke::{Engine, PatternSet};
+///
+/// let engine: Engine = "aho-corasick".parse()?;
+/// let set = PatternSet::builder().engine(engine).build(["he", "she"])?;
+/// assert_eq!(set.engine(), Engine::AhoCorasick);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Engine {
-    /// The tuned path: filters chosen for the set and the processor, over an automaton.
+    /// The fastest: prefilters chosen for the set and the processor, backed by an automaton.
     #[default]
     Auto,
     /// The Aho-Corasick automaton alone.
@@ -28,6 +37,10 @@ pub enum Engine {
 
 impl Engine {
     /// Every engine.
+    ///
+    /// ```
+    /// assert!(fyke::Engine::ALL.contains(&fyke::Engine::Kmp));
+    /// ```
     pub const ALL: &[Engine] = &[
         Engine::Auto,
         Engine::AhoCorasick,
@@ -40,6 +53,10 @@ impl Engine {
     ];
 
     /// Its name in the API and on the command line.
+    ///
+    /// ```
+    /// assert_eq!(fyke::Engine::ConstantSpace.name(), "constant-space");
+    /// ```
     pub fn name(self) -> &'static str {
         match self {
             Engine::Auto => "auto",
@@ -54,6 +71,11 @@ impl Engine {
     }
 
     /// Whether it can search for more than one pattern.
+    ///
+    /// ```
+    /// assert!(fyke::Engine::Auto.takes_many_patterns());
+    /// assert!(!fyke::Engine::Kmp.takes_many_patterns());
+    /// ```
     pub fn takes_many_patterns(self) -> bool {
         matches!(self, Engine::Auto | Engine::AhoCorasick)
     }
@@ -74,7 +96,12 @@ impl FromStr for Engine {
     }
 }
 
-/// A name that no [`Engine`] has.
+/// The error from parsing a name that no [`Engine`] has.
+///
+/// ```
+/// let error = "grep".parse::<fyke::Engine>().unwrap_err();
+/// assert!(error.to_string().starts_with("unknown engine"));
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("unknown engine {0:?}: use one of {names}", names = known_names())]
 pub struct UnknownEngine(String);

@@ -19,8 +19,8 @@ pub(crate) enum Exact {
 }
 
 impl Exact {
-    /// No pattern is empty, and an engine for one pattern is given exactly one.
-    /// Those engines are always sensitive to case.
+    /// No pattern may be empty, and an engine for one pattern must be given exactly one. Those
+    /// engines ignore `case`, and always compare exactly.
     pub(crate) fn new(
         engine: Engine,
         patterns: &Arc<Patterns>,
@@ -63,9 +63,20 @@ impl Exact {
         }
     }
 
-    /// Whether it honours [`Case::AsciiBlind`].
-    pub(crate) fn ignores_ascii_case(&self) -> bool {
-        !matches!(self, Exact::Single(..))
+    /// The automaton of an engine for many patterns, and its state.
+    #[inline]
+    pub(super) fn position(&self) -> Option<(&Automaton, State)> {
+        match self {
+            Exact::Auto(auto) => Some(auto.position()),
+            Exact::AhoCorasick(automaton, state) => Some((automaton, *state)),
+            Exact::Single(..) => None,
+        }
+    }
+
+    /// A test of whether some pattern contains a byte. Returns `None` for the engines for one
+    /// pattern.
+    pub(crate) fn used_bytes(&self) -> Option<impl Fn(u8) -> bool> {
+        self.position().map(|(automaton, _)| |byte| automaton.label(byte).1)
     }
 
     /// The most work that one byte can cause on average, in steps or hits.

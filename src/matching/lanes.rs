@@ -21,11 +21,11 @@ use super::patterns::Hit;
 const LANES: usize = 16;
 const BLOCK: usize = 8192;
 
-/// Shorter text is not worth cutting.
+/// Shorter text is walked in one lane, since splitting it would not pay.
 const SHORTEST_BLOCK: usize = 512;
 
-/// A smaller automaton stays in the cache, where one walk does less work and waits no longer.
-/// Tests lower the limit, so that their small sets take both ways.
+/// An automaton of fewer bytes stays in the cache, where a single walk is faster. Tests lower the
+/// limit, so that some of their small sets use lanes.
 const SMALLEST_AUTOMATON: usize = if cfg!(test) { 6 << 10 } else { 1 << 20 };
 
 /// A byte of a run.
@@ -39,14 +39,14 @@ struct Step {
 }
 
 impl Step {
-    /// The state that it is taken from, if the step before led to `state`.
+    /// The state in which to read this byte, if the byte before led to `state`.
     #[inline(always)]
     fn origin(self, state: State) -> State {
         select_unpredictable(self.begins_run, State::START, state)
     }
 }
 
-/// Does what [`Automaton::walk`] does.
+/// Like [`Automaton::walk`], but in lanes when the text and the automaton are large enough.
 pub(super) fn walk(
     automaton: &Automaton,
     state: &mut State,
@@ -76,7 +76,7 @@ fn reduce(automaton: &Automaton, block: &[u8], steps: &mut [Step; BLOCK]) -> usi
     let (mut count, mut is_in_run) = (0, true);
     for (first, bytes) in (0..).step_by(64).zip(block.chunks(64)) {
         let is_used = |later, &byte| later << 1 | u64::from(automaton.label(byte).1);
-        // What lies past the block may go on with its last run.
+        // Count the bytes past the block as used, since its last run may continue there.
         let used = bytes.iter().rfold(u64::MAX, is_used);
         let beginnings = used & !(used << 1 | u64::from(is_in_run));
         is_in_run = used >> 63 == 1;
@@ -90,7 +90,8 @@ fn reduce(automaton: &Automaton, block: &[u8], steps: &mut [Step; BLOCK]) -> usi
     count
 }
 
-/// `bits` without runs of ones that are surely shorter than `length`. One at an edge may go on.
+/// `bits` without the runs of ones that are shorter than `length`. A run at either edge is kept,
+/// since it may continue in the next word.
 #[inline]
 fn long_runs(bits: u64, length: usize) -> u64 {
     let shifts = 1..length.min(8);
@@ -123,7 +124,7 @@ fn walk_steps(
     while let Some(turns @ 2..) = room(&positions) {
         for _ in 1..turns {
             for (pending, at) in probes.iter_mut().zip(&mut positions) {
-                let (state, consumed, found) = automaton.follow(*pending);
+                let (state, consumed, found) = automaton.take_step(*pending);
                 automaton.prepare(found);
                 endings[*at % BLOCK] = found;
                 *at += usize::from(consumed);

@@ -4,26 +4,37 @@
 //! they can [`trace`] one, to see the work that it does.
 
 mod aho_corasick;
+mod allowance;
 mod approximate;
 mod auto;
 mod band;
+mod encoded;
 mod engine;
 mod exact;
 mod filter;
+mod frequency;
+#[cfg(test)]
+mod inexact_tests;
 mod lanes;
 mod patterns;
+mod pieces;
 pub(crate) mod regex;
+mod shift_and;
 mod single;
 #[cfg(test)]
 mod tests;
+mod tracker;
 mod trie;
 mod wildcard;
 
 pub use engine::{Engine, UnknownEngine};
 pub use single::{Trace, trace};
 
+pub(crate) use allowance::Allowance;
 pub(crate) use approximate::Approximate;
+pub(crate) use encoded::{Encoded, KeyKind};
 pub(crate) use exact::Exact;
+pub(crate) use filter::Outlines;
 pub(crate) use patterns::{Case, Codes, Hit, Patterns, TooLarge};
 pub(crate) use wildcard::Wildcard;
 

@@ -37,8 +37,16 @@ impl Case {
         }
     }
 
+    /// The bytes of a text that `byte` of a pattern matches. If that is only one, it comes twice.
+    pub(super) fn spellings(self, byte: u8) -> [u8; 2] {
+        match self {
+            Case::Sensitive => [byte; 2],
+            Case::AsciiBlind => [byte, byte.to_ascii_uppercase()],
+        }
+    }
+
     /// The byte of a pattern that `byte` of the text matches.
-    pub(super) fn fold(self, byte: u8) -> u8 {
+    pub(crate) fn fold(self, byte: u8) -> u8 {
         match self {
             Case::Sensitive => byte,
             Case::AsciiBlind => byte.to_ascii_lowercase(),
@@ -105,14 +113,16 @@ pub(crate) struct Hit {
     pub(crate) length: u32,
     /// The pattern's position in its list.
     pub(crate) key: u32,
-    /// How far the text is from the pattern, or for a regex one of the marks below.
+    /// The edit distance from the pattern. A regex puts [`Hit::OVERLONG`] or [`Hit::OVERLONG_END`]
+    /// here instead.
     pub(crate) edits: u32,
 }
 
 impl Hit {
-    /// Marks the part of an overlong attempt that was read when it became one.
+    /// Marks the opening of an overlong occurrence: the text that the attempt had read when it
+    /// passed `max_length`.
     pub(crate) const OVERLONG: u32 = u32::MAX - 1;
-    /// Marks the last byte of an overlong attempt.
+    /// Marks the closing of an overlong occurrence: the last byte that the attempt read.
     pub(crate) const OVERLONG_END: u32 = u32::MAX;
 
     #[inline]

@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use super::aho_corasick::{Automaton, State};
 use super::auto::Auto;
-use super::filter::{self, Backend, Choice, Filter, Plan};
+use super::filter::{Backend, Choice, Filter, Filters, Model, Plan};
 use super::{Case, Engine, Exact, Hit, Patterns, lanes};
 
 /// End, length and key.
@@ -127,12 +127,17 @@ fn every_plan_on_every_back_end_agrees_with_the_naive_search() {
         let (patterns, case) = (Arc::clone(&sample.patterns), sample.case);
         let keys: Vec<_> = patterns.keys().collect();
         let shortest = patterns.iter().map(<[u8]>::len).min().unwrap();
-        for plan in Plan::all(keys.len(), shortest, case) {
+        for plan in Plan::all(keys.len(), shortest) {
             for backend in Backend::available() {
                 // The sieve of runs takes no text, some or all.
                 let most_marked = rng.choice([0.0, 0.0, 0.5, 1.0]).unwrap();
                 let choice = Choice { plan, keys: keys.clone(), most_marked };
-                let filters = vec![Filter::new(&patterns, &choice, case, backend)];
+                let build =
+                    || Filter::new(&patterns, &choice, &Model::new(&patterns, case), backend);
+                // A filter on trial gives up at once, after some marks, or never.
+                let on_trial = rng.choice([None, None, Some(0.0), Some(0.001), Some(1.0)]).unwrap();
+                let on_trial = on_trial.map(|most_marked| build().on_trial(most_marked));
+                let filters = Filters { usual: vec![build()], on_trial };
                 let auto = Auto::assemble(
                     Automaton::new(&patterns).unwrap().with_case(case),
                     filters,
@@ -142,6 +147,12 @@ fn every_plan_on_every_back_end_agrees_with_the_naive_search() {
             }
         }
     }
+}
+
+#[test]
+#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+fn arm_has_a_vector_back_end() {
+    assert!(matches!(Backend::best(), Backend::Neon(_)));
 }
 
 /// The automaton would hide a filter that always gave up, so here the filters stand alone.
@@ -156,10 +167,17 @@ fn filters_find_everything_in_ordinary_text_without_flooding() {
         let expected = naive(&patterns, &text);
         for backend in Backend::available() {
             let mut hits = Vec::new();
-            for filter in filter::choose(&patterns, Case::Sensitive, backend) {
+            for filter in Filters::choose(&patterns, Case::Sensitive, backend).usual {
                 filter.search(&text, 0, &mut hits).unwrap();
             }
             hits.sort_by_key(Hit::order);
+            assert_eq!(listed(hits), expected);
+
+            let plan = Plan::Pairs { width: length(0) };
+            let choice = Choice { plan, keys: patterns.keys().collect(), most_marked: 0.0 };
+            let model = Model::new(&patterns, Case::Sensitive);
+            let (pairs, mut hits) = (Filter::new(&patterns, &choice, &model, backend), Vec::new());
+            pairs.search(&text, 0, &mut hits).unwrap();
             assert_eq!(listed(hits), expected);
         }
     }
@@ -169,11 +187,16 @@ fn filters_find_everything_in_ordinary_text_without_flooding() {
 fn a_flood_hands_over_to_the_automaton_and_back() {
     let patterns = list(&[b"a".repeat(8), b"a".repeat(2000), b"needles!".to_vec()]);
     let text = [b"a".repeat(9000), b"hay needles! ".repeat(7000)].concat();
-    let filters = filter::choose(&patterns, Case::Sensitive, Backend::best());
-    assert!(filters.iter().any(|filter| filter.search(&text, 0, &mut Vec::new()).is_err()));
+    let plan = Plan::Grams { width: 8, length: 8, stride: 1 };
+    let choice = Choice { plan, keys: patterns.keys().collect(), most_marked: 0.0 };
+    let model = Model::new(&patterns, Case::Sensitive);
+    let filter = Filter::new(&patterns, &choice, &model, Backend::best());
+    assert!(filter.search(&text, 0, &mut Vec::new()).is_err());
+    let filters = Filters { usual: vec![filter], on_trial: None };
+    let auto = Auto::assemble(Automaton::new(&patterns).unwrap(), filters, &patterns);
     let sample = Sample::new(Arc::clone(&patterns), Case::Sensitive, text);
     for seed in 0..4 {
-        let auto = Exact::new(Engine::Auto, &patterns, Case::Sensitive).unwrap();
+        let auto = Exact::Auto(auto.clone());
         check(auto, &sample, &mut Rng::with_seed(seed));
     }
 }
@@ -213,11 +236,13 @@ fn skipping_foreign_bytes_loses_nothing() {
         }
         assert_eq!(listed(hits), expected);
 
-        let plan = *Plan::all(patterns.len(), shortest, case).last().unwrap();
+        let plan = *Plan::all(patterns.len(), shortest).last().unwrap();
         for (backend, most_marked) in Backend::available().flat_map(|b| [(b, 0.0), (b, 1.0)]) {
             let choice = Choice { plan, keys: patterns.keys().collect(), most_marked };
             let mut hits = Vec::new();
-            match Filter::new(&patterns, &choice, case, backend).search(&text, 0, &mut hits) {
+            match Filter::new(&patterns, &choice, &Model::new(&patterns, case), backend)
+                .search(&text, 0, &mut hits)
+            {
                 Ok(_) => assert_eq!(listed(hits), expected),
                 Err(_) => assert!(shortest < 8, "only short words flood"),
             }

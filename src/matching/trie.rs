@@ -16,17 +16,17 @@ pub(super) struct Node<'a> {
     pub(super) slot: u32,
     /// The slot of its parent. The root's is [`NOBODY`].
     pub(super) parent: u32,
-    /// Its children lie at `base + byte`. A leaf's base is 0, and no other node's.
+    /// Its children lie at `base + byte`. It is 0 exactly for a leaf.
     pub(super) base: u32,
     pub(super) depth: u32,
-    /// The patterns that it spells, in ascending order.
+    /// The patterns that end at this node, in ascending order.
     pub(super) keys: &'a [u32],
 }
 
 /// The slot of the root.
 pub(super) const ROOT: u32 = 0;
 
-/// No node lies in this slot.
+/// The parent of the root and of vacant slots. No node lies in this slot.
 pub(super) const NOBODY: u32 = u32::MAX;
 
 /// About as many nodes as a second-level cache holds.
@@ -90,7 +90,7 @@ fn sorted_keys(patterns: &Patterns) -> Vec<u32> {
 struct Slots {
     /// One bit a slot.
     taken: Vec<u64>,
-    /// Searches start here. Gaps before it are given up.
+    /// The search for free slots starts here. Gaps before it stay unused.
     first_open: usize,
     /// No slot from here on is taken.
     frontier: usize,

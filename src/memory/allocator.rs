@@ -1,9 +1,9 @@
 //! Giving freed memory back to the system. The budget would mean little if the allocator kept it.
 //!
 //! glibc maps a large block on its own, and unmaps it when it is freed. But it raises its idea of
-//! "large" up to 32 MiB, and keeps smaller blocks in *arenas*, of which each thread may have its
-//! own. What one thread has freed there is then of no use to the others. The allocators of other
-//! systems are left as they are.
+//! "large" up to 32 MiB, and keeps smaller blocks in *arenas*, up to eight for each core. What one
+//! thread has freed there is of no use to the others, so each arena slowly grows to its own peak.
+//! The allocators of other systems are left as they are.
 
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
@@ -13,28 +13,36 @@ use super::Budget;
 /// Giving back a reservation of this size makes the allocator return what it holds unused.
 pub(super) const WORTH_RETURNING: usize = 1 << 20;
 
-/// The shortest time between two such returns.
+/// Memory is returned to the system at most once in `INTERVAL`, and at least once in
+/// `MOST_INTERVALS` of them.
 const INTERVAL: Duration = Duration::from_millis(250);
+const MOST_INTERVALS: usize = 8;
 
-/// Keeps returning to the system what `budget`'s work has freed. It never ends.
-pub(crate) async fn return_freed_memory(budget: &Budget) {
-    fix_thresholds(budget.limit());
-    loop {
-        tokio::time::sleep(INTERVAL).await;
-        if budget.0.has_freed.swap(false, Relaxed) {
-            tokio::task::spawn_blocking(trim).await.ok();
+/// Keeps the allocator from holding on to memory. Call it before any thread is started.
+pub(crate) fn tune_allocator() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        const LARGE_BYTES: i32 = 1 << 20;
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        // SAFETY: the calls take no pointers, and glibc locks what they change.
+        unsafe {
+            libc::mallopt(libc::M_MMAP_THRESHOLD, LARGE_BYTES);
+            libc::mallopt(libc::M_TRIM_THRESHOLD, 2 * LARGE_BYTES);
+            libc::mallopt(libc::M_ARENA_MAX, cores.max(2) as i32);
         }
     }
 }
 
-/// Mapping a block afresh is slow, so a generous `limit` lets arenas keep as much as glibc would.
-fn fix_thresholds(limit: usize) {
-    let _large_bytes = (limit / 256).clamp(1 << 20, 32 << 20) as i32;
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: the calls take no pointers, and glibc locks what they change.
-    unsafe {
-        libc::mallopt(libc::M_MMAP_THRESHOLD, _large_bytes);
-        libc::mallopt(libc::M_TRIM_THRESHOLD, 2 * _large_bytes);
+/// Keeps returning to the system what `budget`'s work has freed. It never ends.
+pub(crate) async fn return_freed_memory(budget: &Budget) {
+    loop {
+        for _ in 0..MOST_INTERVALS {
+            tokio::time::sleep(INTERVAL).await;
+            if budget.0.has_freed.swap(false, Relaxed) {
+                break;
+            }
+        }
+        tokio::task::spawn_blocking(trim).await.ok();
     }
 }
 

@@ -26,14 +26,15 @@ use bytes::Bytes;
 use tokio::sync::Notify;
 use tokio::time::timeout;
 
-pub(crate) use allocator::return_freed_memory;
+pub(crate) use allocator::{return_freed_memory, tune_allocator};
 pub(crate) use system::default_limit;
 
-/// A reservation leaves free this many times its size, but at most the limit divided by this.
-/// It is *small* if the first is the lesser, which is up to 1/256 of the limit.
+/// Sets the room that a reservation must leave free for smaller ones: `HEADROOM` times its own
+/// size, but at most `limit / HEADROOM`. A reservation is *small* if it is below that cap, which
+/// means up to 1/256 of the limit.
 const HEADROOM: usize = 16;
 
-/// Waiters look again this often, since nothing tells them when a set becomes idle.
+/// Waiters try again this often, since nothing notifies them when a set becomes idle.
 const LOOK_AGAIN: Duration = Duration::from_millis(100);
 
 /// The memory that all work shares. Clones share it.
@@ -75,7 +76,8 @@ pub(crate) trait Cache: Send + Sync {
 pub(crate) struct Reservation {
     budget: Budget,
     bytes: usize,
-    /// Its place in the queue. It keeps that from one wait to the next, until it holds nothing.
+    /// Its number in the queue. It keeps the number from one wait to the next, until it holds
+    /// nothing.
     ticket: Option<u64>,
 }
 
@@ -97,6 +99,23 @@ pub(crate) enum Shortage {
 }
 
 impl Budget {
+    /// Resizes the reservation `state` to the memory of a stream, which is `fixed` plus `varying`
+    /// bytes. The latter is rounded down to whole blocks, so that most pushes leave the budget
+    /// alone.
+    pub(crate) fn reserve_state(
+        &self,
+        fixed: usize,
+        varying: usize,
+        state: &mut Option<Reservation>,
+    ) -> Result<(), Shortage> {
+        const BLOCK: usize = 8 << 10;
+        let bytes = fixed + varying / BLOCK * BLOCK;
+        if bytes == state.as_ref().map_or(0, Reservation::bytes) {
+            return Ok(());
+        }
+        state.get_or_insert_with(|| self.reservation()).try_resize(bytes)
+    }
+
     pub(crate) fn new(limit: usize, patience: Duration) -> Budget {
         Budget(Arc::new(Shared {
             limit,
@@ -219,21 +238,22 @@ impl Reservation {
         self.ticket.take_if(|_| bytes == 0);
     }
 
-    /// Moves at most `bytes` to a reservation of their own. That is for a job on the pool to own,
-    /// since a job can outlive the request that gave it up.
+    /// Moves at most `bytes` to a new reservation. A job on the pool needs its own, since it can
+    /// outlive the request that started it.
     pub(crate) fn split(&mut self, bytes: usize) -> Reservation {
         let bytes = bytes.min(self.bytes);
         self.bytes -= bytes;
         Reservation { budget: self.budget.clone(), bytes, ticket: None }
     }
 
-    /// Makes this the reservation of `buffer` alone, until the last of the result is dropped.
+    /// Resizes this reservation to `buffer` and ties it to that. It is given back when the last
+    /// clone of the result is dropped.
     pub(crate) fn attach(mut self, buffer: Vec<u8>) -> Bytes {
         self.settle(buffer.len());
         Bytes::from_owner(Attached { buffer, _memory: self })
     }
 
-    /// Whether it may grow to `bytes` ahead of all who wait.
+    /// Whether it may grow to `bytes` now: it is small, or no waiter is ahead of it.
     fn has_turn(&self, bytes: usize) -> bool {
         let is_first = || {
             let first = self.budget.queue().keys().next().copied();
@@ -253,8 +273,7 @@ impl Reservation {
         Ok(())
     }
 
-    /// Like [`Reservation::take`], where what the cache can free is as good as free. Nothing is
-    /// unloaded unless that is enough.
+    /// Like [`Reservation::take`], but unloads from the cache if that would free enough.
     fn take_or_unload(&mut self, bytes: usize) -> Result<(), usize> {
         let Err(missing) = self.take(bytes) else {
             return Ok(());
@@ -271,17 +290,17 @@ impl Reservation {
     async fn wait_for(&mut self, bytes: usize) -> Result<(), Shortage> {
         let budget = self.budget.clone();
         let ticket = *self.ticket.get_or_insert_with(|| budget.0.next_ticket.fetch_add(1, Relaxed));
-        let place = Place::take(&budget, ticket, self.bytes);
+        let entry = QueueEntry::take(&budget, ticket, self.bytes);
         let wait = async {
             loop {
                 let changed = budget.0.changed.notified();
-                if place.must_give_way() {
+                if entry.must_give_way() {
                     return Err(Shortage::Busy);
                 }
                 if self.has_turn(bytes) {
                     match self.take_or_unload(bytes) {
                         Ok(()) => return Ok(()),
-                        Err(missing) => place.ask_later_waiters_for(missing),
+                        Err(missing) => entry.ask_later_waiters_for(missing),
                     }
                 }
                 timeout(LOOK_AGAIN, changed).await.ok();
@@ -298,17 +317,17 @@ impl Drop for Reservation {
 }
 
 /// An entry in the queue, which leaves it on drop.
-struct Place<'a> {
+struct QueueEntry<'a> {
     budget: &'a Budget,
     ticket: u64,
 }
 
-impl Place<'_> {
-    fn take(budget: &Budget, ticket: u64, held: usize) -> Place<'_> {
+impl QueueEntry<'_> {
+    fn take(budget: &Budget, ticket: u64, held: usize) -> QueueEntry<'_> {
         let mut queue = budget.queue();
         queue.insert(ticket, Waiter { held, must_give_way: false });
         budget.0.has_waiters.store(true, Relaxed);
-        Place { budget, ticket }
+        QueueEntry { budget, ticket }
     }
 
     fn must_give_way(&self) -> bool {
@@ -329,7 +348,7 @@ impl Place<'_> {
     }
 }
 
-impl Drop for Place<'_> {
+impl Drop for QueueEntry<'_> {
     fn drop(&mut self) {
         let mut queue = self.budget.queue();
         queue.remove(&self.ticket);

@@ -40,9 +40,17 @@ pub enum Pack {
 
 impl Pack {
     /// Every pack.
+    ///
+    /// ```
+    /// assert!(fyke::Pack::ALL.contains(&fyke::Pack::Secrets));
+    /// ```
     pub const ALL: &[Pack] = &[Pack::Secrets, Pack::Pii];
 
     /// Its name in a query, in JSON and on the command line.
+    ///
+    /// ```
+    /// assert_eq!(fyke::Pack::Secrets.name(), "secrets");
+    /// ```
     pub fn name(self) -> &'static str {
         match self {
             Pack::Secrets => "secrets",
@@ -52,6 +60,11 @@ impl Pack {
 
     /// Its rules. Each has an id such as `secrets/github-token`, and is
     /// [`verbatim`](crate::RegexOptions::verbatim). A later release may add rules or change them.
+    ///
+    /// ```
+    /// let mut ids = fyke::Pack::Pii.patterns().filter_map(|pattern| pattern.id);
+    /// assert!(ids.any(|id| id == "pii/email"));
+    /// ```
     pub fn patterns(self) -> impl Iterator<Item = Pattern<'static>> {
         static SECRETS: LazyLock<Vec<Rule>> = LazyLock::new(secrets::rules);
         static PII: LazyLock<Vec<Rule>> = LazyLock::new(pii::rules);
@@ -63,7 +76,12 @@ impl Pack {
     }
 }
 
-/// A name that no [`Pack`] has.
+/// The error from parsing a name that no [`Pack`] has.
+///
+/// ```
+/// let error = "passwords".parse::<fyke::Pack>().unwrap_err();
+/// assert!(error.to_string().starts_with("unknown pack"));
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("unknown pack {0:?}: use {names}", names = names())]
 pub struct UnknownPack(String);

@@ -102,7 +102,8 @@ fn ipv4() -> Rule {
         .except_in_match(r"^[^0-9]*[0-9](?:\.[0-9]+){4}")
 }
 
-/// Global, local and multicast addresses. To take any first group would take `x[1::2]` too.
+/// Global, local and multicast addresses. Accepting any first group would also match code such as
+/// `x[1::2]`.
 fn ipv6() -> Rule {
     let first = "(?i-u:[23][0-9a-f]{3}|f[c-f][0-9a-f]{2}|64:ff9b)";
     let group = "[0-9A-Fa-f]{1,4}";

@@ -69,7 +69,8 @@ const TOKENS: &[(&str, &str)] = &[
     ("xai-key", r"xai-[A-Za-z0-9]{60,}"),
 ];
 
-/// Tokens whose prefix also occurs inside words, as `sk-` does in `task-`. They must begin one.
+/// Tokens whose prefix also occurs inside words, as `sk-` does in `task-`. They count only at the
+/// start of a word.
 const WORD_TOKENS: &[(&str, &str)] = &[
     ("aws-key-id", r"A[KS]IA[A-Z0-9]{16,}"),
     ("google-refresh-token", r"1//0[A-Za-z0-9_-]{40,}"),
@@ -162,7 +163,8 @@ fn credentials() -> [Rule; 7] {
     let url = format!(r"(?:://|:\\/\\/){user}:(?<value>{password})@");
 
     let scheme = "(?i-u:basic|bearer|token|bot|api-?key|key|negotiate|ntlm|oauth|splunk|ssws)";
-    // A space alone does not follow the name of a header, and prose has "authorization token".
+    // Require a sign after the header's name, since prose has "authorization token" with only a
+    // space.
     let header = format!(r#"(?i-u:authorization)[ \\\]]{{0,3}}[:="'](?:{ASSIGNMENT})?"#);
     let token = "[A-Za-z0-9+/_~-][A-Za-z0-9+/_~.:|%=-]";
     let word = "^[A-Za-z][a-z]*[.:]?$";

@@ -20,9 +20,9 @@ use super::App;
 /// The silence before each TCP keep-alive probe.
 const KEEPALIVE: Duration = Duration::from_secs(30);
 
-/// A closing connection is dropped once the client has been silent for this long,
+/// A closing connection is dropped once the client has been silent for this long.
 const LINGER_SILENCE: Duration = Duration::from_secs(1);
-/// and after this long in any case.
+/// A closing connection is dropped after this long, even if the client is still sending.
 const LINGER_TOTAL: Duration = Duration::from_secs(30);
 
 /// Serves every connection to `listener` in a task of its own, until the future is dropped.
@@ -31,7 +31,8 @@ pub(super) async fn accept(listener: TcpListener, router: Router, app: &Arc<App>
         match listener.accept().await {
             Ok((socket, _)) => drop(app.tasks.spawn(serve(socket, router.clone(), app.clone()))),
             Err(error) => {
-                // Usually the process is out of files, which only time can mend.
+                // Usually the process has run out of file descriptors, so wait for some to be
+                // closed.
                 tracing::warn!(%error, "cannot accept a connection");
                 sleep(Duration::from_millis(100)).await;
             }
@@ -41,7 +42,8 @@ pub(super) async fn accept(listener: TcpListener, router: Router, app: &Arc<App>
 
 async fn serve(socket: TcpStream, router: Router, app: Arc<App>) {
     socket.set_nodelay(true).ok();
-    // The system finds the dead peers among those that may be silent and cannot be pinged.
+    // TCP keep-alive finds dead peers on HTTP connections, which may be silent and cannot be
+    // pinged.
     let probes = TcpKeepalive::new().with_time(KEEPALIVE).with_interval(KEEPALIVE);
     SockRef::from(&socket).set_tcp_keepalive(&probes).ok();
     let patience = app.limits.write_timeout;

@@ -15,8 +15,8 @@ use axum::response::Response;
 use http_body_util::BodyExt;
 
 use super::App;
-use super::problem::{Code, Problem};
-use super::stream::NDJSON;
+use super::headers::NDJSON;
+use crate::protocol::problem::{Code, Problem};
 
 /// The error with which the body of a reply breaks off.
 #[derive(Debug, thiserror::Error)]

@@ -6,8 +6,9 @@
 //! ready to run, so a token or a request never queues behind the rest.
 //!
 //! All pattern sets share one lane. Each index has its own, because an index is read from mapped
-//! files, and any read may wait for the disk. Its work therefore never runs on a thread that other
-//! streams depend on, and takes no place that they want.
+//! files, and any read may wait for the disk. Its work therefore takes no place that other streams
+//! want, and hands the thread's other tasks to another thread. That costs more than a token does,
+//! so light work skips it while the index is *warm*: while a long streak of such work has not waited.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError, Weak};
@@ -18,6 +19,12 @@ use tokio::task::{block_in_place, coop, yield_now};
 
 /// Bulk work gives up its place after the slice with which it has run this long.
 const TURN: Duration = Duration::from_micros(200);
+
+/// An index is warm after this much light work in a row that has ended within a [`TURN`].
+const WARM_STREAK: u32 = 256;
+
+/// A pause this long ends a streak, since the index's pages may have been evicted meanwhile.
+const WARM_FOR: Duration = Duration::from_secs(1);
 
 /// The lanes of a server.
 pub(crate) struct Lanes {
@@ -32,25 +39,32 @@ pub(crate) struct Lane {
     bulk: Semaphore,
     /// The places for light work on an index. Light work on a set needs none.
     light: Option<Semaphore>,
+    streak: Mutex<Streak>,
+}
+
+/// A run of light work on an index in which nothing has waited for the disk.
+#[derive(Default)]
+struct Streak {
+    length: u32,
+    ended: Option<Instant>,
 }
 
 impl Lanes {
     pub(crate) fn new() -> Lanes {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let sets = Lane { places: cores, bulk: Semaphore::new(cores), light: None };
+        let sets = Lane::new(cores, false);
         Lanes { sets: Arc::new(sets), indexes: Mutex::default() }
     }
 
-    pub(crate) fn of_sets(&self) -> Arc<Lane> {
-        Arc::clone(&self.sets)
+    /// The lane of the index with this name, or for `None` the one that all pattern sets share.
+    pub(crate) fn of(&self, index: Option<&str>) -> Arc<Lane> {
+        index.map_or_else(|| Arc::clone(&self.sets), |name| self.of_index(name))
     }
 
     pub(crate) fn of_index(&self, name: &str) -> Arc<Lane> {
         let mut lanes = self.indexes.lock().unwrap_or_else(PoisonError::into_inner);
         lanes.get(name).and_then(Weak::upgrade).unwrap_or_else(|| {
-            let places = self.sets.places;
-            let light = Some(Semaphore::new(places));
-            let lane = Arc::new(Lane { places, bulk: Semaphore::new(places), light });
+            let lane = Arc::new(Lane::new(self.sets.places, true));
             lanes.retain(|_, lane| lane.strong_count() > 0);
             lanes.insert(name.to_owned(), Arc::downgrade(&lane));
             lane
@@ -59,14 +73,28 @@ impl Lanes {
 }
 
 impl Lane {
+    fn new(places: usize, is_of_index: bool) -> Lane {
+        let light = is_of_index.then(|| Semaphore::new(places));
+        Lane { places, bulk: Semaphore::new(places), light, streak: Mutex::default() }
+    }
+
     /// Does light `work`.
     pub(crate) async fn light<T>(&self, work: impl FnOnce() -> T) -> T {
         let Some(places) = &self.light else {
             return work();
         };
+        let streak = || self.streak.lock().unwrap_or_else(PoisonError::into_inner);
+        let timed = || {
+            let (started, result) = (Instant::now(), work());
+            streak().note(started, Instant::now());
+            result
+        };
+        if streak().is_warm(Instant::now()) {
+            return timed();
+        }
         let _place = places.acquire().await;
         // Another thread takes over this one's tasks if the work does not end at once.
-        block_in_place(work)
+        block_in_place(timed)
     }
 
     /// Takes one turn at bulk work: calls `slice` until it has a result, or the turn is over.
@@ -78,12 +106,29 @@ impl Lane {
         }
         let result = run_for_a_turn(slice);
         if !is_alone {
-            // With the place still taken, the thread has no other scan to run, and polls the sockets.
+            // Yield while still holding the place. The thread then has no other scan to run, and so
+            // polls the sockets.
             yield_now().await;
         } else if result.is_none() {
             pause().await;
         }
         result
+    }
+}
+
+impl Streak {
+    fn note(&mut self, started: Instant, ended: Instant) {
+        let goes_on = self.is_recent(started) && ended - started < TURN;
+        self.length = if goes_on { self.length.saturating_add(1) } else { 0 };
+        self.ended = Some(ended);
+    }
+
+    fn is_warm(&self, now: Instant) -> bool {
+        self.length >= WARM_STREAK && self.is_recent(now)
+    }
+
+    fn is_recent(&self, now: Instant) -> bool {
+        self.ended.is_some_and(|ended| now - ended < WARM_FOR)
     }
 }
 
@@ -115,6 +160,18 @@ mod tests {
 
     use super::*;
 
+    #[test]
+    fn one_wait_or_pause_makes_an_index_cold() {
+        let (mut streak, now) = (Streak::default(), Instant::now());
+        for _ in 0..=WARM_STREAK {
+            assert!(!streak.is_warm(now));
+            streak.note(now, now + TURN / 2);
+        }
+        assert!(streak.is_warm(now + TURN) && !streak.is_warm(now + 2 * WARM_FOR));
+        streak.note(now, now + TURN);
+        assert!(!streak.is_warm(now + TURN));
+    }
+
     #[tokio::test(flavor = "multi_thread", worker_threads = 1)]
     async fn an_index_that_waits_for_the_disk_stalls_only_its_own_bulk_work() {
         let lanes = Arc::new(Lanes::new());
@@ -131,7 +188,7 @@ mod tests {
         assert_eq!(lanes.of_index("cold").bulk(|| Some(0)).now_or_never(), None);
 
         let others = tokio::spawn(async move {
-            let scan = lanes.of_sets().bulk(|| Some(1)).await;
+            let scan = lanes.of(None).bulk(|| Some(1)).await;
             let other_index = lanes.of_index("warm").bulk(|| Some(2)).await;
             (scan, other_index, lanes.of_index("cold").light(|| 3).await)
         });

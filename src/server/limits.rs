@@ -23,6 +23,10 @@ pub(crate) struct Limits {
     #[arg(long, env = "FYKE_MAX_FRAME_BYTES", default_value = "16MiB", value_name = "SIZE", value_parser = size)]
     pub max_frame_bytes: usize,
 
+    /// The largest record that has to be held whole, such as a JSON value or an event
+    #[arg(long, env = "FYKE_MAX_RECORD_BYTES", default_value = "4MiB", value_name = "SIZE", value_parser = size)]
+    pub max_record_bytes: usize,
+
     /// The longest pattern
     #[arg(long, env = "FYKE_MAX_PATTERN_BYTES", default_value = "1MiB", value_name = "SIZE", value_parser = size)]
     pub max_pattern_bytes: usize,
@@ -118,7 +122,8 @@ impl Limits {
         }
     }
 
-    /// How many heavy jobs run at once. Some more than the cores let a short job pass long ones.
+    /// How many heavy jobs run at once. Running more than there are cores lets a short job overtake
+    /// long ones.
     pub(crate) fn jobs(&self) -> usize {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         self.max_jobs.map_or(cores.max(4), usize::from)

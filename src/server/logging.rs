@@ -35,17 +35,18 @@ enum Format {
 }
 
 /// The running log. Dropping it writes out what is waiting.
-pub(crate) struct Log {
+pub(crate) struct Logger {
     queue: Arc<Queue>,
     flushed: mpsc::Receiver<()>,
 }
 
-/// Lines on their way to the thread that writes them. `None` asks it to say when it gets there.
+/// Lines on their way to the thread that writes them. `None` asks that thread to report when it has
+/// written all before.
 struct Queue(mpsc::SyncSender<Option<Vec<u8>>>);
 
-impl Log {
+impl Logger {
     /// Starts the process's log.
-    pub(crate) fn start(flags: LogFlags) -> io::Result<Log> {
+    pub(crate) fn start(flags: LogFlags) -> io::Result<Logger> {
         let (lines, waiting) = mpsc::sync_channel::<Option<Vec<u8>>>(BACKLOG_LINES);
         let (confirm, flushed) = mpsc::channel();
         thread::Builder::new().name("fyke-log".into()).spawn(move || {
@@ -71,11 +72,11 @@ impl Log {
             let cause = panic.payload().downcast_ref::<&'static str>();
             tracing::error!(place = panic.location().map(tracing::field::display), cause, "panic");
         }));
-        Ok(Log { queue, flushed })
+        Ok(Logger { queue, flushed })
     }
 }
 
-impl Drop for Log {
+impl Drop for Logger {
     fn drop(&mut self) {
         if self.queue.0.try_send(None).is_ok() {
             self.flushed.recv_timeout(FLUSH_TIMEOUT).ok();

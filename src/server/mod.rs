@@ -4,16 +4,15 @@ mod access;
 mod connection;
 mod console;
 mod extract;
+mod headers;
 mod http10;
 mod lanes;
 mod limits;
 mod logging;
 mod observe;
 mod openapi;
-mod problem;
 mod routes;
 mod stream;
-pub(crate) mod wire;
 
 use std::io;
 use std::sync::Arc;
@@ -31,14 +30,12 @@ use crate::store::Store;
 pub(crate) use access::{Access, AccessFlags};
 use lanes::Lanes;
 pub(crate) use limits::Limits;
-pub(crate) use logging::{Log, LogFlags};
+pub(crate) use logging::{LogFlags, Logger};
 use observe::Metrics;
-// The command line reads lists and writes messages as the server does.
+// The command line reads and writes lists of patterns as the server does.
 pub(crate) use routes::patterns::{
-    ListFormat, PatternFields, PatternOptions, RegexSource, Upload, parse_set,
+    ListFormat, ListOptions, PatternOptions, Upload, is_used, parse_set, write_patterns, write_set,
 };
-pub(crate) use routes::streams::{SetMatcher, StreamQuery};
-pub(crate) use stream::{Format, Session, Step};
 
 /// What all requests share.
 pub(crate) struct App {

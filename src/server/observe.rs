@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use axum::extract::{MatchedPath, Request, State};
-use axum::http::{HeaderName, HeaderValue};
+use axum::http::HeaderValue;
 use axum::middleware::Next;
 use axum::response::Response;
 use prometheus_client::metrics::counter::Counter;
@@ -18,13 +18,13 @@ use prometheus_client::registry::Registry;
 use uuid::Uuid;
 
 use super::App;
-use super::problem::Problem;
-
-pub(super) const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");
+use super::headers::REQUEST_ID;
+use crate::catalog::sets::Meters;
+use crate::protocol::problem::Problem;
 
 const METHODS: [&str; 7] = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"];
 
-/// Machines call these every few seconds.
+/// The routes that probes and scrapers call every few seconds.
 const POLLED: [&str; 3] = ["/healthz", "/readyz", "/metrics"];
 
 type Labels<const N: usize> = [(&'static str, String); N];
@@ -33,6 +33,7 @@ pub(super) struct Metrics {
     requests: Family<Labels<3>, Counter>,
     durations: Family<Labels<2>, Histogram>,
     pub(super) stream_bytes: Counter,
+    pub(super) matches: Meters,
 }
 
 impl Metrics {
@@ -43,17 +44,23 @@ impl Metrics {
                 Histogram::new(exponential_buckets(0.000_25, 4.0, 10))
             }),
             stream_bytes: Counter::default(),
+            matches: Meters::default(),
         }
     }
 }
 
 /// The metrics as they are now, in Prometheus's text format.
 pub(super) fn render_metrics(app: &App) -> String {
-    let Metrics { requests, durations, stream_bytes } = &app.metrics;
+    let Metrics { requests, durations, stream_bytes, matches } = &app.metrics;
     let mut registry = Registry::with_prefix("fyke");
     registry.register("requests", "Requests that were answered", requests.clone());
     registry.register("request_duration_seconds", "Time until the reply began", durations.clone());
     registry.register("stream_bytes", "Text received by streams and scans", stream_bytes.clone());
+    let by_id = Family::<Labels<2>, Counter>::default();
+    for (set, id, count) in matches.read() {
+        by_id.get_or_create(&[("set", set), ("id", id)]).inc_by(count);
+    }
+    registry.register("matches", "Matches of stored sets, by the id of their pattern", by_id);
     for (name, help, value) in [
         (
             "streams_open",

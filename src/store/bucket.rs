@@ -19,7 +19,7 @@ use super::error::explain;
 
 /// Opens the part of a bucket below `prefix`, as the `AWS_*` variables describe it.
 pub(super) async fn open(name: &str, prefix: &Path) -> Result<Arc<dyn ObjectStore>, String> {
-    // This fails only when a provider is there already.
+    // This fails only if a TLS provider is installed already.
     #[expect(
         deprecated,
         reason = "ring has no post-quantum key exchange, but is far less to build"
@@ -69,7 +69,8 @@ pub(super) async fn open(name: &str, prefix: &Path) -> Result<Arc<dyn ObjectStor
     }
 }
 
-/// Tries all that a log relies on with one object, and says what does not hold.
+/// Tests with one object that the bucket has the guarantees that a log relies on. Returns the first
+/// that it lacks.
 async fn flaw(objects: &dyn ObjectStore) -> object_store::Result<Option<&'static str>> {
     let folder = Path::from("checks").join(Uuid::new_v4().simple().to_string());
     let (before, path) = (folder.clone().join("0"), folder.clone().join("1"));
@@ -97,7 +98,8 @@ async fn flaw(objects: &dyn ObjectStore) -> object_store::Result<Option<&'static
     Ok(flaw)
 }
 
-/// The `AWS_*` variables. An empty one counts as unset: templates leave them so for want of a value.
+/// The `AWS_*` variables. An empty one counts as unset, since deployment templates leave unused
+/// ones empty.
 fn variables() -> BTreeMap<String, OsString> {
     let named = env::vars_os().filter_map(|(name, value)| Some((name.into_string().ok()?, value)));
     named.filter(|(name, value)| name.starts_with("AWS_") && !value.is_empty()).collect()

@@ -13,24 +13,24 @@ use super::Error;
 
 /// The folder that holds the copies.
 #[derive(Debug)]
-pub(super) struct Cache {
+pub(super) struct DiskCache {
     folder: PathBuf,
     limit: u64,
     used: Arc<AtomicU64>,
 }
 
-/// The bytes that one copy takes in a [`Cache`]. Dropping this gives them back.
+/// The bytes that one copy takes in a [`DiskCache`]. Dropping this gives them back.
 #[derive(Debug)]
-pub(super) struct Reservation {
+pub(super) struct CacheRoom {
     bytes: u64,
     used: Arc<AtomicU64>,
 }
 
-impl Cache {
+impl DiskCache {
     /// Creates `folder` if need be, and checks that it takes files. This blocks.
-    pub(super) fn open(folder: PathBuf, limit: Option<usize>) -> Result<Cache, String> {
+    pub(super) fn open(folder: PathBuf, limit: Option<usize>) -> Result<DiskCache, String> {
         let limit = limit.map_or(u64::MAX, |limit| limit as u64);
-        let cache = Cache { folder, limit, used: Arc::default() };
+        let cache = DiskCache { folder, limit, used: Arc::default() };
         fs::create_dir_all(&cache.folder).and_then(|()| cache.new_file()).map_err(|error| {
             let folder = cache.folder.display();
             format!("cannot write in {folder} ({error}); choose another folder with --cache")
@@ -47,23 +47,28 @@ impl Cache {
         self.used.load(Relaxed)
     }
 
+    /// The bytes that can still be reserved.
+    pub(super) fn free(&self) -> u64 {
+        self.limit.saturating_sub(self.used())
+    }
+
     /// Reserves `bytes` if they fit within the limit.
-    pub(super) fn reserve(&self, bytes: u64) -> Result<Reservation, Error> {
+    pub(super) fn reserve(&self, bytes: u64) -> Result<CacheRoom, Error> {
         let grow = |used: u64| used.checked_add(bytes).filter(|&total| total <= self.limit);
         match self.used.fetch_update(Relaxed, Relaxed, grow) {
-            Ok(_) => Ok(Reservation { bytes, used: self.used.clone() }),
+            Ok(_) => Ok(CacheRoom { bytes, used: self.used.clone() }),
             Err(used) => Err(Error::CacheFull { needed: bytes, used, limit: self.limit }),
         }
     }
 
     /// Reserves `bytes`, even if that passes the limit.
-    pub(super) fn reserve_anyway(&self, bytes: u64) -> Reservation {
+    pub(super) fn reserve_anyway(&self, bytes: u64) -> CacheRoom {
         self.used.fetch_add(bytes, Relaxed);
-        Reservation { bytes, used: self.used.clone() }
+        CacheRoom { bytes, used: self.used.clone() }
     }
 }
 
-impl Drop for Reservation {
+impl Drop for CacheRoom {
     fn drop(&mut self) {
         self.used.fetch_sub(self.bytes, Relaxed);
     }

@@ -13,14 +13,12 @@ use object_store::ObjectStoreExt;
 use object_store::path::Path;
 use serde::de::{DeserializeOwned, IgnoredAny};
 
+use super::blob::ABANDONED_AFTER;
 use super::log::KEPT_NUMBERS;
-use super::{Blob, Error, Log, Place};
+use super::{Blob, Error, Log, Medium};
 
-/// The age at which a blob that was never committed counts as abandoned.
-pub(super) const ABANDONED_AFTER: Duration = Duration::from_hours(6);
-
-/// A file from before the returned time is not part of a write in progress. `alone_at` is a moment
-/// when no other server was running, if one is known.
+/// The time before which an uncommitted file counts as abandoned. `alone_at` is a moment when no
+/// other server was running, if one is known.
 pub(super) fn abandoned_before(alone_at: Option<SystemTime>) -> SystemTime {
     let by_age = SystemTime::now() - ABANDONED_AFTER;
     alone_at.map_or(by_age, |alone_at| alone_at.max(by_age))
@@ -47,8 +45,8 @@ impl Log {
         outcome
     }
 
-    /// Follows up a deletion whose outcome is unknown. If it has happened, a client that repeats
-    /// it finds nothing to delete, so nobody else would clean up.
+    /// Schedules a clean-up after a deletion whose outcome is unknown. If the deletion did happen,
+    /// a client that repeats it finds nothing to delete, so nothing else would clean up.
     pub(super) fn clean_later_if_deleted(&self) {
         self.repeat_removal(self.prefix.clone().join("log"), |log| async move {
             match log.head().await? {
@@ -136,11 +134,11 @@ impl Log {
         Ok(())
     }
 
-    /// The blobs that are too old for a first commit.
+    /// The ids of the blobs that are old enough to be abandoned, if no manifest names them.
     async fn old_blobs(&self) -> Result<HashSet<String>, Error> {
-        let limit = abandoned_before(match &*self.store.place {
-            Place::Folder(folder) => folder.alone_at,
-            Place::Remote { .. } => None,
+        let limit = abandoned_before(match &*self.store.medium {
+            Medium::Folder(folder) => folder.alone_at,
+            Medium::Remote { .. } => None,
         });
         let folder = self.prefix.clone().join("blobs");
         let mut listing = self.store.objects.list(Some(&folder));

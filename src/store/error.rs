@@ -17,7 +17,7 @@ pub(crate) enum Error {
     /// The object is intact, but has a format, a field or a value that this fyke does not know.
     #[error("the stored object {object} was written by a newer fyke ({cause}); upgrade fyke")]
     NewerFormat { object: String, cause: String },
-    /// Nothing was stored.
+    /// `--store-format` forbids the format that a write needs. Nothing was stored.
     #[error(
         "this write needs stored format {needed}, and the server runs with --store-format {limit}; \
          leave out the options that need it, or raise that flag once every server reads the format"
@@ -30,7 +30,8 @@ pub(crate) enum Error {
          {limit}; delete an index, or raise the server's --max-cache-bytes"
     )]
     CacheFull { needed: u64, used: u64, limit: u64 },
-    /// A commit that fails so may have happened all the same. The head will tell.
+    /// The store did not answer. A commit that fails this way may still have happened: read the
+    /// head to find out.
     #[error("the store cannot be used ({0}); check it and try again")]
     Unavailable(String),
 }

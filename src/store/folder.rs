@@ -1,10 +1,10 @@
 //! What a store in a folder needs beyond `object_store`: tidying up after a crash, and protecting
 //! mapped files.
 //!
-//! A crash leaves files that look just like those of another server's write in progress. They can go
-//! at once only if no other server has the folder open. To show that it does, every server holds a
-//! shared lock on the file `lock`. A server whose lock others might not see creates the file
-//! `shared` instead, and from then on no server takes itself to be alone.
+//! A crash leaves files that look just like those of another server's write in progress. They can
+//! be removed at once only if no other server has the folder open. To show its presence, every
+//! server holds a shared lock on the file `lock`. A server whose lock others might not see creates
+//! the file `shared` instead, and from then on no server takes itself to be alone.
 
 use std::fs::{self, File};
 use std::io;

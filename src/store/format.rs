@@ -14,15 +14,17 @@ pub(crate) enum Format {
     V1 = 1,
     /// For sets with options that format 1 cannot hold.
     V2 = 2,
+    /// For indexes that fold, and for patched sets.
+    V3 = 3,
 }
 
 impl Format {
     /// The newest format that this fyke reads and writes.
-    pub(crate) const NEWEST: Format = Format::V2;
+    pub(crate) const NEWEST: Format = Format::V3;
 
     /// The format `number`, if this fyke knows it.
     pub(super) fn from_number(number: u32) -> Option<Format> {
-        [Format::V1, Format::V2].into_iter().find(|format| format.number() == number)
+        [Format::V1, Format::V2, Format::V3].into_iter().find(|format| format.number() == number)
     }
 
     pub(super) fn number(self) -> u32 {

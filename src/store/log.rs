@@ -16,7 +16,8 @@ use uuid::Uuid;
 
 use super::{Blob, Error, Format, Kind, Store, object};
 
-/// Clean-up frees a number only when the head is at least this far past it.
+/// Clean-up removes a manifest, which frees its number, only when the head is at least this far
+/// past it.
 pub(super) const KEPT_NUMBERS: u64 = 64;
 
 /// The history of one name. Its numbers start at 1 and go on through deletions.
@@ -25,7 +26,7 @@ pub(crate) struct Log {
     pub(super) store: Store,
     pub(super) kind: Kind,
     pub(super) prefix: Path,
-    /// The blobs that manifests below this number left behind have been removed.
+    /// Clean-up has already removed the unneeded blobs of the manifests below this number.
     pub(super) cleaned_below: Arc<AtomicU64>,
 }
 
@@ -37,7 +38,8 @@ pub(crate) struct Manifest {
     #[serde(skip)]
     pub(crate) format: Format,
     pub(crate) number: u64,
-    /// The first number after the last tombstone. Versions below it belong to a deleted namesake.
+    /// The first number after the last tombstone. Versions below it belong to a deleted set or
+    /// index of the same name.
     pub(crate) since: u64,
     /// Everything that this version needs, in the order given to [`Log::commit`].
     pub(crate) blobs: Vec<Blob>,
@@ -63,7 +65,7 @@ impl Log {
         Log { store, kind, prefix, cleaned_below: Arc::default() }
     }
 
-    /// The newest manifest, or nothing if the name was never written.
+    /// The newest manifest, or `None` if the name was never written.
     pub(crate) async fn head(&self) -> Result<Option<Manifest>, Error> {
         self.head_after(0).await
     }
@@ -100,7 +102,7 @@ impl Log {
         }
     }
 
-    /// What was committed as the body of `manifest`; nothing for a tombstone.
+    /// What was committed as the body of `manifest`, or `None` for a tombstone.
     ///
     /// `T` must deny unknown fields, so that a newer fyke's are reported and never ignored.
     pub(crate) fn body<T: DeserializeOwned>(
@@ -166,9 +168,9 @@ impl Log {
         self.claim(&manifest).await.map(|()| manifest)
     }
 
-    /// Makes `manifest` the only one that its number ever had.
+    /// Stores `manifest`, and succeeds only if no other manifest ever had its number.
     ///
-    /// Creating it is not enough, since clean-up frees old numbers. But it frees only those
+    /// A create-only write is not enough, since clean-up frees old numbers. But it frees only those
     /// [`KEPT_NUMBERS`] behind the head. So if the head is nearer than that afterwards, the number
     /// was never freed, however long this writer slept. If it is not, a second creation is
     /// harmless: nobody is told of it, and readers take the highest number.

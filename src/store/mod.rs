@@ -3,8 +3,12 @@
 //! Every set and index has a [`Log`] of numbered [`Manifest`]s, which name immutable [`Blob`]s. A
 //! writer stores its blobs, then creates the next number. Only one creation of a number succeeds,
 //! and that alone orders the commits of any number of servers.
+//!
+//! The newest manifest of a log is its *head*. A *tombstone* is a manifest that marks the set or
+//! index as deleted.
 
 mod blob;
+mod blob_io;
 mod bucket;
 mod cache;
 mod clean;
@@ -13,6 +17,8 @@ mod error;
 mod flags;
 mod folder;
 mod format;
+#[cfg(test)]
+pub(crate) mod fuzz;
 mod location;
 mod log;
 mod object;
@@ -29,7 +35,7 @@ use object_store::ObjectStore;
 use object_store::path::Path;
 
 pub(crate) use self::blob::Blob;
-use self::cache::Cache;
+use self::cache::DiskCache;
 pub(crate) use self::error::Error;
 pub(crate) use self::flags::StoreFlags;
 use self::folder::Folder;
@@ -43,7 +49,7 @@ use self::transfer::Uploads;
 #[derive(Clone, Debug)]
 pub(crate) struct Store {
     objects: Arc<dyn ObjectStore>,
-    place: Arc<Place>,
+    medium: Arc<Medium>,
     removals: Arc<Removals>,
     /// The newest format that may be written. Every known format is read.
     format_limit: Format,
@@ -56,11 +62,12 @@ pub(crate) enum Kind {
     Index,
 }
 
-/// What it takes to store and map blobs, which differs between a folder and a bucket.
+/// What storing and mapping blobs needs besides `ObjectStore`. That differs between a folder and a
+/// bucket.
 #[derive(Debug)]
-enum Place {
+enum Medium {
     Folder(Folder),
-    Remote { cache: Cache, uploads: Uploads },
+    Remote { cache: DiskCache, uploads: Uploads },
 }
 
 impl Store {
@@ -71,7 +78,7 @@ impl Store {
             Location::Folder(root) => Store::folder(root).map_err(|error| error.to_string())?,
             Location::Bucket { name, prefix } => {
                 let folder = flags.cache.unwrap_or_else(std::env::temp_dir);
-                let cache = Cache::open(folder, flags.max_cache_bytes)?;
+                let cache = DiskCache::open(folder, flags.max_cache_bytes)?;
                 let objects = bucket::open(name, prefix).await;
                 Store::remote(objects.map_err(|cause| format!("{location}: {cause}"))?, cache)
             }
@@ -82,19 +89,19 @@ impl Store {
     /// Opens the store in the folder `root`, which is created if need be. This blocks.
     pub(crate) fn folder(root: &std::path::Path) -> Result<Store, Error> {
         let folder = Folder::open(root)?;
-        Ok(Store::new(folder.objects.clone(), Place::Folder(folder)))
+        Ok(Store::new(folder.objects.clone(), Medium::Folder(folder)))
     }
 
     /// A store in `objects`, which must honour create-only writes and list what it has written.
     /// Mapped blobs are copied to `cache` for as long as they are in use.
-    fn remote(objects: Arc<dyn ObjectStore>, cache: Cache) -> Store {
-        Store::new(objects, Place::Remote { cache, uploads: Uploads::new() })
+    fn remote(objects: Arc<dyn ObjectStore>, cache: DiskCache) -> Store {
+        Store::new(objects, Medium::Remote { cache, uploads: Uploads::new() })
     }
 
-    fn new(objects: Arc<dyn ObjectStore>, place: Place) -> Store {
+    fn new(objects: Arc<dyn ObjectStore>, medium: Medium) -> Store {
         Store {
             objects,
-            place: Arc::new(place),
+            medium: Arc::new(medium),
             removals: Arc::default(),
             format_limit: Format::NEWEST,
         }
@@ -111,9 +118,9 @@ impl Store {
 
     /// The bytes of a bucket's blobs that are copied to the local disk, or on their way there.
     pub(crate) fn cache_bytes(&self) -> u64 {
-        match &*self.place {
-            Place::Folder(_) => 0,
-            Place::Remote { cache, .. } => cache.used(),
+        match &*self.medium {
+            Medium::Folder(_) => 0,
+            Medium::Remote { cache, .. } => cache.used(),
         }
     }
 
@@ -156,7 +163,7 @@ fn encode_name(name: &str) -> String {
     format!("{}={capitals:x}", name.to_ascii_lowercase())
 }
 
-/// The inverse of [`encode_name`]; nothing for a folder that someone else put there.
+/// The inverse of [`encode_name`]. Returns `None` for a folder that fyke did not create.
 fn decode_name(encoded: &str) -> Option<String> {
     let (lower, capitals) = encoded.split_once('=').unwrap_or((encoded, "0"));
     let capitals = u128::from_str_radix(capitals, 16).ok()?;

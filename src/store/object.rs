@@ -18,7 +18,7 @@ use super::{Error, Format};
 pub(super) const HEADER_BYTES: usize = 32;
 const MAGIC: &[u8] = b"fyke";
 
-/// The object whose content is `parts`, joined.
+/// Joins `parts`, and puts the header before them.
 pub(super) fn seal(format: Format, parts: Vec<Bytes>) -> PutPayload {
     let mut checksum = Xxh3Default::new();
     parts.iter().for_each(|part| checksum.update(part));
@@ -30,7 +30,7 @@ pub(super) fn seal(format: Format, parts: Vec<Bytes>) -> PutPayload {
     [Bytes::from(header)].into_iter().chain(parts).collect()
 }
 
-/// The format and the content of `object`, once all of it has been checked.
+/// Checks the header and the checksum of `object`, and returns its format and content.
 pub(super) fn unseal(path: &Path, object: Bytes) -> Result<(Format, Bytes), Error> {
     if object.len() < HEADER_BYTES || !object.starts_with(MAGIC) {
         return Err(Error::damaged(path, "it has no header"));

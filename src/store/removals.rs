@@ -1,4 +1,4 @@
-//! Removals that failed because the store was away, and are repeated in the background.
+//! Removals that failed because the store was unreachable, and are repeated in the background.
 //!
 //! What they remove may be the patterns of a deleted secret set, which must not wait for a sweep.
 
@@ -23,8 +23,8 @@ const GIVE_UP_AFTER: Duration = Duration::from_hours(6);
 pub(super) struct Removals(Mutex<HashMap<Path, AbortHandle>>);
 
 impl Removals {
-    /// Calls `remove` from time to time, until the store is available to it. This replaces an
-    /// earlier removal for `path`, so that a long outage piles up no tasks.
+    /// Calls `remove` again and again, with growing pauses, until the store answers. This replaces
+    /// an earlier removal for `path`, so that a long outage piles up no tasks.
     pub(super) fn repeat<Removal>(&self, path: Path, remove: impl Fn() -> Removal + Send + 'static)
     where
         Removal: Future<Output = Result<(), Error>> + Send,

@@ -19,7 +19,8 @@ use super::transport::{self, Fault};
 /// How often a request is repeated at most.
 const MAX_REPEATS: u32 = 5;
 
-/// A silence takes seconds to notice, so a request gives up at this many.
+/// A request gives up after this many [silences](super::transport), since each takes seconds to
+/// notice.
 const MAX_SILENCES: u32 = 2;
 
 /// The least pause before the first repeat. Each later one is twice as long: 3.1 s in all.
@@ -35,7 +36,7 @@ pub(super) struct Retrying {
     contact: Mutex<Contact>,
 }
 
-/// What recent requests have shown of the bucket.
+/// What recent requests have shown of whether the bucket can be reached.
 #[derive(Debug, Default)]
 struct Contact {
     last_success: Option<Instant>,
@@ -43,7 +44,8 @@ struct Contact {
     outage: Option<(Instant, String)>,
 }
 
-/// The failure of a request that was not sent, with the cause of an earlier one's.
+/// The error for a request that was not sent because of an outage. It holds the cause of the
+/// outage.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
 struct Outage(String);

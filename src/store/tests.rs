@@ -7,7 +7,7 @@ use object_store::memory::InMemory;
 use tempfile::TempDir;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::clean::ABANDONED_AFTER;
+use super::blob::ABANDONED_AFTER;
 use super::log::KEPT_NUMBERS;
 use super::*;
 
@@ -19,8 +19,10 @@ fn in_folder() -> (TempDir, Log) {
 
 fn in_bucket() -> (TempDir, Log) {
     let cache = TempDir::new().unwrap();
-    let store =
-        Store::remote(Arc::new(InMemory::new()), Cache::open(cache.path().into(), None).unwrap());
+    let store = Store::remote(
+        Arc::new(InMemory::new()),
+        DiskCache::open(cache.path().into(), None).unwrap(),
+    );
     (cache, store.log(Kind::Set, "a"))
 }
 
@@ -195,7 +197,7 @@ async fn a_blob_of_several_parts_comes_back_whole() {
 #[tokio::test]
 async fn the_cache_limits_indexes_and_lets_sets_through() {
     let folder = TempDir::new().unwrap();
-    let cache = Cache::open(folder.path().into(), Some(50)).unwrap();
+    let cache = DiskCache::open(folder.path().into(), Some(50)).unwrap();
     let store = Store::remote(Arc::new(InMemory::new()), cache);
     let (index, set) = (store.log(Kind::Index, "a"), store.log(Kind::Set, "a"));
     let (first, second) = (put(&index, "first").await, put(&index, "other").await);

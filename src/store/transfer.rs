@@ -9,7 +9,7 @@ use tokio::io::AsyncWriteExt;
 use tokio::sync::Semaphore;
 
 use super::Error;
-use super::cache::Cache;
+use super::cache::DiskCache;
 
 /// How many large requests may upload at once. More would only share the same link, until each is
 /// so slow that the bucket drops it.
@@ -70,7 +70,8 @@ impl Uploads {
         requests.buffer_unordered(UPLOADS_IN_FLIGHT).try_collect().await
     }
 
-    /// Runs `request` once it has a place. Its deadlines start only then.
+    /// Runs `request` once fewer than [`UPLOADS_IN_FLIGHT`] are running. Its deadlines start only
+    /// then.
     async fn in_turn<T>(&self, request: impl Future<Output = T>) -> T {
         let _place = self.places.acquire().await;
         request.await
@@ -81,7 +82,7 @@ impl Uploads {
 pub(super) async fn download(
     objects: &dyn ObjectStore,
     path: &Path,
-    cache: &Cache,
+    cache: &DiskCache,
 ) -> Result<Option<File>, Error> {
     let mut pieces = match objects.get(path).await {
         Err(object_store::Error::NotFound { .. }) => return Ok(None),

@@ -37,17 +37,18 @@ const SHORT_REPLY_BYTES: u64 = 1 << 20;
 /// The deadline for reading a reply whole. It ends one that trickles for good.
 const SHORT_REPLY_DEADLINE: Duration = Duration::from_mins(5);
 
-/// The error codes of passing faults that S3 sends with a status other than 5xx, even with 200.
+/// The error codes of temporary faults that S3 sends with a status other than 5xx, even with 200.
 const PASSING_CODES: [&str; 3] = ["InternalError", "RequestTimeout", "SlowDown"];
 
-/// A fault that may pass, so that the request is worth repeating.
+/// A fault that may be temporary, so that the request is worth repeating.
 #[derive(Debug, thiserror::Error)]
 pub(super) enum Fault {
     #[error("timed out")]
     Silent,
     #[error("the connection failed")]
     Connection(#[from] reqwest::Error),
-    /// It holds the error's code or status, and not the reply, which may quote credentials.
+    /// The bucket replied with an error. This holds its code or status, and not the reply, which
+    /// may quote credentials.
     #[error("the bucket answered {0}")]
     Refused(String),
 }
@@ -59,7 +60,8 @@ impl From<Fault> for HttpError {
     }
 }
 
-/// Sends `request` once. Replies that refuse it for good, such as 403 and 404, are no fault.
+/// Sends `request` once. A lasting refusal, such as 403 or 404, is returned as a reply and not as a
+/// [`Fault`].
 pub(super) async fn send(
     client: &reqwest::Client,
     request: &HttpRequest,
@@ -142,7 +144,7 @@ async fn next_piece(
     Ok(frame.map(|frame| (frame.into_data().unwrap_or_default(), body)))
 }
 
-/// Fails if a reply reports a fault that may pass.
+/// Fails if a reply reports a fault that may be temporary.
 fn check_reply(method: &Method, status: StatusCode, body: &str) -> Result<(), Fault> {
     let code = error_code(body);
     let may_pass = match status {

@@ -30,11 +30,12 @@ impl AllowFilter {
         self.allowed.insert(first_inside, span);
     }
 
-    /// Takes `matches`, and puts back those that are sure to stay. An `allow` pattern may yet occur
-    /// from `undecided` on.
+    /// Filters `matches` in place: drops the allowed ones, queues those that an `allow` pattern may
+    /// still cover, and adds queued ones that are now safe. `undecided` is the earliest offset at
+    /// which an `allow` pattern may still start.
     ///
-    /// Matches that will be widened to whole symbols are sorted again afterwards. With
-    /// `by_symbol`, those that end in one symbol of `text` therefore leave together.
+    /// Matches that will be widened to whole symbols are sorted again afterwards. With `by_symbol`,
+    /// those that end in the same symbol of `text` are therefore released together.
     pub(super) fn filter(
         &mut self,
         matches: &mut Vec<Match>,
@@ -58,8 +59,9 @@ impl AllowFilter {
         matches.retain(|found| found.overlong || !self.covers(&(found.start..found.end)));
     }
 
-    /// Forgets the occurrences that neither a match from `held` on nor a replay from `floor` needs.
-    /// Returns how far those that start before `held` reach.
+    /// Forgets the `allow` occurrences that matter neither to a match that starts at `held` or
+    /// later, nor to a replay from `floor`. Returns the furthest end of those that start before
+    /// `held`.
     pub(super) fn forget_before(&mut self, held: u64, floor: u64) -> u64 {
         let earlier = self.allowed.partition_point(|span| span.start < held);
         self.allowed.drain(..earlier.saturating_sub(1));

@@ -1,7 +1,8 @@
 //! Saving a stream as a few numbers.
 //!
 //! Everything that a stream holds is a function of its last few bytes, so a token needs no text:
-//! the client sends those bytes again, and the new stream reads them in silence.
+//! the client sends those bytes again, and the new stream reads them without giving output. That is
+//! called the *replay*.
 //!
 //! A token begins with eight little-endian 64-bit numbers: its format, the fingerprint of the
 //! patterns and options, and the first six fields of [`Saved`]. It ends with the XXH3 hash of all
@@ -32,36 +33,42 @@ const LARGEST_COUNTER: u64 = 1 << 62;
 /// A token holds the whole tally, and must fit in a URL.
 const MAX_TALLIED_PATTERNS: usize = 2_000;
 
-/// The point from which a [`Stream`](super::Stream) can be resumed.
+/// The point from which a [`Stream`](super::Stream) can be resumed. See
+/// [`Stream::resume`](super::Stream::resume) for an example.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Checkpoint {
     /// The byte offset from which the text must be pushed again. It lies between two symbols.
     pub from: u64,
-    /// For [`Stream::resume`](super::Stream::resume). It holds no text.
+    /// The stream's state, to pass to [`Stream::resume`](super::Stream::resume). It holds no text.
     pub token: Vec<u8>,
 }
 
-/// A stream's state, but for the text from `from` to `offset`.
+/// The contents of a token. With a replay of the text from `from` to `offset`, it restores a
+/// stream.
 #[derive(Clone, Default)]
 pub(super) struct Saved {
     pub(super) from: u64,
-    /// No undecided occurrence starts before it. The text before it is only context.
+    /// No undecided occurrence starts before this offset. The text before it is replayed only as
+    /// context.
     pub(super) floor: u64,
     /// The bytes received.
     pub(super) offset: u64,
-    /// How far the mode's output, or the selection of the longest matches, has got.
+    /// The offset up to which the text has been turned into output, or with `select=longest` the
+    /// end of the last match released.
     pub(super) written: u64,
     /// `from`, in the stream's unit.
     pub(super) units: u64,
     pub(super) count: u64,
-    /// How far the occurrences of `allow` patterns that start before the held text reach.
+    /// The furthest end of the `allow` occurrences that start before the held-back text.
     pub(super) allowed_until: u64,
-    /// How far the stars of a run that may still grow have gone out.
+    /// With `mask_style=stars`, while a masked run may still grow: the offset up to which its stars
+    /// have been written.
     pub(super) starred: Option<u64>,
-    /// For each pass with foldings, its view and where that starts reading. None at the start.
+    /// For each pass with foldings: its view, and where that view starts reading again. Empty for a
+    /// new stream.
     pub(super) restarts: Vec<(View, Restart)>,
-    /// For each pass of regexes, the matches that are under way at `floor`. None at the start.
+    /// For each pass of regexes: the matches that are under way at `floor`. Empty for a new stream.
     pub(super) phases: Vec<Vec<Phase>>,
     /// The index and the count of each pattern that has had a match.
     pub(super) tally: Vec<(usize, u64)>,
@@ -139,7 +146,7 @@ pub(crate) fn check_token(
     fingerprints.into_iter().any(fits).then_some(()).ok_or(StreamError::Mismatch)
 }
 
-/// Refuses the streams whose state no bounded replay restores.
+/// Refuses checkpoints for a stream whose state a token and a short replay cannot restore.
 pub(super) fn check_resumable(
     set: &PatternSet,
     options: &StreamOptions,

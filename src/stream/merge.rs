@@ -5,19 +5,15 @@ use std::sync::Arc;
 
 use super::allow::AllowFilter;
 use super::checkpoint::Saved;
+use super::pace::{Limited, SliceLengths};
 use super::pass::{Entry, Pass, Plan};
 use super::view::Restart;
 use super::window::{Text, release_spare};
 use super::{Match, PatternSet, Select, StreamOptions};
-use crate::matching::Hit;
+use crate::matching::{Allowance, Hit};
 
-/// The most text searched in one go. It keeps the working data in the processor's cache.
-const LONGEST_SLICE: usize = 64 * 1024;
-
-/// The most steps or hits that one slice may cause, unless it is a single byte.
-const WORK_PER_SLICE: usize = 128 * 1024;
-
-/// Finds every match in a growing text, with offsets in bytes, in order. Its owner keeps the text.
+/// Runs all passes of a set over a growing text, and releases their matches in order, with offsets
+/// in bytes. The caller keeps the text, in a `Window`.
 #[derive(Clone)]
 pub(super) struct Merge {
     /// In order of generation.
@@ -31,24 +27,33 @@ pub(super) struct Merge {
     best_only: bool,
     needed: Needed,
     hits: Vec<Hit>,
+    /// The work that the passes may still do. It is unlimited except during a [trial](super::pace).
+    allowance: Allowance,
 }
 
-/// The part of the text that later matches depend on. All offsets lie between symbols.
+/// Offsets that say how much of the text later matches depend on. All lie between symbols.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Needed {
-    /// No match that is yet to be released starts before it, so the text before it can go out.
+    /// Where the held-back text begins. No unreleased match starts before it, so earlier text can
+    /// be output.
     pub(super) held: u64,
-    /// From here on, a replay finds again all matches from `held` on. It is earlier than `held` if
-    /// an `allow` pattern or a regex's match has begun before.
+    /// Where a replay must start searching to find again every match from `held` on. It is before
+    /// `held` if an `allow` pattern or a regex's match began earlier.
     pub(super) floor: u64,
-    /// Where the text must be kept from: the symbol before `floor`, as each view sees it.
+    /// Where the kept text must begin, so that each view can see the symbol before `floor`.
     pub(super) context: u64,
-    /// How far the occurrences of `allow` patterns that start before `held` reach.
+    /// The furthest end of the `allow` occurrences that start before `held`.
     allowed_until: u64,
 }
 
+impl Limited for Merge {
+    fn allowance(&mut self) -> &mut Allowance {
+        &mut self.allowance
+    }
+}
+
 impl Merge {
-    /// Starts at the checkpoint `saved`, where the empty `text` is.
+    /// Starts from the checkpoint `saved`. `text` is empty, and begins where the replay does.
     pub(super) fn new(
         set: &PatternSet,
         options: &StreamOptions,
@@ -75,6 +80,7 @@ impl Merge {
             best_only,
             needed: Needed { held: saved.floor, floor: saved.floor, ..Needed::default() },
             hits: Vec::new(),
+            allowance: Allowance::UNLIMITED,
         };
         if let Some(filter) = &mut merge.allow_filter {
             filter.allow(0..saved.allowed_until);
@@ -82,7 +88,8 @@ impl Merge {
         merge
     }
 
-    /// Leaves the matches that start after `text` to `set`.
+    /// Switches to `set` for the matches that start after `text`. The old passes go on until they
+    /// have decided all that starts before.
     pub(super) fn follow(&mut self, set: &PatternSet, generation: u32, text: Text) {
         self.passes.iter_mut().for_each(|pass| pass.end_share(text.end()));
         let old_count = self.passes.len();
@@ -105,12 +112,11 @@ impl Merge {
         self.passes.retain(|pass| !pass.is_done(text));
     }
 
-    /// By how much the text should grow at a time. Each byte may cost the owner as much as
-    /// `byte_cost` hits, and each match as much as `match_cost`.
-    pub(super) fn slice_length(&self, byte_cost: usize, match_cost: usize) -> usize {
-        let own: usize = self.passes.iter().map(|pass| pass.plan().searcher.cost_per_byte()).sum();
-        let cost = own.saturating_mul(match_cost).max(byte_cost).max(1);
-        (WORK_PER_SLICE / cost).clamp(1, LONGEST_SLICE)
+    /// The lengths of the slices in which to feed it text. The caller's own work, measured in hits,
+    /// is at most `byte_cost` for each byte and `match_cost` for each match.
+    pub(super) fn slice_lengths(&self, byte_cost: usize, match_cost: usize) -> SliceLengths {
+        let searchers = self.passes.iter().map(|pass| &*pass.plan().searcher);
+        SliceLengths::new(searchers, byte_cost, match_cost)
     }
 
     /// Reads the new part of `text`, and releases the matches that it decides.
@@ -119,14 +125,14 @@ impl Merge {
         self.horizon = if self.whole_symbols { text.settled } else { text.end() };
         match &mut self.passes[..] {
             [pass] if self.allow_filter.is_none() && pass.is_direct(text, self.horizon) => {
-                pass.read_directly(text, &mut self.hits, on_match);
+                pass.read_directly(text, &mut self.allowance, &mut self.hits, on_match);
             }
             _ => self.decide(text).into_iter().for_each(on_match),
         }
         release_spare(&mut self.hits);
     }
 
-    /// Forgets the text that later matches do not depend on, so that its owner can drop it too.
+    /// Drops the state that later matches do not depend on, and returns which text is still needed.
     pub(super) fn trim(&mut self, text: Text) -> Needed {
         let earliest =
             self.earliest_start(text, false).into_iter().chain(self.waiting().map(|m| m.start));
@@ -145,7 +151,8 @@ impl Merge {
         self.needed
     }
 
-    /// Its share of a checkpoint, as of the last [`trim`](Self::trim), unless no replay can restore it.
+    /// The merge's part of a checkpoint, as of the last [`trim`](Self::trim). Returns `None` if a
+    /// replay cannot restore some pass.
     pub(super) fn save(&self) -> Option<Saved> {
         let Needed { floor, context, allowed_until, .. } = self.needed;
         let folding = self.passes.iter().filter(|pass| !pass.plan().view.folds.is_empty());
@@ -178,12 +185,13 @@ impl Merge {
         }
     }
 
-    /// Whether a pass has text left to search. If so, read again before the text grows.
+    /// Whether a pass has not finished searching the current text. If so, call [`read`](Self::read)
+    /// again before adding text.
     pub(super) fn is_behind(&self) -> bool {
         self.passes.iter().any(Pass::is_behind)
     }
 
-    /// No match that is yet to be released starts before it, unless it is overlong.
+    /// Where the held-back text begins. Only an overlong match can still start before it.
     pub(super) fn held(&self) -> u64 {
         self.needed.held
     }
@@ -198,7 +206,7 @@ impl Merge {
         self.horizon
     }
 
-    /// No match that is yet to be released has an earlier generation.
+    /// The lowest generation that an unreleased match can have.
     pub(super) fn oldest_generation(&self) -> u32 {
         let searching = self.passes[0].generation();
         self.waiting().map_or(searching, |found| found.generation.min(searching))
@@ -209,8 +217,8 @@ impl Merge {
         self.allow_filter.as_ref()?.waiting.leftmost()
     }
 
-    /// The earliest place where an undecided occurrence can start: of an `allow` pattern, or of
-    /// another.
+    /// The earliest offset at which an undecided occurrence can start. With `allows` this considers
+    /// only `allow` patterns, and without it only the others.
     fn earliest_start(&self, text: Text, allows: bool) -> Option<u64> {
         let passes =
             self.passes.iter().filter(|pass| pass.plan().allows == allows && !text.is_last);
@@ -219,9 +227,13 @@ impl Merge {
 
     fn decide(&mut self, text: Text) -> Vec<Match> {
         let (mut released, mut allowed) = (Vec::new(), Vec::new());
-        let decided: Vec<_> =
-            self.passes.iter_mut().map(|pass| pass.read(text, &mut self.hits)).collect();
-        // An undecided `allow` holds up only the matches that it may cover, and the filter sees to those.
+        let decided: Vec<_> = self
+            .passes
+            .iter_mut()
+            .map(|pass| pass.read(text, &mut self.allowance, &mut self.hits))
+            .collect();
+        // An undecided `allow` pattern delays only the matches that it may cover. The filter holds
+        // those, so such a pass does not limit the horizon.
         let blocking = self.passes.iter().filter(|pass| !pass.plan().allows || pass.is_behind());
         self.horizon = blocking.map(|pass| pass.horizon(text)).fold(self.horizon, u64::min);
         for (pass, mut decided) in self.passes.iter_mut().zip(decided) {
@@ -254,14 +266,14 @@ impl Merge {
 
 /// The places where a match may yet start: see [`Merge::undecided`].
 pub(super) struct Undecided<'a> {
-    /// Each ascends.
+    /// Lists of possible starts, each in ascending order.
     lists: Vec<Peekable<Box<dyn Iterator<Item = u64> + 'a>>>,
-    /// Every offset from here on counts too.
+    /// Every offset from this one on is a possible start too.
     from: Option<u64>,
 }
 
 impl Undecided<'_> {
-    /// Whether any lies from `first` to `last`. `first` never falls from one call to the next.
+    /// Whether a match may still start in `first..=last`. `first` must not decrease between calls.
     pub(super) fn any_within(&mut self, first: u64, last: u64) -> bool {
         self.from.is_some_and(|from| from <= last)
             || self.lists.iter_mut().any(|list| {

@@ -1,9 +1,19 @@
 //! What a stream is asked to give, and the requests that it cannot serve.
 
-use super::PatternSet;
 use crate::symbols::Unit;
 
 /// The kind of output that a [`Stream`](super::Stream) gives.
+///
+/// ```
+/// use fyke::{Mode, Output, PatternSet, Stream, StreamOptions};
+///
+/// let set = PatternSet::new(["an"])?;
+/// let mut stream = Stream::new(&set, StreamOptions::new(Mode::Symbols))?;
+/// let mut output = Output::default();
+/// stream.push_all(b"banana", &mut output);
+/// assert_eq!(output.symbols, "001010");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Mode {
@@ -21,6 +31,20 @@ pub enum Mode {
 }
 
 /// Which matches are listed or counted.
+///
+/// ```
+/// use fyke::{Output, PatternSet, Select, Stream, StreamOptions};
+///
+/// let mut options = StreamOptions::default();
+/// options.select = Select::Longest;
+/// let mut stream = Stream::new(&PatternSet::new(["New", "New York", "York"])?, options)?;
+/// let mut output = Output::default();
+/// stream.push_all(b"New York", &mut output);
+/// stream.finish(&mut output);
+/// assert_eq!(output.matches.len(), 1);
+/// assert_eq!(output.matches[0].index, 1);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Select {
@@ -29,12 +53,25 @@ pub enum Select {
     All,
     /// The leftmost, then the longest, then the lowest index, with no overlaps.
     Longest,
-    /// For a set with edits: the last end of each dip in a pattern's distance.
+    /// For a set with edits, where one approximate occurrence gives matches at several neighbouring
+    /// ends: only the match at each local minimum of the distance, and on a tie the last.
     Best,
 }
 
 /// What [`Mode::Redact`] writes for the patterns that have no [mask](crate::Pattern::mask) of their
 /// own.
+///
+/// ```
+/// use fyke::{MaskStyle, Mode, Output, PatternSet, Stream, StreamOptions};
+///
+/// let mut options = StreamOptions::new(Mode::Redact);
+/// options.mask_style = MaskStyle::Stars;
+/// let mut stream = Stream::new(&PatternSet::new(["plum"])?, options)?;
+/// let mut output = Output::default();
+/// stream.push_all(b"a plum!", &mut output);
+/// assert_eq!(output.text, b"a ****!");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum MaskStyle {
@@ -48,6 +85,20 @@ pub enum MaskStyle {
 }
 
 /// The options of a [`Stream`](super::Stream).
+///
+/// Start from [`new`](Self::new) or the default, and set the fields that differ.
+///
+/// ```
+/// use fyke::{Mode, Output, PatternSet, Stream, StreamOptions};
+///
+/// let mut options = StreamOptions::new(Mode::Redact);
+/// options.mask = "<fruit>".into();
+/// let mut stream = Stream::new(&PatternSet::new(["plum"])?, options)?;
+/// let mut output = Output::default();
+/// stream.push_all(b"a plum!", &mut output);
+/// assert_eq!(output.text, b"a <fruit>!");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct StreamOptions {
@@ -68,6 +119,15 @@ pub struct StreamOptions {
 }
 
 /// Why a stream could not start, resume or change its set.
+///
+/// ```
+/// use fyke::{PatternSet, Stream, StreamError, StreamOptions};
+///
+/// let set = PatternSet::new(["plum"])?;
+/// let resumed = Stream::resume(&set, StreamOptions::default(), b"not a token");
+/// assert!(matches!(resumed, Err(StreamError::Damaged)));
+/// # Ok::<(), fyke::BuildError>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum StreamError {
@@ -80,8 +140,9 @@ pub enum StreamError {
     /// The token comes from a stream with other patterns or options.
     #[error("the resume token belongs to other patterns or options: use those it was made with")]
     Mismatch,
-    /// No checkpoint can be made here, but one can later. A regex's attempt is overlong or has only
-    /// just ended, or the last push has left text to be read.
+    /// No checkpoint can be made at this point, but one can after more text. Either an
+    /// [overlong](crate::Match::overlong) match is in progress or has just ended, or the last push
+    /// did not read all its text.
     #[error("no replay can restore the stream at this point: take a later checkpoint")]
     Undecided,
 }
@@ -94,6 +155,11 @@ impl Default for StreamOptions {
 
 impl StreamOptions {
     /// The default options for `mode`.
+    ///
+    /// ```
+    /// let options = fyke::StreamOptions::new(fyke::Mode::Redact);
+    /// assert_eq!(options.mask, "[REDACTED]");
+    /// ```
     pub fn new(mode: Mode) -> StreamOptions {
         StreamOptions {
             mode,
@@ -106,8 +172,8 @@ impl StreamOptions {
         }
     }
 
-    pub(super) fn check(&self, set: &PatternSet) -> Result<(), StreamError> {
-        let has_edits = set.options().max_edits.is_some();
+    /// Refuses options that exclude each other, or that do not suit a set with or without edits.
+    pub(super) fn check(&self, has_edits: bool) -> Result<(), StreamError> {
         let conflict = match (self.mode, self.select) {
             (Mode::Symbols | Mode::Redact | Mode::Stop, Select::Longest | Select::Best) => {
                 "`select` applies only to the modes `matches` and `count`: leave it out"
@@ -126,7 +192,8 @@ impl StreamOptions {
         Err(StreamError::Unsupported(conflict))
     }
 
-    /// The unit of the offsets that the stream reports. Two modes report none.
+    /// The unit of the offsets that the stream reports. The modes that report none use bytes, which
+    /// need no conversion.
     pub(super) fn reported_unit(&self) -> Unit {
         match self.mode {
             Mode::Matches | Mode::Stop | Mode::Redact => self.unit,

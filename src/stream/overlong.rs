@@ -6,7 +6,8 @@
 
 use super::Match;
 
-/// The overlong occurrences that have opened and not closed, oldest first, each with a note.
+/// The overlong occurrences that have opened and not closed, oldest first. The owner can keep a
+/// `Note` with each.
 #[derive(Clone, Debug)]
 pub(super) struct Overlongs<Note>(Vec<(Match, Note)>);
 
@@ -28,7 +29,7 @@ impl<Note> Overlongs<Note> {
         self.0.push((opening, note));
     }
 
-    /// Removes the occurrence that `closing` ends, if it is here, and returns the whole of it.
+    /// Removes the occurrence that `closing` ends, and returns it with its full span and its note.
     pub(super) fn close(&mut self, closing: &Match) -> Option<(Match, Note)> {
         let at = self.0.iter().position(|(opening, _)| opening.has_pattern_of(closing))?;
         let (opening, note) = self.0.remove(at);

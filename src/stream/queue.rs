@@ -9,7 +9,8 @@ use super::window::shrink_queue;
 pub(super) struct MatchQueue {
     /// In the order in which they are released.
     matches: VecDeque<Match>,
-    /// Those that no later one starts before. The first starts earliest of all.
+    /// The matches that start no later than any behind them in the queue. So the front one starts
+    /// earliest of all.
     leftmost: VecDeque<Match>,
 }
 
@@ -30,7 +31,7 @@ impl MatchQueue {
         }
     }
 
-    /// How many end at or before `offset`.
+    /// How many matches end at or before `offset`.
     pub(super) fn count_until(&self, offset: u64) -> usize {
         self.matches.partition_point(|found| found.end <= offset)
     }

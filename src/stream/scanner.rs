@@ -1,90 +1,126 @@
 //! Every occurrence of a set's patterns in a text that arrives in pieces.
 
 use std::fmt;
-use std::ops::Range;
 
 use super::checkpoint::Saved;
 use super::merge::Merge;
 use super::overlong::Overlongs;
+use super::pace::{Pace, run_trial};
 use super::window::Window;
-use super::{PatternSet, StreamOptions};
-
-/// An occurrence of a pattern.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub struct Match {
-    /// The pattern's position in its set.
-    pub index: usize,
-    /// The offset of its first symbol, from the start of the stream.
-    pub start: u64,
-    /// The offset after its last symbol.
-    pub end: u64,
-    /// The edit distance from the pattern. It is 0 unless the set allows edits.
-    pub edits: u32,
-    /// The set that found it: 0, or the number that [`Stream::follow`](super::Stream::follow) gave.
-    pub generation: u32,
-    /// Whether it is an attempt of a regex that stayed undecided for more than the set's
-    /// [`max_length`](crate::PatternSetBuilder::max_length), and counts as a match to be safe.
-    pub overlong: bool,
-    /// Whether it only closes an overlong occurrence. No caller sees such a match.
-    pub(super) is_closing: bool,
-}
-
-impl Match {
-    #[inline]
-    pub(super) fn new(index: usize, span: Range<u64>, edits: u32, generation: u32) -> Match {
-        let Range { start, end } = span;
-        Match { index, start, end, edits, generation, overlong: false, is_closing: false }
-    }
-
-    /// Matches are released in this order.
-    pub(super) fn order(&self) -> impl Ord + use<> {
-        (self.end, self.start, self.index, self.generation)
-    }
-
-    pub(super) fn has_pattern_of(&self, other: &Match) -> bool {
-        (self.generation, self.index) == (other.generation, other.index)
-    }
-}
+use super::{Match, PatternSet, StreamOptions};
 
 /// A search of one text for a [`PatternSet`].
 ///
 /// It reports every occurrence, overlapping ones too, in bytes, ordered by end, start and index.
 /// The matches never depend on how the text is cut, and each is reported as soon as no further text
 /// can change it. For other selections, units and outputs, see [`Stream`](super::Stream).
+///
+/// ```
+/// let set = fyke::PatternSet::new(["aba"])?;
+/// let (mut scanner, mut spans) = (set.scanner(), Vec::new());
+/// for piece in ["ab", "ab", "a"] {
+///     scanner.push(piece.as_bytes(), |m| spans.push(m.start..m.end));
+/// }
+/// scanner.finish(|m| spans.push(m.start..m.end));
+/// assert_eq!(spans, [0..3, 2..5]);
+/// # Ok::<(), fyke::BuildError>(())
+/// ```
 #[derive(Clone)]
 pub struct Scanner {
     window: Window,
     merge: Merge,
+    pace: Pace,
     overlongs: Overlongs<()>,
+}
+
+impl PatternSet {
+    /// Starts a search of a new text.
+    ///
+    /// One set can serve any number of scanners at once.
+    ///
+    /// ```
+    /// let set = fyke::PatternSet::new(["an"])?;
+    /// for (text, expected) in [("banana", 2), ("mango", 1)] {
+    ///     let mut count = 0;
+    ///     set.scanner().push(text.as_bytes(), |_| count += 1);
+    ///     assert_eq!(count, expected);
+    /// }
+    /// # Ok::<(), fyke::BuildError>(())
+    /// ```
+    pub fn scanner(&self) -> Scanner {
+        Scanner::new(self)
+    }
 }
 
 impl Scanner {
     /// Searches the next piece of the text, and calls `on_match` with each match that it decides.
-    pub fn push(&mut self, text: &[u8], mut on_match: impl FnMut(Match)) {
-        let mut slices = text.chunks(self.merge.slice_length(0, 1));
-        while let Some(slice) = if self.merge.is_behind() { Some(&[][..]) } else { slices.next() } {
-            self.window.feed(slice, |text| {
-                self.merge.read(text, |found| report(found, &mut self.overlongs, &mut on_match));
-                self.merge.trim(text).context
+    ///
+    /// ```
+    /// let mut scanner = fyke::PatternSet::new(["plum"])?.scanner();
+    /// let mut starts = Vec::new();
+    /// scanner.push(b"a pl", |m| starts.push(m.start));
+    /// assert!(starts.is_empty());
+    /// scanner.push(b"um", |m| starts.push(m.start));
+    /// assert_eq!(starts, [2]);
+    /// # Ok::<(), fyke::BuildError>(())
+    /// ```
+    pub fn push(&mut self, mut text: &[u8], mut on_match: impl FnMut(Match)) {
+        let Scanner { window, merge, pace, overlongs } = self;
+        let mut on_match = |found| report(found, overlongs, &mut on_match);
+        let lengths = merge.slice_lengths(0, 1);
+        while !text.is_empty() || merge.is_behind() {
+            let next = if merge.is_behind() { &[][..] } else { text };
+            let attempt = |slice: &[u8], allowance| {
+                let mut matches = Vec::new();
+                let is_kept = run_trial(window, merge, allowance, |window, merge| {
+                    read(window, merge, slice, |found| matches.push(found));
+                });
+                if is_kept {
+                    matches.into_iter().for_each(&mut on_match);
+                }
+                is_kept
+            };
+            let length = pace.try_long(next, lengths, attempt).unwrap_or_else(|| {
+                let slice = &next[..next.len().min(lengths.sure)];
+                read(window, merge, slice, &mut on_match);
+                slice.len()
             });
+            text = &text[length..];
         }
     }
 
     /// Ends the text, and calls `on_match` with each match that was waiting for more of it.
+    ///
+    /// ```
+    /// let set = fyke::PatternSet::builder().whole_words(true).build(["cat"])?;
+    /// let (mut scanner, mut count) = (set.scanner(), 0);
+    /// scanner.push(b"a cat", |_| count += 1);
+    /// assert_eq!(count, 0); // The word may go on.
+    /// scanner.finish(|_| count += 1);
+    /// assert_eq!(count, 1);
+    /// # Ok::<(), fyke::BuildError>(())
+    /// ```
     pub fn finish(mut self, mut on_match: impl FnMut(Match)) {
         let text = self.window.last_text();
         self.merge.read(text, |found| report(found, &mut self.overlongs, &mut on_match));
     }
 
-    pub(super) fn new(set: &PatternSet) -> Scanner {
+    fn new(set: &PatternSet) -> Scanner {
         let window = Window::starting_at(0);
         let merge = Merge::new(set, &StreamOptions::default(), &Saved::default(), window.text());
-        Scanner { window, merge, overlongs: Overlongs::new() }
+        Scanner { window, merge, pace: Pace::new(), overlongs: Overlongs::new() }
     }
 }
 
-/// Passes `found` on, but an overlong occurrence only once it is whole.
+#[inline]
+fn read(window: &mut Window, merge: &mut Merge, slice: &[u8], mut on_match: impl FnMut(Match)) {
+    window.feed(slice, |text| {
+        merge.read(text, &mut on_match);
+        merge.trim(text).context
+    });
+}
+
+/// Reports `found`. An overlong occurrence is kept back until it closes, and then reported whole.
 #[inline]
 fn report(found: Match, overlongs: &mut Overlongs<()>, on_match: &mut impl FnMut(Match)) {
     match (found.overlong, found.is_closing) {

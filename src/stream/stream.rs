@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::checkpoint::{self, Checkpoint, Saved};
 use super::output::Answers;
+use super::pace::{Pace, run_trial};
 use super::set::Fingerprint;
 use super::window::Window;
 use super::{Match, Output, PatternSet, StreamError, StreamOptions, TallyEntry};
@@ -31,11 +32,14 @@ use super::{Mode, Scanner};
 pub struct Stream {
     window: Window,
     answers: Answers,
-    /// Ties checkpoints to the first set and the options.
-    fingerprint: u64,
+    pace: Pace,
+    /// A fingerprint to put in tokens in place of the set's own, which would let a secret set be
+    /// guessed.
+    alias: Option<Fingerprint>,
     generation: u32,
     finished: bool,
-    /// 1 while the search is behind the text: its last byte then counts as not yet read.
+    /// The bytes that were read but not yet reported as read: 1 while a pass has searching left to
+    /// do, and else 0.
     owed: usize,
     /// The checkpoint resumed from, until the stream has gone past it.
     resumed: Option<Box<Saved>>,
@@ -47,8 +51,18 @@ impl Stream {
     /// # Errors
     ///
     /// [`StreamError::Unsupported`] if the options do not go with each other or with the set.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// use fyke::{PatternSet, Stream, StreamOptions};
+    ///
+    /// let stream = Stream::new(&PatternSet::new(["plum"])?, StreamOptions::default())?;
+    /// assert_eq!(stream.offset(), 0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn new(set: &PatternSet, options: StreamOptions) -> Result<Stream, StreamError> {
-        Stream::open(set, options, set.fingerprint(), None)
+        Stream::open(set, options, None, None)
     }
 
     /// Goes on from a [`checkpoint`](Self::checkpoint) of a stream with the same patterns and
@@ -58,34 +72,52 @@ impl Stream {
     /// # Errors
     ///
     /// As for [`new`](Self::new), and if the token is damaged or belongs to another stream.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// use fyke::{Output, PatternSet, Stream, StreamOptions};
+    ///
+    /// let (set, text) = (PatternSet::new(["plum"])?, b"a ripe plum");
+    /// let mut output = Output::default();
+    /// let mut first = Stream::new(&set, StreamOptions::default())?;
+    /// first.push_all(&text[..9], &mut output);
+    /// let checkpoint = first.checkpoint()?;
+    ///
+    /// let mut second = Stream::resume(&set, StreamOptions::default(), &checkpoint.token)?;
+    /// second.push_all(&text[checkpoint.from as usize..], &mut output);
+    /// assert_eq!((output.matches[0].start, output.matches[0].end), (7, 11));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn resume(
         set: &PatternSet,
         options: StreamOptions,
         token: &[u8],
     ) -> Result<Stream, StreamError> {
-        Stream::open(set, options, set.fingerprint(), Some(token))
+        Stream::open(set, options, None, Some(token))
     }
 
-    /// Starts or resumes a stream whose tokens know the set by `fingerprint`. A `token` that knows
-    /// it by its own is accepted too.
+    /// Starts a stream, or resumes it from `token`. Its tokens carry `alias`, if given, in place of
+    /// the set's fingerprint. A `token` with either of the two is accepted.
     pub(crate) fn open(
         set: &PatternSet,
         options: StreamOptions,
-        fingerprint: Fingerprint,
+        alias: Option<Fingerprint>,
         token: Option<&[u8]>,
     ) -> Result<Stream, StreamError> {
-        options.check(set)?;
+        options.check(set.has_edits())?;
         let mut saved = Saved::default();
         if let Some(token) = token {
             checkpoint::check_resumable(set, &options, 0)?;
-            checkpoint::check_token(token, [fingerprint, set.fingerprint()], &options)?;
+            checkpoint::check_token(token, alias.into_iter().chain([set.fingerprint()]), &options)?;
             saved = Saved::from_token(token, set).ok_or(StreamError::Damaged)?;
         }
         let window = Window::starting_at(saved.from);
         Ok(Stream {
-            fingerprint: fingerprint.of_stream(&options),
+            alias,
             answers: Answers::new(set, options, &saved, window.text()),
             window,
+            pace: Pace::new(),
             generation: 0,
             finished: false,
             owed: 0,
@@ -98,29 +130,65 @@ impl Stream {
     /// One call takes a bounded time and gives bounded output, so a caller can pass the output on,
     /// or let other work run, before it pushes the rest. It reads at least one byte, unless the
     /// set's regexes are still at work on the bytes before. Text after the stream's end is ignored.
+    ///
+    /// ```
+    /// use fyke::{Output, PatternSet, Stream, StreamOptions};
+    ///
+    /// let mut stream = Stream::new(&PatternSet::new(["an"])?, StreamOptions::default())?;
+    /// let (mut text, mut ends) = (&b"banana"[..], Vec::new());
+    /// while !text.is_empty() {
+    ///     let mut output = Output::default();
+    ///     text = &text[stream.push(text, &mut output)..];
+    ///     ends.extend(output.matches.iter().map(|m| m.end));
+    /// }
+    /// assert_eq!(ends, [3, 5]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[must_use = "the rest of the text has yet to be pushed"]
     pub fn push(&mut self, text: &[u8], output: &mut Output) -> usize {
         if self.finished {
             return text.len();
         }
         let is_behind = self.owed > 0 || self.answers.is_behind();
-        let mut length = if is_behind { 0 } else { text.len().min(self.answers.slice_length()) };
+        let lengths = self.answers.slice_lengths();
+        let mut length = if is_behind { 0 } else { text.len().min(lengths.sure) };
         if self.is_replaying() {
             length = (length as u64).min(self.left_to_replay()) as usize;
             self.window.feed(&text[..length], |text| self.answers.replay(text));
         } else {
             self.resumed = None;
-            self.window.feed(&text[..length], |text| self.answers.read(text, output));
+            let (window, answers) = (&mut self.window, &mut self.answers);
+            let attempt = |slice: &[u8], allowance| {
+                output.keep_if(|output| {
+                    run_trial(window, answers, allowance, |window, answers| {
+                        window.feed(slice, |text| answers.read(text, output));
+                    })
+                })
+            };
+            match self.pace.try_long(if is_behind { &[] } else { text }, lengths, attempt) {
+                Some(read) => length = read,
+                None => window.feed(&text[..length], |text| answers.read(text, output)),
+            }
             self.finished = self.stopped().is_some();
         }
-        // Keeping a byte back makes the caller come again, until all its text is answered.
+        // While searching is left to do, report one byte as unread, so that the caller calls again.
         let read = self.owed + length;
         let is_due = text.is_empty() || (self.answers.is_behind() && !self.finished);
         self.owed = if is_due { read.min(1) } else { 0 };
         read - self.owed
     }
 
-    /// Reads all of `text`.
+    /// Reads all of `text`, by calling [`push`](Self::push) as often as that takes.
+    ///
+    /// ```
+    /// use fyke::{Output, PatternSet, Stream, StreamOptions};
+    ///
+    /// let mut stream = Stream::new(&PatternSet::new(["an"])?, StreamOptions::default())?;
+    /// let mut output = Output::default();
+    /// stream.push_all(b"banana", &mut output);
+    /// assert_eq!(output.matches.len(), 2);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn push_all(&mut self, mut text: &[u8], output: &mut Output) {
         while !text.is_empty() {
             text = &text[self.push(text, output)..];
@@ -129,6 +197,18 @@ impl Stream {
 
     /// Ends the text, and gives the output that was waiting for more of it. A stream that is still
     /// [replaying](Self::is_replaying) gives none, since it does not have the text that it held.
+    ///
+    /// ```
+    /// use fyke::{Mode, Output, PatternSet, Stream, StreamOptions};
+    ///
+    /// let mut stream = Stream::new(&PatternSet::new(["plum"])?, StreamOptions::new(Mode::Redact))?;
+    /// let mut output = Output::default();
+    /// stream.push_all(b"a plu", &mut output);
+    /// assert_eq!(output.text, b"a ");
+    /// stream.finish(&mut output);
+    /// assert_eq!(output.text, b"a plu");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn finish(&mut self, output: &mut Output) {
         if !self.finished && !self.is_replaying() {
             self.answers.read(self.window.last_text(), output);
@@ -144,8 +224,23 @@ impl Stream {
     /// # Errors
     ///
     /// If the stream's options do not go with `set`, or while it [replays](Self::is_replaying).
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// use fyke::{Output, PatternSet, Stream, StreamOptions};
+    ///
+    /// let mut stream = Stream::new(&PatternSet::new(["old"])?, StreamOptions::default())?;
+    /// let mut output = Output::default();
+    /// stream.push_all(b"new ol", &mut output);
+    /// assert_eq!(stream.follow(&PatternSet::new(["new"])?)?, 1);
+    /// stream.push_all(b"d new old", &mut output);
+    /// let found: Vec<_> = output.matches.iter().map(|m| (m.start, m.generation)).collect();
+    /// assert_eq!(found, [(4, 0), (8, 1)]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn follow(&mut self, set: &PatternSet) -> Result<u32, StreamError> {
-        self.answers.options.check(set)?;
+        self.answers.options.check(set.has_edits())?;
         if self.is_replaying() {
             return Err(StreamError::Unsupported(
                 "a stream cannot change its set while it resumes",
@@ -156,20 +251,22 @@ impl Stream {
         Ok(self.generation)
     }
 
-    /// What it takes to [`resume`](Self::resume) just after the output given so far.
+    /// Saves the stream, so that another can [`resume`](Self::resume) just after the output given
+    /// so far. That method has an example.
     ///
     /// # Errors
     ///
-    /// If the stream has ended or changed its set, has [`Select::Best`](super::Select::Best), or
-    /// keeps a [`tally`](Self::tally) of more than 2,000 patterns. For the time being, if
-    /// it is [undecided](StreamError::Undecided).
+    /// [`StreamError::Unsupported`] if the stream has ended or changed its set, has
+    /// [`Select::Best`](super::Select::Best), or keeps a [`tally`](Self::tally) of more than 2,000
+    /// patterns. [`StreamError::Undecided`] if it cannot be saved now but can later.
     pub fn checkpoint(&self) -> Result<Checkpoint, StreamError> {
         let (set, options) = (self.answers.current_set(), &self.answers.options);
         checkpoint::check_resumable(set, options, self.generation)?;
         if self.finished {
             return Err(StreamError::Unsupported("a stream that has ended cannot be resumed"));
         }
-        let checkpoint = |saved: &Saved| saved.to_checkpoint(self.fingerprint);
+        let fingerprint = self.alias.unwrap_or_else(|| set.fingerprint()).of_stream(options);
+        let checkpoint = |saved: &Saved| saved.to_checkpoint(fingerprint);
         match &self.resumed {
             Some(saved) => Ok(checkpoint(saved)),
             None => self
@@ -182,11 +279,29 @@ impl Stream {
     }
 
     /// The byte offset of the next text to push.
+    ///
+    /// ```
+    /// use fyke::{Output, PatternSet, Stream, StreamOptions};
+    ///
+    /// let mut stream = Stream::new(&PatternSet::new(["tea"])?, StreamOptions::default())?;
+    /// stream.push_all("café".as_bytes(), &mut Output::default());
+    /// assert_eq!(stream.offset(), 5);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn offset(&self) -> u64 {
         self.window.end() - self.owed as u64
     }
 
     /// How many matches have been selected so far. [`Mode::Stop`] selects only the one it stops at.
+    ///
+    /// ```
+    /// use fyke::{Mode, Output, PatternSet, Stream, StreamOptions};
+    ///
+    /// let mut stream = Stream::new(&PatternSet::new(["ana"])?, StreamOptions::new(Mode::Count))?;
+    /// stream.push_all(b"banana", &mut Output::default());
+    /// assert_eq!(stream.count(), 2);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn count(&self) -> u64 {
         self.answers.count
     }
@@ -211,31 +326,61 @@ impl Stream {
 
     /// The match that ended the stream: in [`Mode::Stop`] any, and in [`Mode::Redact`] one with
     /// [`Action::Stop`](super::Action::Stop).
+    ///
+    /// ```
+    /// use fyke::{Mode, Output, PatternSet, Stream, StreamOptions};
+    ///
+    /// let mut stream = Stream::new(&PatternSet::new(["END"])?, StreamOptions::new(Mode::Stop))?;
+    /// let mut output = Output::default();
+    /// stream.push_all(b"one END two", &mut output);
+    /// assert_eq!(output.text, b"one ");
+    /// assert_eq!(stream.stopped().map(|m| m.start), Some(4));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn stopped(&self) -> Option<Match> {
         self.answers.stopped
     }
 
-    /// Whether it was resumed, and has not yet got back all the text before its checkpoint.
+    /// Whether the stream was resumed, and has not yet been given again all the text before its
+    /// checkpoint.
+    ///
+    /// ```
+    /// use fyke::{Output, PatternSet, Stream, StreamOptions};
+    ///
+    /// let (set, mut output) = (PatternSet::new(["plum"])?, Output::default());
+    /// let mut first = Stream::new(&set, StreamOptions::default())?;
+    /// first.push_all(b"pl", &mut output);
+    /// let mut second = Stream::resume(&set, StreamOptions::default(), &first.checkpoint()?.token)?;
+    /// assert!(second.is_replaying());
+    /// second.push_all(b"pl", &mut output);
+    /// assert!(!second.is_replaying());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn is_replaying(&self) -> bool {
         self.left_to_replay() > 0
     }
 
-    /// No later output has a match of an earlier generation than this.
+    /// The lowest [`generation`](Match::generation) that a later match can have. After
+    /// [`follow`](Self::follow), it tells when data about an earlier set can be dropped.
     pub fn oldest_generation(&self) -> u32 {
         self.answers.oldest_generation()
     }
 
-    /// How many of the last bytes a match that is yet to come may start in. An overlong one may
-    /// start earlier.
+    /// How many bytes at the end of the text are held back, because a later match may start in
+    /// them. An overlong match may start even earlier.
     #[cfg_attr(not(feature = "server"), allow(dead_code))]
     pub(crate) fn held_bytes(&self) -> usize {
         self.offset().saturating_sub(self.answers.held()) as usize
     }
 
-    /// The memory for the attempts of regexes and for their text. It is 0 if there are no regexes.
+    /// The memory for undecided text and for the attempts at it. It is 0 if the set has neither
+    /// regexes nor encodings, which are what can make it large.
     #[cfg_attr(not(feature = "server"), allow(dead_code))]
-    pub(crate) fn regex_bytes(&self) -> usize {
-        match self.answers.current_set().has_regexes() || self.oldest_generation() < self.generation
+    pub(crate) fn attempt_bytes(&self) -> usize {
+        let set = self.answers.current_set();
+        match set.has_regexes()
+            || set.options().encodings
+            || self.oldest_generation() < self.generation
         {
             true => self.window.memory_bytes() + self.answers.state_bytes(),
             false => 0,

@@ -5,14 +5,15 @@ use std::ops::Range;
 
 use crate::symbols::{self, Symbol};
 
-/// The end of the text received so far. It always begins between two symbols.
+/// A buffer with the last part of the text received so far. It always begins between two symbols.
 #[derive(Clone, Debug)]
 pub(super) struct Window {
     bytes: Vec<u8>,
     start: u64,
 }
 
-/// A run of a stream's bytes that begins between two symbols and reaches the last byte received.
+/// A borrowed part of a stream's text, addressed by stream offsets. It begins between two symbols
+/// and reaches to the last byte received.
 #[derive(Clone, Copy)]
 pub(super) struct Text<'a> {
     bytes: &'a [u8],
@@ -45,15 +46,16 @@ impl Window {
         self.bytes.capacity()
     }
 
-    /// Extends the text by `slice`, in one or two parts, and shows it to `read` after each. That
-    /// returns the boundary from which it will need the text again.
+    /// Appends `slice` to the text, in one or two parts, and calls `read` after each. `read`
+    /// returns the offset from which it will need the text again.
     ///
-    /// A few bytes into a long slice, the older text is seldom needed any more. The rest is then
-    /// shown where it lies, and only its needed tail is copied.
+    /// A few bytes into a long slice, the older text is seldom needed any more. The rest of the
+    /// slice is then read in place, and only its needed end is copied.
     #[inline]
     pub(super) fn feed(&mut self, slice: &[u8], mut read: impl FnMut(Text) -> u64) {
         const HEAD: usize = 32;
-        /// Tests lower it, so that their short texts take both ways.
+        /// A slice of this length or more is read in two parts. Tests lower it, so that their short
+        /// texts are too.
         const LONG: usize = if cfg!(test) { HEAD + 8 } else { 4096 };
         let slice_start = self.end();
         let (head, rest) = slice.split_at(if slice.len() < LONG { slice.len() } else { HEAD });
@@ -69,7 +71,8 @@ impl Window {
             self.bytes.extend_from_slice(rest);
             needed = read(self.text());
         }
-        // Moving the live part only when as much is dropped keeps the total cost linear.
+        // Shift the buffer only when at least half of it can be dropped, which keeps the total cost
+        // linear.
         let dead = (needed - self.start) as usize;
         if dead >= self.bytes.len() - dead {
             self.bytes.drain(..dead);

@@ -36,7 +36,8 @@ impl WordRule {
         self == WordRule::Anywhere || self.may_part(text.symbol(end), text.symbol(end - 1))
     }
 
-    /// Whether the symbol after `text` can still rule out an occurrence that ends at `end`.
+    /// Whether an occurrence that ends at `end` must wait for more text, because the symbol after
+    /// it is not known yet.
     #[inline]
     pub(super) fn awaits_neighbour(self, text: Text, end: u64) -> bool {
         let ends_unspaced = || text.symbol(end - 1).is_some_and(Symbol::is_unspaced);
@@ -45,8 +46,8 @@ impl WordRule {
             && !(self == WordRule::UnspacedWords && ends_unspaced())
     }
 
-    /// Whether an edge can lie between an occurrence's `neighbour` and its `own` outer symbol.
-    /// Either is `None` if it is not known.
+    /// Whether an occurrence may begin or end between its `own` outermost symbol and the
+    /// `neighbour` outside it. Either is `None` if it is not known.
     fn may_part(self, neighbour: Option<Symbol>, own: Option<Symbol>) -> bool {
         let Some(neighbour) = neighbour.filter(|symbol| symbol.is_word()) else {
             return true;

@@ -7,6 +7,14 @@ use super::{TooLarge, check_length, doubling, skew};
 use crate::work;
 
 /// How suffixes are sorted.
+///
+/// ```
+/// use fyke::suffix::{ArrayAlgorithm, SuffixArray};
+///
+/// let build = |algorithm| SuffixArray::build(b"banana", algorithm);
+/// assert_eq!(build(ArrayAlgorithm::Doubling)?, build(ArrayAlgorithm::Skew)?);
+/// # Ok::<(), fyke::suffix::TooLarge>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ArrayAlgorithm {
@@ -41,11 +49,25 @@ pub struct SuffixArray {
 
 impl SuffixArray {
     /// Sorts the suffixes of `text` in the fastest way.
+    ///
+    /// ```
+    /// let array = fyke::suffix::SuffixArray::new(&["to", "be", "or", "not"])?;
+    /// assert_eq!(array.order(), [1, 3, 2, 0]);
+    /// # Ok::<(), fyke::suffix::TooLarge>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If `text` has more than [`MAX_LEN`](crate::suffix::MAX_LEN) symbols.
     pub fn new<T: Ord + Copy>(text: &[T]) -> Result<SuffixArray, TooLarge> {
         SuffixArray::build(text, ArrayAlgorithm::Auto)
     }
 
-    /// Sorts the suffixes of `text` by `algorithm`.
+    /// Sorts the suffixes of `text` by `algorithm`. See [`ArrayAlgorithm`] for an example.
+    ///
+    /// # Errors
+    ///
+    /// If `text` has more than [`MAX_LEN`](crate::suffix::MAX_LEN) symbols.
     pub fn build<T: Ord + Copy>(
         text: &[T],
         algorithm: ArrayAlgorithm,
@@ -68,6 +90,10 @@ impl SuffixArray {
     /// assert_eq!(rotations.lcp(), [0, 4, 0, 4]);
     /// # Ok::<(), fyke::suffix::TooLarge>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// If `text` has more than [`MAX_LEN`](crate::suffix::MAX_LEN) symbols.
     pub fn of_rotations<T: Ord + Copy>(
         text: &[T],
         algorithm: ArrayAlgorithm,
@@ -96,22 +122,46 @@ impl SuffixArray {
     }
 
     /// Where each suffix starts, from the least suffix to the greatest.
+    ///
+    /// ```
+    /// let array = fyke::suffix::SuffixArray::new(b"bab")?;
+    /// assert_eq!(array.order(), [1, 2, 0]); // ab, b, bab
+    /// # Ok::<(), fyke::suffix::TooLarge>(())
+    /// ```
     pub fn order(&self) -> &[u32] {
         &self.order
     }
 
     /// For each position, the place of its suffix in [`order`](Self::order).
+    ///
+    /// ```
+    /// let array = fyke::suffix::SuffixArray::new(b"bab")?;
+    /// assert_eq!(array.rank(), [2, 0, 1]);
+    /// # Ok::<(), fyke::suffix::TooLarge>(())
+    /// ```
     pub fn rank(&self) -> &[u32] {
         &self.rank
     }
 
     /// How many first symbols each suffix in [`order`](Self::order) shares with the one before.
     /// The first value is 0.
+    ///
+    /// ```
+    /// let array = fyke::suffix::SuffixArray::new(b"bab")?;
+    /// assert_eq!(array.lcp(), [0, 0, 1]); // ab, b, bab
+    /// # Ok::<(), fyke::suffix::TooLarge>(())
+    /// ```
     pub fn lcp(&self) -> &[u32] {
         &self.lcp
     }
 
     /// How many different non-empty substrings the text has.
+    ///
+    /// ```
+    /// let array = fyke::suffix::SuffixArray::new(b"bab")?;
+    /// assert_eq!(array.distinct_substrings(), 5); // a, ab, b, ba, bab
+    /// # Ok::<(), fyke::suffix::TooLarge>(())
+    /// ```
     pub fn distinct_substrings(&self) -> u64 {
         self.distinct_substrings
     }

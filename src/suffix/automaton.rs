@@ -13,6 +13,14 @@ use crate::work;
 
 /// How a pattern automaton is built. Each takes O(n log σ) for n symbols in all patterns, plus the
 /// size of the result.
+///
+/// ```
+/// use fyke::suffix::{AutomatonAlgorithm, PatternAutomaton};
+///
+/// let build = |algorithm| PatternAutomaton::build(&["he", "she"], algorithm, 1000);
+/// assert_eq!(build(AutomatonAlgorithm::FailureLinks)?, build(AutomatonAlgorithm::Direct)?);
+/// # Ok::<(), fyke::suffix::TooLarge>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum AutomatonAlgorithm {
@@ -87,7 +95,7 @@ impl<T: Ord + Copy> PatternAutomaton<T> {
             let failure = (state > 0).then(|| failures[state]);
             if direct {
                 // A child fails to where its symbol would have led if the child were not there.
-                let displaced = |symbol| edges.follow(failure?, symbol);
+                let displaced = |symbol| edges.target(failure?, symbol);
                 let children = trie.row(state).iter();
                 failures.extend(children.map(|&(symbol, _)| displaced(symbol).unwrap_or(ROOT)));
             }
@@ -115,6 +123,14 @@ impl<T: Ord + Copy> PatternAutomaton<T> {
     }
 
     /// All states, breadth first.
+    ///
+    /// ```
+    /// use fyke::suffix::{AutomatonAlgorithm, PatternAutomaton};
+    ///
+    /// let automaton = PatternAutomaton::build(&["aa"], AutomatonAlgorithm::Auto, 1000)?;
+    /// assert!(automaton.states().map(|state| state.fail).eq([0, 0, 1]));
+    /// # Ok::<(), fyke::suffix::TooLarge>(())
+    /// ```
     pub fn states(
         &self,
     ) -> impl ExactSizeIterator<Item = AutomatonState<'_>> + DoubleEndedIterator {
@@ -122,12 +138,29 @@ impl<T: Ord + Copy> PatternAutomaton<T> {
     }
 
     /// The state with this number, if there is one.
+    ///
+    /// ```
+    /// use fyke::suffix::{AutomatonAlgorithm, PatternAutomaton};
+    ///
+    /// let automaton = PatternAutomaton::build(&["aa"], AutomatonAlgorithm::Auto, 1000)?;
+    /// assert_eq!(automaton.state(2).unwrap().matches, [0]);
+    /// assert!(automaton.state(3).is_none());
+    /// # Ok::<(), fyke::suffix::TooLarge>(())
+    /// ```
     pub fn state(&self, number: usize) -> Option<AutomatonState<'_>> {
         (number < self.failures.len()).then(|| self.describe(number))
     }
 
     /// The symbol and target of each edge that leaves the state with this number and does not lead
     /// to state 0, in symbol order.
+    ///
+    /// ```
+    /// use fyke::suffix::{AutomatonAlgorithm, PatternAutomaton};
+    ///
+    /// let automaton = PatternAutomaton::build(&["aa"], AutomatonAlgorithm::Auto, 1000)?;
+    /// assert!(automaton.edges(2).eq([(b'a', 2)]));
+    /// # Ok::<(), fyke::suffix::TooLarge>(())
+    /// ```
     pub fn edges(&self, state: usize) -> impl ExactSizeIterator<Item = (T, usize)> {
         self.edges.spelled(state, &self.alphabet)
     }

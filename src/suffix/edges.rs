@@ -135,7 +135,7 @@ impl<T: Copy> Rows<T> {
 
 impl Rows<(u32, u32)> {
     /// Where the edge of `node` with this symbol leads.
-    pub(super) fn follow(&self, node: u32, symbol: u32) -> Option<u32> {
+    pub(super) fn target(&self, node: u32, symbol: u32) -> Option<u32> {
         work::step();
         let row = self.row(node as usize);
         let found = row.binary_search_by_key(&symbol, |edge| edge.0).ok()?;

@@ -47,6 +47,13 @@ pub(crate) use trie::TrieLinks;
 pub const MAX_LEN: usize = (1 << 30) - 1;
 
 /// An input or a result is larger than it may be.
+///
+/// ```
+/// use fyke::suffix::{AutomatonAlgorithm, PatternAutomaton};
+///
+/// let error = PatternAutomaton::build(&["abc"], AutomatonAlgorithm::Auto, 2).unwrap_err();
+/// assert_eq!(error.limit, 2);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{what} is over the limit of {limit}: give a smaller input")]
 #[non_exhaustive]
@@ -71,7 +78,7 @@ const NONE: u32 = u32::MAX;
 /// The node or state of the empty word.
 const ROOT: u32 = 0;
 
-/// A stored number as the public types give it.
+/// Converts a stored number for the public types: [`NONE`] becomes `None`.
 fn present(number: u32) -> Option<usize> {
     (number != NONE).then_some(number as usize)
 }

@@ -12,7 +12,7 @@ pub(crate) struct Ranked<T> {
 }
 
 impl<T: Ord + Copy> Ranked<T> {
-    /// The caller has [checked](super::check_length) how many the symbols are.
+    /// The caller must have [checked](super::check_length) the number of symbols.
     pub(crate) fn new(symbols: impl IntoIterator<Item = T>) -> Ranked<T> {
         // Symbols are numbered as they first appear, and renumbered once all are known.
         let mut numbers = BTreeMap::new();

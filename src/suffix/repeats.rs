@@ -10,7 +10,7 @@ use super::ranks::Ranked;
 use super::{ArrayAlgorithm, NONE, SuffixArray, TooLarge, check_length};
 use crate::work;
 
-/// How often a repeat must occur. Occurrences may overlap.
+/// How often the result of [`longest_repeat`] must occur. Occurrences may overlap.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Occurrences {
@@ -54,6 +54,10 @@ pub struct CommonSubstring {
 /// assert_eq!(longest_repeat(b"banana", Occurrences::Exactly(4))?, None);
 /// # Ok::<(), fyke::suffix::TooLarge>(())
 /// ```
+///
+/// # Errors
+///
+/// If `text` has more than [`MAX_LEN`](crate::suffix::MAX_LEN) symbols.
 pub fn longest_repeat<T: Ord + Copy>(
     text: &[T],
     occurrences: Occurrences,
@@ -81,6 +85,10 @@ pub fn longest_repeat<T: Ord + Copy>(
 /// assert_eq!((common.start, common.other_start, common.length), (2, 1, 4));
 /// # Ok::<(), fyke::suffix::TooLarge>(())
 /// ```
+///
+/// # Errors
+///
+/// If the texts together have [`MAX_LEN`](crate::suffix::MAX_LEN) symbols or more.
 pub fn longest_common_substring<T: Ord + Copy>(
     text: &[T],
     other: &[T],

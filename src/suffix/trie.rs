@@ -65,7 +65,7 @@ pub(super) fn failure_links(trie: &Rows<(u32, u32)>) -> Vec<u32> {
         for &(symbol, child) in trie.row(parent) {
             let mut suffix = failures[parent];
             failures[child as usize] = loop {
-                match trie.follow(suffix, symbol) {
+                match trie.target(suffix, symbol) {
                     Some(longer) => break longer,
                     None if suffix == ROOT => break ROOT,
                     None => suffix = failures[suffix as usize],

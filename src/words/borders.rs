@@ -94,7 +94,8 @@ pub(super) fn extend_prefix_function<T: Eq>(word: &[T], table: &mut Vec<usize>) 
     }
 }
 
-/// The longest prefix of `word` that ends a text, when it was `matched` before `symbol` came.
+/// One step of Morris-Pratt: the length of the longest prefix of `word` that ends a text after
+/// `symbol`, if that length was `matched` before.
 fn advance<T: Eq>(word: &[T], table: &[usize], mut matched: usize, symbol: &T) -> usize {
     while !equal(&word[matched], symbol) {
         if matched == 0 {
@@ -105,7 +106,7 @@ fn advance<T: Eq>(word: &[T], table: &[usize], mut matched: usize, symbol: &T) -
     matched + 1
 }
 
-/// One counted comparison.
+/// Compares two symbols, and counts that as a step.
 fn equal<T: Eq>(left: &T, right: &T) -> bool {
     work::step();
     left == right

@@ -12,7 +12,7 @@ use crate::work;
 
 const PRIME: u64 = 0xFFFF_FFFF_0000_0001;
 
-/// Its powers are all the residues but zero.
+/// A primitive root of the prime: its powers are all the residues but zero.
 const GENERATOR: Residue = Residue(7);
 
 /// Transforms of one size, in O(n log n) each.

@@ -1,7 +1,7 @@
 //! Edit distance: the fewest insertions, deletions and substitutions between two words.
 //!
 //! All three functions read only the last row of the table of distances between prefixes, which
-//! Myers' bit-parallel step computes in O(nm / 64) time and O(m) space. A symbol is anything that
+//! Myers' bit-parallel step computes in at most O(nm / 64) time and O(m) space. A symbol is anything that
 //! converts to `u32`: a byte, a character or a number.
 
 use std::iter;
@@ -9,7 +9,8 @@ use std::iter;
 use super::bit_parallel::{Block, Delta, Masks, ROWS};
 use crate::work;
 
-/// One step of an [`edit_script`]. Every position counts symbols of the unedited word.
+/// One step of an [`edit_script`], which has an example. Every position counts symbols of the
+/// unedited word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Edit<T> {
     /// Puts the symbol before this position, after any that were put there already.
@@ -32,7 +33,11 @@ pub struct Closest {
     pub end: usize,
 }
 
-/// The edit distance, in O(nm / 64) time and space linear in the shorter word.
+/// The edit distance d, in O(n (1 + d / 64)) time and space linear in the shorter word.
+///
+/// A script of at most k edits stays within a band of k + 1 diagonals of the table (Ukkonen). The
+/// best script within any band is thus the best of all, unless it is longer than the band is wide.
+/// Then a wider band is tried, which need not be wider than that script is long.
 ///
 /// ```
 /// assert_eq!(fyke::words::edit_distance(b"abab", b"baabc"), 3);
@@ -41,8 +46,50 @@ pub fn edit_distance<T: Copy + Into<u32>>(word: &[T], other: &[T]) -> usize {
     if word.len() > other.len() {
         return edit_distance(other, word);
     }
-    let row = last_row(word.iter(), other.iter(), Delta::PLUS);
-    row.last().unwrap_or_default()
+    let masks = |rows: &[T]| Masks::new(rows.iter().map(|&symbol| Some(symbol.into())));
+    let masks: Vec<_> = word.chunks(ROWS).map(masks).collect();
+    let mut width = other.len() - word.len() + ROWS;
+    loop {
+        let distance = distance_in_band(&masks, word.len(), other, width);
+        if distance <= width {
+            return distance;
+        }
+        width = if distance <= 16 * width { distance } else { 8 * width };
+    }
+}
+
+/// An upper bound on the edit distance between the word of `rows` symbols that has these `masks`
+/// and `other`, which is no shorter. It is exact if the distance is at most `width`.
+fn distance_in_band<T: Copy + Into<u32>>(
+    masks: &[Masks],
+    rows: usize,
+    other: &[T],
+    width: usize,
+) -> usize {
+    let surplus = other.len() - rows;
+    let slack = (width - surplus) / 2;
+    let mut blocks = vec![Block::START; masks.len()];
+    // The cell in the last row of the blocks that have been reached.
+    let (mut reached, mut cell) = (0, 0);
+    for (column, &symbol) in other.iter().enumerate() {
+        let first = column.saturating_sub(surplus + slack) / ROWS;
+        let end = ((column + slack) / ROWS + 1).min(masks.len());
+        let last_row = rows.min(end * ROWS);
+        (cell, reached) = (cell + last_row - reached, last_row);
+        work::steps(end - first);
+        // Cells above the band count as rising by one a column, which never understates them.
+        let mut change = Delta::PLUS;
+        let mut band = blocks[first..end].iter_mut().zip(&masks[first..end]);
+        let last = band.next_back();
+        for (block, masks) in band {
+            change = block.advance(masks.get(symbol.into()), change, ROWS - 1);
+        }
+        if let Some((block, masks)) = last {
+            change = block.advance(masks.get(symbol.into()), change, (last_row - 1) % ROWS);
+        }
+        cell = change.apply(cell);
+    }
+    cell
 }
 
 /// A shortest list of edits that turns `word` into `other`, from left to right.
@@ -182,6 +229,22 @@ mod tests {
     }
 
     #[test]
+    fn similar_words_take_steps_in_proportion_to_their_distance() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for edits in [0, 3, 40, 70, 150, 400] {
+            let word: Vec<u8> = (0..rng.usize(700..900)).map(|_| rng.u8(..4)).collect();
+            // Moving a run far takes the best script away from the main diagonal.
+            let mut other = [&word[edits / 2..], &word[..edits / 3]].concat();
+            for _ in 0..edits / 4 {
+                other.insert(rng.usize(..other.len()), rng.u8(..4));
+            }
+            let (distance, steps) = work::count(|| edit_distance(&word, &other));
+            assert_eq!(distance, naive_row(&word, &other)[other.len()]);
+            assert!(steps as usize <= word.len().max(other.len()) * (3 * distance / ROWS + 6));
+        }
+    }
+
+    #[test]
     fn the_closest_substring_is_the_least_of_all() {
         for (text, pattern) in samples::pairs() {
             let all = (0..=text.len()).flat_map(|start| {
@@ -197,7 +260,7 @@ mod tests {
     fn one_step_covers_64_cells() {
         let [word, _, other, _] = samples::long_words(2048);
         let area = 2048 * 2048 / 64;
-        assert_eq!(work::count(|| edit_distance(&word, &other)).1, area);
+        assert!(work::count(|| edit_distance(&word, &other)).1 <= area * 5 / 4);
         assert!(work::count(|| edit_script(&word, &other)).1 <= 3 * area);
     }
 }

@@ -3,6 +3,12 @@
 use crate::suffix::TooLarge;
 
 /// An input that has no answer, or one too large to compute.
+///
+/// ```
+/// use fyke::words::{Error, families};
+///
+/// assert!(matches!(families::fibonacci(usize::MAX), Err(Error::TooLarge { .. })));
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {

@@ -75,8 +75,8 @@ struct Earlier {
 /// For each suffix, the earlier one that shares most with it (Crochemore and Ilie).
 fn longest_earlier(array: &SuffixArray) -> Vec<Earlier> {
     let mut best = vec![Earlier::default(); array.order().len()];
-    // The suffixes with no earlier one after them in the array so far. Their starts ascend, and
-    // each has the one beneath it as its best.
+    // A stack of the suffixes that are not yet followed in the array by one that starts earlier.
+    // Their starts ascend, and the best source so far of each is the one beneath it.
     let mut waiting: Vec<u32> = Vec::new();
     for (&start, &lcp) in array.order().iter().zip(array.lcp()) {
         work::step();

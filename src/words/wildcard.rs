@@ -12,7 +12,7 @@
 use super::convolution::{Residue, Transform};
 use super::error::{Error, check};
 
-/// Its cube is below the prime.
+/// The longest pattern. The sums are at most its cube, which is below the transform's prime.
 const MAX_PATTERN: usize = 1 << 21;
 
 /// Every position at which `pattern` matches `text`, where `wildcard` in either matches any symbol.

@@ -46,7 +46,7 @@ fn the_api_needs_a_key_and_the_probes_do_not() {
     for key in ["write", "writers", "Writer", ""] {
         with_key(&server, key, "GET", "/v1/patterns", "").problem(401, "unauthorized", "key");
     }
-    for path in ["/healthz", "/readyz", "/openapi.yaml"] {
+    for path in ["/healthz", "/readyz", "/openapi.yaml", "/openapi.json"] {
         assert_eq!(server.get(path).status, 200);
     }
     let from_afar = Request::new(server.address(), "GET", "/v1/patterns").host("fyke.example.com");

@@ -34,6 +34,7 @@ fn the_committed_specification_is_the_served_one() {
         let name = reference.split('\'').next().unwrap();
         assert!(served.contains(&format!("\n    {name}:\n")), "no schema {name}");
     }
+    assert!(!served.contains("allOf:"), "generators of clients stumble over `allOf`");
 }
 
 #[test]

@@ -60,6 +60,12 @@ fn an_unknown_field_or_value_is_newer_and_not_damaged() {
         (SET, "sets/words", r#""count""#, r#""patches":[],"count""#),
         (SET, "sets/words", r#""since""#, r#""parent":0,"since""#),
         (INDEX, "indexes/texts", r#""deleted""#, r#""folded":true,"deleted""#),
+        (
+            INDEX,
+            "indexes/texts",
+            r#""deleted""#,
+            r#""view":{"ignore_case":true,"fold":["rhymes"]},"deleted""#,
+        ),
     ] {
         let mut server = Server::start();
         server.put(SET, "fox").json(201);

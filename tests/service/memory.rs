@@ -247,7 +247,9 @@ fn merges_stay_within_the_budget() {
     for at in 0..16 {
         server.put(&format!("{DOCUMENT}{at:02}"), vec![b'a'; 150_000]).json(201);
     }
-    // All in one segment would take 19 MB to sort, and that merge would fail.
-    eventually(|| server.get("/v1/indexes/texts").ok()["segments"] == 4 && used(&server) == 0);
+    // All in one segment would take 19 MB to sort, and that merge would fail. One merge takes
+    // three or four of them, depending on how many have arrived by then.
+    let segments = || server.get("/v1/indexes/texts").ok()["segments"].as_u64().unwrap();
+    eventually(|| (4..=6).contains(&segments()) && used(&server) == 0);
     assert_eq!(server.log(), "");
 }

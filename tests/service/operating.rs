@@ -149,3 +149,18 @@ fn a_following_stream_sees_another_servers_writes_and_outlasts_a_store_that_is_a
     first.delete(SET);
     assert_eq!(socket.receive()["code"], "deleted");
 }
+
+/// At a lower priority, a write would starve for as long as scans keep the cores busy.
+#[cfg(target_os = "linux")]
+#[test]
+fn heavy_work_has_the_same_priority_as_scans() {
+    let server = Server::start();
+    server.put(SET, "word\n".repeat(50_000)).json(201);
+    let threads = fs::read_dir(format!("/proc/{}/task", server.process_id())).unwrap();
+    // A thread may end meanwhile. Its nice value is the 17th field after its name.
+    let states = threads.filter_map(|one| fs::read_to_string(one.ok()?.path().join("stat")).ok());
+    let nice =
+        |state: String| state.rsplit_once(") ").unwrap().1.split(' ').nth(16).map(String::from);
+    let values = Vec::from_iter(states.map(nice));
+    assert!(values.len() > 1 && values.iter().all(|value| *value == values[0]), "{values:?}");
+}

@@ -29,7 +29,7 @@ fn a_set_is_described_and_is_there_after_a_kill() {
     let mut expected = json!({
         "name": "words", "version": 1, "count": 4, "engine": "auto", "ignore_case": true,
         "whole_words": false, "normalize": false, "wildcard": null, "max_edits": null, "secret": false,
-        "unspaced_words": false, "fold": [], "loose": false, "max_length": null,
+        "unspaced_words": false, "fold": [], "loose": false, "encodings": false, "max_length": null,
         "memory_bytes": created.json(201)["memory_bytes"].as_u64().filter(|&bytes| bytes > 0).unwrap(),
     });
     assert_eq!((created.json(201), created.header("etag")), (expected.clone(), Some("\"1\"")));

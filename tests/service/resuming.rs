@@ -2,7 +2,7 @@
 
 use base64::Engine as _;
 use base64::prelude::BASE64_URL_SAFE_NO_PAD;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::support::Server;
 
@@ -98,13 +98,23 @@ fn a_store_and_tokens_of_format_2_open() {
     let shapes = server.get("/v1/patterns/shapes").ok();
     assert_eq!((&shapes["max_length"], &shapes["patterns"][1]), (&json!(100), &regex));
 
-    for line in include_str!("../fixtures/tokens-2.txt").lines() {
+    check_tokens(&server, include_str!("../fixtures/tokens-2.txt"));
+}
+
+/// Checks that each stored token resumes to the output of an unbroken stream, and returns those
+/// outputs. Each of `lines` has a route with a token, and after a tab the text before the token and
+/// the text after it, as a JSON array.
+pub fn check_tokens(server: &Server, lines: &str) -> Vec<Value> {
+    let check = |line: &str| {
         let (path, texts) = line.split_once('\t').unwrap();
         let [before, after]: [String; 2] = serde_json::from_str(texts).unwrap();
         let mut unbroken = server.stream(path.split_once("&resume=").unwrap().0);
         unbroken.ask(&before);
         let resumed = server.stream(path);
         let from = resumed.ready["offset"].as_u64().unwrap() as usize;
-        assert_eq!(resumed.run([&before[from..], &after]), unbroken.run([&after]), "{path}");
-    }
+        let done = resumed.run([&before[from..], &after]);
+        assert_eq!(done, unbroken.run([&after]), "{path}");
+        done
+    };
+    lines.lines().map(check).collect()
 }

@@ -17,7 +17,8 @@ impl Saved {
         let request = match self {
             Saved(_, "", _) => server.request(method, path),
             Saved(_, "charset", label) => {
-                server.request(method, &format!("{path}?charset={label}"))
+                let joint = if path.contains('?') { '&' } else { '?' };
+                server.request(method, &format!("{path}{joint}charset={label}"))
             }
             Saved(_, header, value) => server.request(method, path).header(header, value),
         };

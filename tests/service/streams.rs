@@ -7,7 +7,7 @@ use base64::Engine;
 use serde_json::{Value, json};
 use tokio_tungstenite::tungstenite::{Error, Message};
 
-use crate::support::{Server, Socket};
+use crate::support::{Server, Socket, escape};
 
 #[test]
 fn a_conversation_has_exactly_these_messages() {
@@ -190,6 +190,21 @@ fn shutting_down_closes_streams_and_releases_no_held_text() {
 }
 
 #[test]
+fn answers_say_how_much_is_undecided_if_asked() {
+    let server = Server::start();
+    let (pattern, regex) = (escape("żółw"), escape(r"\d{4}"));
+    let path = format!("/v1/stream?pattern={pattern}&regex={regex}&mode=redact&undecided=true");
+    let mut socket = server.stream(&path);
+    for (frame, text, undecided) in
+        [("a żó", "a ", 4), ("łty 27", "żółty ", 2), ("1", "", 3), ("8 ", "[REDACTED] ", 0)]
+    {
+        let answer = socket.ask(frame);
+        assert_eq!((&answer["text"], &answer["undecided"]), (&json!(text), &json!(undecided)));
+    }
+    server.get(&format!("{path}&records=lines")).problem(400, "invalid_option", "`undecided`");
+}
+
+#[test]
 fn the_specification_has_every_field_of_the_messages() {
     fn check(value: &Value, schemas: &str) {
         value.as_array().into_iter().flatten().for_each(|element| check(element, schemas));
@@ -209,7 +224,7 @@ fn the_specification_has_every_field_of_the_messages() {
     server.put("/v1/patterns/near?max_edits=1", r#"[{"text": "abc", "id": "x"}]"#).json(201);
     for path in [
         "/v1/patterns/near/scan?follow=true&limit=1",
-        "/v1/scan?pattern=b&mode=symbols&checkpoints=true",
+        "/v1/scan?pattern=b&mode=symbols&checkpoints=true&undecided=true",
         "/v1/scan?pattern=c&mode=stop",
     ] {
         let reply =

@@ -4,15 +4,20 @@
 //! the result whatever those writes have deleted from the sources.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
-use super::version::{Entry, Index, Version};
-use super::{Error, sorting_peak};
+use super::error::Error;
+use super::footprint::{SORTING_COST, sorting_peak};
+use super::index::Index;
+use super::version::{Entry, Version};
 use crate::catalog::{catch_panic, lock};
-use crate::index::{Part, Segment, Stored, plan};
+use crate::index::{Document, Part, Segment, StoredDocument, plan};
+use crate::pool::Pool;
 use crate::store::Blob;
+use crate::stream::View;
 
-/// A merge of more weight than this waits for other such merges.
+/// A merge of more weight than this is *heavy*. Heavy merges run one at a time.
 const HEAVY: usize = 4 << 20;
 
 /// The sources of a merge that has failed are left alone for this long.
@@ -20,6 +25,9 @@ const PAUSE_AFTER_FAILURE: Duration = Duration::from_secs(if cfg!(test) { 0 } el
 
 impl Index {
     /// Starts every merge that is due among the segments that are not being merged.
+    ///
+    /// While one is heavy, no other heavy one is planned. So all that is written meanwhile can go
+    /// into the next, and is sorted fewer times.
     pub(super) fn start_merges(self: &Arc<Self>) {
         let mut merging = lock(&self.merging);
         let version = self.current().unwrap_or_default();
@@ -27,57 +35,69 @@ impl Index {
         loop {
             let idle = version.entries().filter(|(blob, _)| !merging.contains(blob));
             let (blobs, parts): (Vec<_>, Vec<_>) = idle.unzip();
-            let chosen = plan::choose_merge(&parts, heaviest);
+            let is_only_light = self.has_heavy_merge.load(Relaxed);
+            let chosen = plan::choose_merge(
+                &parts,
+                heaviest,
+                if is_only_light { HEAVY } else { usize::MAX },
+            );
             if chosen.is_empty() {
                 return;
             }
             let sources: Vec<Blob> = chosen.iter().map(|&at| blobs[at].clone()).collect();
             merging.extend_from_slice(&sources);
             let is_heavy = chosen.iter().map(|&at| parts[at].weight()).sum::<usize>() > HEAVY;
+            self.has_heavy_merge.fetch_or(is_heavy, Relaxed);
             tokio::spawn(self.clone().run_merge(sources, is_heavy));
         }
     }
 
-    /// The weight of a merge that takes a third of the memory budget.
+    /// The greatest weight to merge at once: what fits in a third of the memory budget, and in half
+    /// the free disk cache.
     fn heaviest_merge(&self, version: &Version) -> usize {
         let weight = version.snapshot.parts().iter().map(Part::weight).sum::<usize>().max(1);
         let cost = sorting_peak(weight, version.summary.documents) / weight;
-        self.budget.largest() / 3 / cost
+        let room = usize::try_from(self.log.free_cache_bytes()).unwrap_or(usize::MAX);
+        let fitting = (room / 2 / SORTING_COST).max(HEAVY);
+        (self.budget.largest() / 3 / cost).min(fitting).clamp(1, plan::HEAVIEST)
     }
 
     async fn run_merge(self: Arc<Self>, sources: Vec<Blob>, is_heavy: bool) {
-        let heavy_turn = if is_heavy { self.heavy_merges.acquire().await.ok() } else { None };
-        let merged = catch_panic(self.merge(sources.clone())).await;
+        let heavy_turn = if is_heavy { self.heavy_merges.turn.acquire().await.ok() } else { None };
+        let pool = if is_heavy { &self.heavy_merges.pool } else { &self.pool };
+        let merged = catch_panic(self.merge(sources.clone(), pool)).await;
         drop(heavy_turn);
         let merged = merged.map(|outcome| outcome.map_err(|error| error.to_string()));
         if let Err(error) = merged.unwrap_or_else(|| Err("it hit a bug".to_owned())) {
             tracing::warn!(%error, "cannot merge segments");
             tokio::time::sleep(PAUSE_AFTER_FAILURE).await;
         }
+        self.has_heavy_merge.fetch_and(!is_heavy, Relaxed);
         lock(&self.merging).retain(|busy| !sources.contains(busy));
         self.start_merges();
     }
 
-    async fn merge(self: &Arc<Self>, sources: Vec<Blob>) -> Result<(), Error> {
-        let Some(parts) = later_states(&sources, &self.current().unwrap_or_default()) else {
+    async fn merge(self: &Arc<Self>, sources: Vec<Blob>, pool: &Pool) -> Result<(), Error> {
+        let version = self.current().unwrap_or_default();
+        let Some(parts) = later_states(&sources, &version) else {
             return Ok(());
         };
-        let documents = parts.iter().map(|part| part.documents().count()).sum();
-        let peak = sorting_peak(parts.iter().map(Part::weight).sum(), documents);
-        let memory = self.budget.reserve(peak).await?;
-        let sort = move || {
-            let mut documents = parts.iter().flat_map(Part::documents).map(Stored::share).collect();
+        // A segment from an upload, or from a larger server, may be too heavy to be sorted whole.
+        let (view, heaviest) = (version.summary.view, 2 * self.heaviest_merge(&version));
+        drop(version);
+        let cut = move || {
+            let mut documents =
+                parts.iter().flat_map(Part::documents).map(StoredDocument::share).collect();
             plan::arrange(&mut documents);
-            (Segment::build(documents), parts)
+            (plan::cut(documents, view, 1, heaviest.min(plan::HEAVIEST)), parts)
         };
-        let (segment, sorted) = self.pool.run_patiently(sort).await;
-        let fresh = self.store(vec![segment]).await?;
-        drop(memory);
+        let (pieces, sorted) = pool.run_patiently(cut).await;
+        let fresh = self.sort_and_store(pieces, view, pool).await?;
 
         let edit = move |version: &Version, fresh: &[Entry]| {
             let entries = later_states(&sources, version).map(|now| {
                 let deleted = sorted.iter().zip(&now).flat_map(|(then, now)| then.deleted_by(now));
-                let ids: Vec<&str> = deleted.map(Stored::id).collect();
+                let ids: Vec<&str> = deleted.map(StoredDocument::id).collect();
                 let merged = fresh.iter();
                 let merged =
                     merged.filter_map(|(blob, part)| Some((blob.clone(), part.without(&ids)?)));
@@ -86,12 +106,39 @@ impl Index {
             });
             (entries, ())
         };
-        Ok(self.commit(&*self.turn.lock().await, fresh, edit).await?)
+        Ok(self.commit(&*self.turn.lock().await, view, fresh, edit).await?)
+    }
+
+    /// Makes a segment of each of `pieces` in turn, and stores all or none.
+    async fn sort_and_store(
+        &self,
+        pieces: Vec<Vec<Document>>,
+        view: View,
+        pool: &Pool,
+    ) -> Result<Vec<Entry>, Error> {
+        let sort_and_store = async |piece: Vec<Document>| {
+            let weigh = move || (piece.iter().map(|one| one.weight_in(view)).sum(), piece);
+            let (weight, piece): (usize, Vec<_>) = pool.run_patiently(weigh).await;
+            let _memory = self.budget.reserve(sorting_peak(weight, piece.len())).await?;
+            let segment = pool.run_patiently(move || Segment::build(piece, view)).await;
+            Ok(self.store(vec![segment], view).await?)
+        };
+        let mut fresh = Vec::new();
+        for piece in pieces {
+            match sort_and_store(piece).await {
+                Ok(stored) => fresh.extend(stored),
+                Err(error) => {
+                    self.discard_unless_in(&Version::default(), &fresh).await;
+                    return Err(error);
+                }
+            }
+        }
+        Ok(fresh)
     }
 }
 
-/// The `sources` as `version` has them. If it lacks one, the merge is off: another server may have
-/// moved its documents.
+/// The parts that `sources` have in `version`, with the latest deletions. Returns `None` if one is
+/// gone, which calls the merge off: another server may have moved its documents.
 fn later_states(sources: &[Blob], version: &Version) -> Option<Vec<Part>> {
     sources.iter().map(|blob| version.part(blob).cloned()).collect()
 }
@@ -103,9 +150,7 @@ mod tests {
 
     use super::*;
     use crate::catalog::indexes::Indexes;
-    use crate::index::Document;
     use crate::memory::{Budget, Cache};
-    use crate::pool::Pool;
     use crate::store::Store;
 
     /// Makes whoever is short of memory panic, and tells of it.

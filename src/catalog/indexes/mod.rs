@@ -3,7 +3,11 @@
 //! Readers take the current [`Version`] and never wait for a writer. Writers of one index take
 //! turns (`write.rs`), and each commit may start merges in the background (`merge.rs`).
 
+mod error;
+mod footprint;
+mod index;
 mod merge;
+mod queue;
 mod version;
 mod write;
 
@@ -13,17 +17,19 @@ use std::time::Duration;
 use bytes::Bytes;
 use tokio::sync::Semaphore;
 
-use self::version::{Deletion, Index};
+pub(crate) use self::error::Error;
+use self::error::detach;
+pub(crate) use self::footprint::SORTING_COST;
+use self::index::{Deletion, HeavyMerges, Index};
+pub(crate) use self::queue::Written;
 pub(crate) use self::version::{Summary, Version};
-pub(crate) use self::write::{Condition, Written};
+pub(crate) use self::write::Condition;
 use super::registry::Registry;
 use crate::index::Document;
-use crate::memory::{Budget, Reservation, Shortage};
-use crate::pool::{Busy, Pool};
+use crate::memory::{Budget, Reservation};
+use crate::pool::Pool;
 use crate::store::{self, Kind, Store};
-
-/// The most memory that making a segment takes for each byte of its documents, they included.
-pub(crate) const SORTING_COST: usize = 8;
+use crate::stream::View;
 
 /// All indexes of a store. Clones share them.
 #[derive(Clone)]
@@ -33,24 +39,7 @@ pub(crate) struct Indexes {
     budget: Budget,
     refresh_interval: Duration,
     open: Registry<Index>,
-    /// Heavy merges take turns, which bounds their memory and leaves the pool to requests.
-    heavy_merges: Arc<Semaphore>,
-}
-
-#[derive(Clone, Debug, thiserror::Error)]
-pub(crate) enum Error {
-    #[error("there is no index `{0}`: an index is created by its first document")]
-    NotFound(String),
-    #[error("the index `{name}` is at version {newest}, not {wanted}")]
-    Behind { name: String, wanted: u64, newest: u64 },
-    #[error("the write's condition does not hold")]
-    ConditionFailed,
-    #[error("{}", Busy)]
-    Busy,
-    #[error(transparent)]
-    Memory(#[from] Shortage),
-    #[error(transparent)]
-    Store(#[from] store::Error),
+    heavy_merges: Arc<HeavyMerges>,
 }
 
 impl Indexes {
@@ -62,14 +51,18 @@ impl Indexes {
         budget: Budget,
         refresh_interval: Duration,
     ) -> Indexes {
-        let heavy_merges = Arc::new(Semaphore::new(1));
+        let heavy_merges = Arc::new(HeavyMerges {
+            turn: Semaphore::new(1),
+            pool: Pool::new(1, 0).unwrap_or_else(|_| pool.clone()),
+        });
         let indexes =
             Indexes { store, pool, budget, refresh_interval, open: Registry::new(), heavy_merges };
         tokio::spawn(indexes.clone().load_all());
         indexes
     }
 
-    /// The index as this server knows it, or as the store does if that is below `min_version`.
+    /// The loaded version of the index. If that is below `min_version`, the newest is loaded from
+    /// the store first.
     pub(crate) async fn get(
         &self,
         name: &str,
@@ -103,6 +96,17 @@ impl Indexes {
             }
         }
         Ok(listed)
+    }
+
+    /// Creates an empty index that reads through `view`, unless there is one with that view.
+    /// Says whether it did so, and describes the index.
+    pub(crate) async fn create(
+        &self,
+        name: &str,
+        view: View,
+        condition: Condition,
+    ) -> Result<(bool, Summary), Error> {
+        self.index(name).create(view, condition).await
     }
 
     /// Adds or replaces `documents`, all or none. They are [arranged](crate::index::plan::arrange),
@@ -150,7 +154,8 @@ impl Indexes {
         }
     }
 
-    /// Like [`Indexes::index`], but a name that was never written takes no memory.
+    /// Like [`Indexes::index`], but fails for a name that was never written, so that such names
+    /// take no memory.
     async fn existing(&self, name: &str) -> Result<Arc<Index>, Error> {
         if let Some(index) = self.open.get(name) {
             return Ok(index);
@@ -176,8 +181,9 @@ impl Indexes {
         self.open.get_or_insert(name, new)
     }
 
-    /// Follows the writes of other servers. While the store is away, the index keeps what it has.
-    /// One that is deleted or not loaded is forgotten: each request looks it up in the store.
+    /// Polls the store for the writes of other servers. While the store is unreachable, the index
+    /// keeps its version. The task ends, and drops the index from the registry, once that is
+    /// deleted or not loaded.
     async fn keep_fresh(self, index: Arc<Index>, name: String) {
         let is_loaded = |index: &Index| index.current().is_some_and(|version| version.exists());
         let mut was_failing = false;
@@ -194,24 +200,4 @@ impl Indexes {
             }
         }
     }
-}
-
-impl Index {
-    /// Refreshes in a task of its own, which a caller cannot cancel, and whose panic is an error.
-    async fn refresh_apart(self: Arc<Self>) -> Result<Arc<Version>, Error> {
-        detach(async move { self.refresh().await }).await
-    }
-}
-
-/// The most memory that making segments takes for `documents` of this total `weight`.
-fn sorting_peak(weight: usize, documents: usize) -> usize {
-    const PER_DOCUMENT: usize = 160;
-    weight * SORTING_COST + documents * PER_DOCUMENT
-}
-
-/// Runs `work` to its end even if the caller leaves, so that memory and store stay in step.
-async fn detach<T: Send + 'static>(
-    work: impl Future<Output = Result<T, store::Error>> + Send + 'static,
-) -> Result<T, Error> {
-    Ok(tokio::spawn(work).await.map_err(store::Error::from)??)
 }

@@ -1,4 +1,4 @@
-//! Putting and removing documents.
+//! Creating an index, and putting and removing documents.
 //!
 //! A write makes new segments and marks what they replace as deleted; it rebuilds nothing. A large
 //! one is sorted before its turn comes. Small ones that arrive during a commit share the next, and
@@ -10,59 +10,70 @@ use std::sync::Arc;
 use bytes::Bytes;
 use tokio::sync::oneshot;
 
-use super::version::{Entry, Index, Turn, Version};
-use super::{Error, detach, sorting_peak};
+use super::error::{Error, detach};
+use super::footprint::sorting_peak;
+use super::index::{Index, Turn};
+use super::queue::{Write, Written};
+use super::version::{Entry, Summary, Version};
 use crate::catalog::lock;
 use crate::index::{Document, Segment, plan};
 use crate::memory::Reservation;
 use crate::store;
+use crate::stream::View;
 
 /// The heaviest write that shares a commit.
 const SMALL: usize = 256 << 10;
 
-pub(super) enum Write {
-    /// Documents, with the memory for sorting and storing them.
-    Put(Vec<Document>, Reservation),
-    Remove(Bytes),
-}
-
-/// Whether a write may go ahead, given the version that it would change, or nothing if there is no
-/// such index. It is asked again whenever another write has come first, and may read documents.
+/// Decides whether a write may go ahead. It gets the version that the write would change, or `None`
+/// if there is no such index. It is called again whenever another write has come first, and may
+/// read documents.
 pub(crate) type Condition = Arc<dyn Fn(Option<&Version>) -> bool + Send + Sync>;
 
-/// The outcome of a write.
-#[derive(Clone, Copy)]
-pub(crate) struct Written {
-    /// Whether any of its ids was there before.
-    pub(crate) was_there: bool,
-    /// The first version of the index that has it.
-    pub(crate) version: u64,
-}
-
-/// A small write, and where its outcome goes.
-pub(super) type Waiting = (Write, oneshot::Sender<Result<Written, store::Error>>);
-
-/// What a write does, without the texts.
+/// The ids that a write adds or removes, without the documents' texts.
 struct Effect {
     ids: Vec<Bytes>,
     adds: bool,
 }
 
 impl Index {
+    /// Creates the index with `view` and no documents, unless it exists. Says whether it did so, and
+    /// gives the version that it leaves.
+    pub(super) async fn create(
+        self: Arc<Self>,
+        view: View,
+        condition: Condition,
+    ) -> Result<(bool, Summary), Error> {
+        let edit = move |version: &Version, _: &[Entry]| {
+            let existing = version.exists().then_some(version);
+            if !condition(existing) {
+                return (None, Err(Error::ConditionFailed));
+            }
+            let new = Summary { version: version.summary.version + 1, view, ..Summary::default() };
+            match existing.map(|version| version.summary) {
+                None => (Some(Vec::new()), Ok((true, new))),
+                Some(old) if old.view == view => (None, Ok((false, old))),
+                Some(old) => (None, Err(Error::OtherView(old.view))),
+            }
+        };
+        detach(async move { self.commit(&*self.turn.lock().await, view, Vec::new(), edit).await })
+            .await?
+    }
+
     pub(super) async fn put(
         self: Arc<Self>,
         documents: Vec<Document>,
         condition: Option<Condition>,
         mut memory: Reservation,
     ) -> Result<Written, Error> {
-        let weight = documents.iter().map(Document::weight).sum();
+        let view = self.view().await?;
+        let (documents, weight) = self.weigh(documents, view).await?;
         memory.resize(sorting_peak(weight, documents.len())).await?;
         if condition.is_none() && weight <= SMALL {
             return self.share_commit(Write::Put(documents, memory)).await;
         }
-        let sort = move || (Effect::of_put(&documents), plan::build(documents), memory);
+        let sort = move || (Effect::of_put(&documents), plan::build(documents, view), memory);
         let (effect, segments, memory) = self.pool.run(sort).await.map_err(|_| Error::Busy)?;
-        self.commit_alone(effect, segments, memory, condition).await
+        self.commit_alone(effect, segments, view, memory, condition).await
     }
 
     pub(super) async fn remove(
@@ -73,22 +84,64 @@ impl Index {
         if condition.is_none() {
             return self.share_commit(Write::Remove(id)).await;
         }
+        let view = self.view().await?;
         let memory = self.budget.reservation();
-        self.commit_alone(Effect { ids: vec![id], adds: false }, Vec::new(), memory, condition)
-            .await
+        self.commit_alone(
+            Effect { ids: vec![id], adds: false },
+            Vec::new(),
+            view,
+            memory,
+            condition,
+        )
+        .await
+    }
+
+    /// The view for a write that begins now. An index that does not exist gets the default one.
+    async fn view(self: &Arc<Self>) -> Result<View, Error> {
+        match self.current().filter(|version| version.exists()) {
+            Some(version) => Ok(version.summary.view),
+            None => Ok(self.clone().refresh_apart().await?.summary.view),
+        }
+    }
+
+    /// Finds the weight of `documents` in an index with `view`, and gives them back.
+    async fn weigh(
+        &self,
+        documents: Vec<Document>,
+        view: View,
+    ) -> Result<(Vec<Document>, usize), Error> {
+        let unfolded = documents.iter().map(Document::weight).sum();
+        if view.changes_nothing() {
+            return Ok((documents, unfolded));
+        }
+        let weigh = move || {
+            let weight_of = |document: &Document| match document.weight_in(view) {
+                heavy
+                    if heavy > Document::MAX_BYTES
+                        && document.folded_bound(view) > Document::MAX_BYTES =>
+                {
+                    Err(Error::FoldsTooLarge(String::from_utf8_lossy(&document.id).into()))
+                }
+                weight => Ok(weight),
+            };
+            let weight: Result<usize, Error> = documents.iter().map(weight_of).sum();
+            Ok((documents, weight?))
+        };
+        self.pool.run_linear(unfolded, weigh).await.map_err(|_| Error::Busy)?
     }
 
     async fn commit_alone(
         self: Arc<Self>,
         effect: Effect,
         segments: Vec<Segment>,
+        view: View,
         memory: Reservation,
         condition: Option<Condition>,
     ) -> Result<Written, Error> {
         let outcomes = detach(async move {
-            let fresh = self.store(segments).await?;
+            let fresh = self.store(segments, view).await?;
             drop(memory);
-            self.apply(&*self.turn.lock().await, vec![effect], fresh, condition).await
+            self.apply(&*self.turn.lock().await, view, vec![effect], fresh, condition).await
         });
         outcomes.await?.pop().ok_or(Error::ConditionFailed)
     }
@@ -136,12 +189,12 @@ impl Index {
                 }
             }
         }
-        let mut fresh = Vec::new();
+        let (view, mut fresh) = (self.current().unwrap_or_default().summary.view, Vec::new());
         if !remaining.is_empty() {
-            let sort = || plan::build(remaining.into_values().collect());
-            fresh = self.store(self.pool.run_patiently(sort).await).await?;
+            let sort = move || plan::build(remaining.into_values().collect(), view);
+            fresh = self.store(self.pool.run_patiently(sort).await, view).await?;
         }
-        self.apply(turn, effects, fresh, None).await
+        self.apply(turn, view, effects, fresh, None).await
     }
 
     /// Commits `effects`, in order, given the segments of the documents that they leave. Gives
@@ -149,6 +202,7 @@ impl Index {
     async fn apply(
         self: &Arc<Self>,
         turn: &Turn,
+        view: View,
         effects: Vec<Effect>,
         fresh: Vec<Entry>,
         condition: Option<Condition>,
@@ -160,15 +214,15 @@ impl Index {
             }
             let were_there = were_there(&effects, version);
             let adds = effects.iter().any(|effect| effect.adds && !effect.ids.is_empty());
-            let changes = adds || were_there.contains(&true);
+            let changes = adds || were_there.iter().any(|&count| count > 0);
             let ids: Vec<&Bytes> = effects.iter().flat_map(|effect| &effect.ids).collect();
             let entries = version.entries();
             let kept = entries.filter_map(|(blob, part)| Some((blob.clone(), part.without(&ids)?)));
             let version = version.summary.version + u64::from(changes);
-            let outcomes = were_there.into_iter().map(|was_there| Written { was_there, version });
+            let outcomes = were_there.into_iter().map(|existing| Written { existing, version });
             (changes.then(|| kept.chain(fresh.iter().cloned()).collect()), outcomes.collect())
         };
-        self.commit(turn, fresh, edit).await
+        self.commit(turn, view, fresh, edit).await
     }
 }
 
@@ -180,18 +234,19 @@ impl Effect {
     }
 }
 
-/// For each of `effects`, whether any of its ids is there when its turn comes.
-fn were_there(effects: &[Effect], version: &Version) -> Vec<bool> {
+/// For each of `effects`, how many of its ids exist in `version` once the effects before it are
+/// applied.
+fn were_there(effects: &[Effect], version: &Version) -> Vec<usize> {
     let mut changed = HashMap::new();
     let was_there = |(at, effect): (usize, &Effect)| {
         let is_there = |id: &Bytes| {
             changed.get(id).copied().unwrap_or_else(|| version.snapshot.document(id).is_some())
         };
-        let any = effect.ids.iter().any(is_there);
+        let count = effect.ids.iter().filter(|id| is_there(id)).count();
         if at + 1 < effects.len() {
             changed.extend(effect.ids.iter().map(|id| (id.clone(), effect.adds)));
         }
-        any
+        count
     };
     effects.iter().enumerate().map(was_there).collect()
 }

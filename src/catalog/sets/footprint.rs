@@ -1,47 +1,53 @@
-//! The memory of a set: estimated before it is compiled, and reserved for as long as it exists.
+//! Estimating the memory of a set before it is compiled.
 //!
-//! The figures are the highest measured, on patterns that share no prefixes, and rounded up.
+//! The constants are bytes of peak memory. They are the highest measured, on patterns that share no
+//! prefixes, and rounded up.
+
+use std::sync::Arc;
 
 use unicode_normalization::{UnicodeNormalization, is_nfc, is_nfd};
 
-use super::{PatternList, Set, SetOptions, Summary};
-use crate::memory::{Reservation, Shortage};
-use crate::stream::{Options, regex_peak};
-use crate::{Pattern, Stream, work};
+use super::{PatternList, SetOptions, Summary};
+use crate::memory::Reservation;
+use crate::stream::{Options, encoded_size, regex_peak};
+use crate::{Pattern, work};
 
-/// The peak of compiling, for each byte that is searched for and that is no shared prefix.
+/// For each byte that is searched for and is not in a prefix shared with another pattern.
 const PER_TRIE_NODE: usize = 26;
-/// The same for the tables of the engines for one pattern.
+/// For each byte that an engine for one pattern searches for.
 const PER_TABLE_ENTRY: usize = 52;
 /// For each byte of the patterns and ids: their copies.
 const PER_BYTE: usize = 3;
 /// For each pattern.
 const PER_PATTERN: usize = 48;
-/// For each pattern of a set with `max_edits`, which is refused if it has more than this many.
+/// For each pattern of a set with `max_edits`. Such a set has at most `MAX_EDIT_PATTERNS`.
 const PER_EDIT_PATTERN: usize = 2_700;
 const MAX_EDIT_PATTERNS: usize = 1 << 16;
 /// What the smallest set takes beside its tables.
-const PER_SET: usize = 8 << 10;
-/// What is reserved at a time for the regexes of a stream.
-const STATE_BLOCK: usize = 8 << 10;
+pub(super) const PER_SET: usize = 8 << 10;
 
-/// What a compiled set holds of the budget.
+/// A compiled set's reservation in the memory budget.
 pub(super) struct Footprint {
-    memory: Reservation,
-    /// The state of each stream, where that grows with the set.
-    per_stream: usize,
+    pub(super) memory: Reservation,
+    /// The bytes of state that each stream needs, if that grows with the set.
+    pub(super) per_stream: usize,
+    /// For a patched set: the footprint of its base, which all versions on that base share.
+    pub(super) base: Option<Arc<Footprint>>,
 }
 
 /// The sizes of a list that its memory depends on.
 #[derive(Default)]
 pub(super) struct Sizes {
     patterns: usize,
-    /// Of the patterns as they were given.
+    /// The number of further keys that `encodings` adds.
+    added_keys: usize,
+    /// The bytes in the patterns as they were given.
     pattern_bytes: usize,
     label_bytes: usize,
-    /// Of all spellings that are searched for.
+    /// The bytes in all spellings that are searched for.
     searched_bytes: usize,
-    /// The bytes that begin another pattern too, as far as they have been counted.
+    /// The bytes in prefixes that patterns share. It is 0 until [`Sizes::count_shared_prefixes`] is
+    /// called.
     shared_bytes: usize,
     /// The most memory that compiling the regexes takes.
     regex_peak: usize,
@@ -50,7 +56,7 @@ pub(super) struct Sizes {
 impl Sizes {
     pub(super) fn of(list: &PatternList, options: &Options) -> Sizes {
         let mut sizes = Sizes { regex_peak: regex_peak(list.entries()), ..Sizes::default() };
-        for Pattern { text: pattern, id, mask, .. } in list.entries() {
+        for Pattern { text: pattern, id, mask, regex, .. } in list.entries() {
             work::step();
             sizes.patterns += 1;
             sizes.pattern_bytes += pattern.len();
@@ -58,6 +64,13 @@ impl Sizes {
             sizes.searched_bytes += pattern.len();
             if !pattern.is_ascii() {
                 sizes.searched_bytes += added_bytes(&String::from_utf8_lossy(pattern), options);
+            }
+            if options.encodings && regex.is_none() {
+                work::steps(pattern.len());
+                let (keys, bytes) = encoded_size(pattern);
+                let spellings = if options.normalize && !pattern.is_ascii() { 3 } else { 1 };
+                sizes.added_keys += spellings * keys;
+                sizes.searched_bytes += spellings * bytes;
             }
         }
         sizes
@@ -91,7 +104,7 @@ impl Sizes {
             options.matching.max_edits.map_or(0, |_| self.patterns.min(MAX_EDIT_PATTERNS));
         tables
             + (self.searched_bytes + self.label_bytes) * PER_BYTE
-            + self.patterns * PER_PATTERN
+            + (self.patterns + self.added_keys) * PER_PATTERN
             + edit_patterns * PER_EDIT_PATTERN
             + self.regex_peak
             + PER_SET
@@ -103,8 +116,8 @@ pub(super) fn loading_peak(summary: &Summary) -> usize {
     summary.memory_bytes + summary.memory_bytes / 4 + summary.count * PER_PATTERN / 2 + PER_SET
 }
 
-/// About how many more bytes than `text` has are searched for: its other spellings, and what
-/// folding adds to each.
+/// Estimates how many bytes the other spellings and the folding of `text` add to what is searched
+/// for.
 fn added_bytes(text: &str, options: &Options) -> usize {
     work::steps(text.len());
     let composed = usize::from(options.normalize && !is_nfc(text));
@@ -114,49 +127,4 @@ fn added_bytes(text: &str, options: &Options) -> usize {
         false => text.nfkd().map(char::len_utf8).sum(),
     };
     (spellings * longest).saturating_sub(text.len())
-}
-
-impl Set {
-    /// Makes `memory` this set's own, until the last stream lets go of it.
-    pub(super) fn holding(mut self, mut memory: Reservation) -> Set {
-        memory.settle(self.summary().memory_bytes + PER_SET);
-        self.footprint = Some(Footprint { memory, per_stream: self.stream_state_bytes() }.into());
-        self
-    }
-
-    /// What it holds of the budget.
-    pub(super) fn reserved_bytes(&self) -> usize {
-        self.footprint.as_ref().map_or(0, |footprint| footprint.memory.bytes())
-    }
-
-    /// Makes `state` hold the memory of `stream`, which runs against this set, unless that is
-    /// negligible. With regexes it changes from one push to the next.
-    pub(crate) fn reserve_stream(
-        &self,
-        stream: &Stream,
-        state: &mut Option<Reservation>,
-    ) -> Result<(), Shortage> {
-        let Some(footprint) = &self.footprint else { return Ok(()) };
-        // In whole blocks, so that most pushes leave the budget alone.
-        let bytes = footprint.per_stream + stream.regex_bytes() / STATE_BLOCK * STATE_BLOCK;
-        if bytes == state.as_ref().map_or(0, Reservation::bytes) {
-            return Ok(());
-        }
-        state.get_or_insert_with(|| footprint.memory.budget().reservation()).try_resize(bytes)
-    }
-
-    /// An exact search has one state. The others keep a column or some bits for each pattern, and
-    /// where each of the last symbols began.
-    fn stream_state_bytes(&self) -> usize {
-        const PER_COLUMN: usize = 96;
-        const PER_RECENT_SYMBOL: usize = 16;
-        let options = &self.options.matching;
-        if options.max_edits.is_none() && options.wildcard.is_none() {
-            return 0;
-        }
-        let lengths = || (0..).map_while(|index| self.patterns.pattern(index)).map(<[u8]>::len);
-        options.max_edits.map_or(0, |_| self.patterns.len() * PER_COLUMN)
-            + lengths().sum::<usize>() / 2
-            + lengths().max().unwrap_or(0) * PER_RECENT_SYMBOL
-    }
 }

@@ -16,10 +16,10 @@ use std::time::{Duration, Instant};
 
 use tokio::sync::{OwnedMutexGuard, watch};
 
-use super::footprint::loading_peak;
 use super::loads::{Loads, Wanted};
 use super::set::secret_fingerprint;
-use super::{Error, PatternList, Set, SetOptions, Summary, Versions};
+use super::stored::StoredVersion;
+use super::{Error, Set, SetOptions};
 use crate::catalog::registry::Registry;
 use crate::catalog::{catch_panic, lock};
 use crate::memory::Budget;
@@ -31,7 +31,7 @@ use crate::stream::Fingerprint;
 /// gave up waiting finds it when it tries again.
 const KEEP_RESUMED: Duration = Duration::from_secs(60);
 
-/// The right to commit versions, which one task has at a time.
+/// The writer's lock: the right to commit versions of one set, which one task has at a time.
 pub(super) type Turn = OwnedMutexGuard<()>;
 
 pub(super) struct History {
@@ -45,7 +45,7 @@ pub(super) struct History {
     committing: tokio::sync::Mutex<()>,
     /// The highest number seen in the store. It may be that of a tombstone.
     newest: AtomicU64,
-    /// Nothing if the set is deleted or is not loaded.
+    /// `None` if the set is deleted or is not loaded.
     loaded: Mutex<Option<Loaded>>,
     loads: Loads,
     /// Whether the last look at the store failed.
@@ -54,14 +54,15 @@ pub(super) struct History {
 
 /// A set that is in memory.
 struct Loaded {
-    /// Its first version. Those before belong to a deleted set of the same name.
+    /// The number of the set's first version. Lower numbers belong to a deleted set of the same
+    /// name.
     since: u64,
     current: Arc<Set>,
     /// Tells the streams that follow the set of each version, and last of why there are no more.
     followers: watch::Sender<Result<Arc<Set>, Error>>,
     /// The versions that streams may still be using.
     compiled: HashMap<u64, Weak<Set>>,
-    /// The replaced version that was loaded last, and when.
+    /// The old version that was last loaded to resume a stream, and when. See [`KEEP_RESUMED`].
     resumed: Option<(Arc<Set>, Instant)>,
     last_used: Instant,
 }
@@ -97,12 +98,12 @@ impl History {
     }
 
     /// The published version and those to come, if the set is loaded.
-    pub(super) fn subscribe(self: &Arc<Self>) -> Option<Versions> {
-        let receiver = self.loaded().as_ref()?.followers.subscribe();
-        Some(Versions::new(Arc::clone(self), receiver))
+    pub(super) fn subscribe(&self) -> Option<watch::Receiver<Result<Arc<Set>, Error>>> {
+        Some(self.loaded().as_ref()?.followers.subscribe())
     }
 
-    /// A version that is in memory, unless the set is outdated: it may have been deleted since.
+    /// The version `number`, if it is in memory. Returns `None` while a newer version is known but
+    /// not loaded, since that may be a deletion.
     pub(super) fn compiled(&self, number: u64) -> Option<Arc<Set>> {
         let loaded = self.loaded();
         let loaded = loaded.as_ref().filter(|loaded| loaded.current.version >= self.newest())?;
@@ -173,10 +174,15 @@ impl History {
         }
     }
 
-    /// The store's newest manifest. Whoever reads one does it here, so that its number is noted.
+    /// Reads the store's newest manifest, and updates `newest`. All reads of it go through here for
+    /// that reason.
     pub(super) async fn head(&self) -> Result<Option<Manifest>, store::Error> {
         let seen = self.newest();
-        let head = self.log.head().await;
+        // Listing only the last numbers keeps a long history from slowing each write.
+        let head = match self.log.head_after(seen.saturating_sub(1)).await {
+            Ok(None) if seen > 1 => self.log.head().await,
+            head => head,
+        };
         match head.as_ref().map(|head| head.as_ref().map_or(0, |head| head.number)) {
             Ok(number) if number >= seen => _ = self.newest.fetch_max(number, SeqCst),
             // An operator has removed a manifest, so its number may be used again.
@@ -191,7 +197,8 @@ impl History {
         head
     }
 
-    /// The manifest of a version, unless that is no longer kept or belongs to a deleted namesake.
+    /// The manifest of version `number`, unless that is no longer kept or belongs to a deleted set
+    /// of the same name.
     pub(super) async fn manifest(&self, number: u64) -> Result<Manifest, Error> {
         let head = self.head().await?.filter(|head| !head.is_tombstone());
         match head.ok_or(Error::NotFound)? {
@@ -210,15 +217,15 @@ impl History {
         number: u64,
     ) -> Result<(SetOptions, [Fingerprint; 2]), Error> {
         if let Some(set) = self.compiled(number) {
-            return Ok((set.options, set.fingerprints()));
+            return Ok((set.options, set.fingerprints(&self.pool).await?));
         }
         let manifest = self.manifest(number).await?;
-        let (Summary { options, .. }, list) = match self.read(&manifest).await {
+        let stored = match StoredVersion::read(&self.log, &manifest, &self.pool).await {
             Err(Error::Store(store::Error::Conflict)) => return Err(Error::NoSuchVersion),
             read => read?,
         };
-        let size = list.encoded().len();
-        let hash = move || Fingerprint::new(&options.matching, list.entries());
+        let (options, size) = (stored.summary.options, stored.bytes());
+        let hash = move || Fingerprint::new(&options.matching, stored.entries());
         Ok((options, [secret_fingerprint(&manifest), self.pool.run_linear(size, hash).await?]))
     }
 
@@ -227,12 +234,11 @@ impl History {
         &self,
         head: Option<&Manifest>,
         set: &Set,
-        blob: &Blob,
+        blobs: Vec<Blob>,
         _: &Turn,
     ) -> Result<Arc<Set>, store::Error> {
         let _committing = self.committing.lock().await;
-        let manifest =
-            self.log.commit(set.format(), head, &set.summary(), vec![blob.clone()]).await?;
+        let manifest = self.log.commit(set.format(), head, &set.summary(), blobs).await?;
         let set = Arc::new(set.as_version(&manifest));
         self.publish(manifest.since, &set);
         Ok(set)
@@ -245,8 +251,9 @@ impl History {
         Ok(())
     }
 
-    /// Keeps a loaded set up with the writes of other servers. While the store cannot be listed,
-    /// the set stays as it is. One that is deleted or not loaded is taken out of `all`.
+    /// Polls the store for the writes of other servers. While the store cannot be listed, the set
+    /// stays as it is. The task ends, and removes the set from `all`, once that is deleted or not
+    /// loaded.
     pub(super) async fn keep_fresh(self: Arc<Self>, all: Registry<History>, interval: Duration) {
         let set = &self.name;
         loop {
@@ -270,8 +277,8 @@ impl History {
         }
     }
 
-    /// Notes whether streams are using the set, and lets go of what has been kept for long enough.
-    /// Says whether the set is loaded.
+    /// Updates `last_used` if streams are using the set, and drops `resumed` once it has expired.
+    /// Returns whether the set is loaded.
     fn tidy(&self) -> bool {
         let Some(loaded) = &mut *self.loaded() else {
             return false;
@@ -299,7 +306,7 @@ impl History {
                 Err(error) => (self.newest(), Err(error.into())),
             };
             match outcome {
-                // Yet another version has replaced that one.
+                // A newer version replaced that one while it was loading, so try again.
                 Err(Error::Store(store::Error::Conflict)) => {}
                 outcome => return outcome.inspect_err(|error| self.unload_below(number, error)),
             }
@@ -330,27 +337,16 @@ impl History {
         Ok(set)
     }
 
+    /// Compiles a version, or only its delta if the published version has the same base.
     async fn load(&self, manifest: &Manifest) -> Result<Arc<Set>, Error> {
-        let (summary, list) = self.read(manifest).await?;
-        let memory = self.budget.reserve(loading_peak(&summary)).await?;
-        let compile = move || Set::compile(&list, summary.options).map(|set| set.holding(memory));
-        let set = catch_panic(self.pool.run_patiently(compile)).await.ok_or(Error::Panicked)?;
-        let set = set.map_err(|cause| self.log.damaged_blob(&manifest.blobs[0], cause))?;
+        let (log, pool, budget) = (&self.log, &self.pool, &self.budget);
+        let load = super::stored::load(log, manifest, self.published(), pool, budget);
+        let set = catch_panic(load).await.ok_or(Error::Panicked)??;
         Ok(Arc::new(set.as_version(manifest)))
     }
 
-    /// The summary and the patterns of the version that `manifest` stores.
-    async fn read(&self, manifest: &Manifest) -> Result<(Summary, PatternList), Error> {
-        let (Some(summary), [blob]) = (self.log.body(manifest)?, &manifest.blobs[..]) else {
-            return Err(Error::NoSuchVersion);
-        };
-        let stored = self.log.map_blob(blob).await?;
-        let list = self.pool.run_patiently(|| PatternList::decode(stored)).await;
-        let damaged = || self.log.damaged_blob(blob, "it is not a list of patterns");
-        Ok((summary, list.ok_or_else(damaged)?))
-    }
-
-    /// Makes `set` the version that readers get, unless they get a later one. Returns theirs.
+    /// Makes `set` the version that readers get, unless a later one is published already. Returns
+    /// the published version.
     fn publish(&self, since: u64, set: &Arc<Set>) -> Arc<Set> {
         let mut loaded = self.loaded();
         if let Some(later) = loaded.as_ref().filter(|now| now.current.version >= set.version) {
@@ -375,7 +371,8 @@ impl History {
         Arc::clone(set)
     }
 
-    /// Unloads the set if its version is below `number`, which cannot be had for `reason`.
+    /// Unloads the set if its version is below `number`. `reason` says why that version cannot be
+    /// loaded, and goes to the followers.
     fn unload_below(&self, number: u64, reason: &Error) {
         let Some(outdated) = self.loaded().take_if(|loaded| loaded.current.version < number) else {
             return;

@@ -9,11 +9,14 @@ use std::sync::Arc;
 
 use bytes::{Buf, BufMut, Bytes};
 
-use super::RegexFields;
+use super::{Error, Refusal, RegexFields};
 use crate::{Action, Pattern, RegexOptions, work};
 
-/// An id is repeated in every match, and a mask for every run, so each has to fit in a message many
-/// times over.
+/// Compiling a byte of a pattern takes about as long as reading this many bytes.
+pub(super) const COMPILE_COST: usize = 16;
+
+/// The most bytes in an id or a mask. An id is repeated in every match, and a mask for every run,
+/// so each has to fit in a message many times over.
 pub(crate) const MAX_LABEL_BYTES: usize = 1 << 10;
 
 // The tags of the options. A switch's value is the byte 0 or 1.
@@ -21,10 +24,11 @@ const MASK: u8 = 1;
 const IGNORE_CASE: u8 = 2;
 const WHOLE_WORDS: u8 = 3;
 const ACTION: u8 = 4;
-/// It makes the pattern a regex. Its value is [`RegexFields`] in JSON.
+/// This option makes the pattern a regex. Its value is [`RegexFields`] in JSON.
 const REGEX: u8 = 5;
 
-/// Each regex may be awake in each stream, and has options that are not packed.
+/// The most regexes in a set. Each can take memory in every stream, and its options are not stored
+/// compactly.
 const MAX_REGEXES: usize = 20_000;
 
 /// How large a set may be.
@@ -32,22 +36,20 @@ const MAX_REGEXES: usize = 20_000;
 pub(crate) struct SetLimits {
     pub pattern_bytes: usize,
     pub patterns: usize,
-    /// Of all patterns, with their ids, masks and the options of regexes.
+    /// The total bytes of all patterns, with their ids, masks and the options of regexes.
     pub bytes: usize,
     /// The most steps that one symbol of text may take in a set with `max_edits`.
     pub edit_cost: usize,
 }
 
-/// Why an entry was not added to a list. Each variant but the first holds the limit.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Refusal {
-    Empty,
-    LongPattern(usize),
-    LongId(usize),
-    LongMask(usize),
-    TooMany(usize),
-    TooManyRegexes(usize),
-    TooManyBytes(usize),
+impl SetLimits {
+    /// No limits, for patterns that have been accepted already.
+    pub(super) const NONE: SetLimits = SetLimits {
+        pattern_bytes: usize::MAX,
+        patterns: usize::MAX,
+        bytes: usize::MAX,
+        edit_cost: usize::MAX,
+    };
 }
 
 /// A list that is being put together, and that stays within its limits.
@@ -60,7 +62,7 @@ pub(crate) struct ListBuilder {
 }
 
 /// A list of patterns. Clones share it.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct PatternList {
     encoded: Bytes,
     /// The options of each regex in turn, so that its entry can borrow them.
@@ -138,6 +140,18 @@ impl PatternList {
         })
     }
 
+    /// The list of `patterns`, if they fit within `limits`.
+    pub(super) fn of<'a>(
+        patterns: impl Iterator<Item = Pattern<'a>>,
+        limits: SetLimits,
+    ) -> Result<PatternList, Error> {
+        let mut list = ListBuilder::new(limits);
+        for pattern in patterns {
+            list.push(pattern).map_err(|refusal| Error::Refused(list.count(), refusal))?;
+        }
+        Ok(list.finish())
+    }
+
     pub(super) fn encoded(&self) -> &Bytes {
         &self.encoded
     }
@@ -158,7 +172,8 @@ impl PatternList {
     }
 }
 
-/// The next entry as if it were a literal, and the JSON of its options if it is a regex.
+/// Reads one entry from the front of `rest`. Returns it as a literal pattern, and if it is a regex,
+/// the JSON of its options too.
 fn take_entry<'a>(rest: &mut &'a [u8]) -> Option<(Pattern<'a>, Option<&'a [u8]>)> {
     let text_bytes = rest.try_get_u32_le().ok()? as usize;
     let [id_bytes, options] = [rest.try_get_u16_le().ok()?, rest.try_get_u16_le().ok()?];

@@ -1,7 +1,6 @@
-//! Loads of a set's versions that belong to no one request.
+//! Loading a version of a set once, for all the requests that want it.
 //!
-//! A load runs in a task of its own, so it goes on when a client gives up. All who want the same
-//! version meanwhile wait for that one task.
+//! A load runs in a task of its own, so it goes on when a client gives up.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};

@@ -1,31 +1,46 @@
 //! Named pattern sets: stored as their patterns, compiled when first used, and unloaded when they
 //! are idle and memory is short.
 
+mod delta;
+mod error;
 mod footprint;
+#[cfg(test)]
+pub(crate) mod fuzz;
 mod history;
 mod list;
 mod loads;
+mod meter;
 mod options;
+mod patching;
 mod regex;
+mod reserve;
 mod set;
+mod stored;
+mod summary;
 mod versions;
 mod warnings;
 
 use std::sync::Arc;
 use std::time::Duration;
 
+use bytes::Bytes;
+use delta::Delta;
+pub(crate) use delta::Patch;
+pub(crate) use error::{Error, Refusal};
 use footprint::Sizes;
 use history::History;
-pub(crate) use list::{ListBuilder, MAX_LABEL_BYTES, PatternList, Refusal, SetLimits};
+pub(crate) use list::{ListBuilder, MAX_LABEL_BYTES, PatternList, SetLimits};
+pub(crate) use meter::{Meter, Meters};
 pub(crate) use options::SetOptions;
 pub(crate) use regex::RegexFields;
-pub(crate) use set::{Patch, Set, Summary};
+pub(crate) use set::Set;
+pub(crate) use summary::Summary;
 pub(crate) use versions::Versions;
 
 use super::registry::Registry;
 use crate::BuildError;
-use crate::memory::{Budget, Cache, Reservation, Shortage};
-use crate::pool::{Busy, Pool};
+use crate::memory::{Budget, Cache, Reservation};
+use crate::pool::Pool;
 use crate::store::{self, Kind, Manifest, Store};
 use crate::stream::Fingerprint;
 
@@ -39,45 +54,14 @@ pub(crate) struct Sets {
     histories: Registry<History>,
 }
 
-/// Whether a write may go ahead, given the set's version, or nothing if there is no such set.
+/// Decides whether a write may go ahead. It gets the set's version, or `None` if there is no such
+/// set.
 pub(crate) trait Condition: Fn(Option<u64>) -> bool + Send + Sync + 'static {}
 
 impl<F: Fn(Option<u64>) -> bool + Send + Sync + 'static> Condition for F {}
 
-#[derive(Clone, Debug, thiserror::Error)]
-pub(crate) enum Error {
-    #[error("no such set")]
-    NotFound,
-    #[error("the version never was, has expired, or belongs to a deleted set of the same name")]
-    NoSuchVersion,
-    #[error("version {least} is wanted, and the newest is {newest}")]
-    Behind { least: u64, newest: u64 },
-    #[error("the write's condition does not hold for version {0:?}")]
-    ConditionFailed(Option<u64>),
-    #[error("pattern {0} does not fit in the set: {1:?}")]
-    Refused(usize, Refusal),
-    #[error("a symbol of text may take {cost} steps with these edits, and the limit is {limit}")]
-    TooCostly { cost: usize, limit: usize },
-    #[error(transparent)]
-    Build(#[from] BuildError),
-    #[error("{}", Busy)]
-    Busy,
-    #[error(transparent)]
-    Memory(#[from] Shortage),
-    #[error("loading the set hit a bug")]
-    Panicked,
-    #[error(transparent)]
-    Store(#[from] store::Error),
-}
-
-impl From<Busy> for Error {
-    fn from(_: Busy) -> Error {
-        Error::Busy
-    }
-}
-
 impl Sets {
-    /// Reads nothing yet.
+    /// Does no I/O: a set is read from the store when it is first used.
     pub(crate) fn new(
         store: Store,
         pool: Pool,
@@ -96,7 +80,7 @@ impl Sets {
         list: PatternList,
         options: SetOptions,
     ) -> Result<Set, Error> {
-        self.compile_within(list, options, &mut self.budget.reservation()).await
+        self.compile_within(list, options, Set::compile, &mut self.budget.reservation()).await
     }
 
     /// The current version of `name`. The store is asked if this server has none, or one that is
@@ -105,12 +89,12 @@ impl Sets {
         self.existing(name).await?.current(least.unwrap_or(0)).await
     }
 
-    /// Like [`Sets::get`], with the versions to come.
+    /// Like [`Sets::get`], but also subscribes to later versions.
     pub(crate) async fn follow(&self, name: &str, least: Option<u64>) -> Result<Versions, Error> {
         let history = self.existing(name).await?;
         loop {
             let _current = history.current(least.unwrap_or(0)).await?;
-            if let Some(versions) = history.subscribe() {
+            if let Some(versions) = Versions::of(&history) {
                 return Ok(versions);
             }
         }
@@ -162,7 +146,8 @@ impl Sets {
         Ok(log.body(&head)?.map(|summary| (head.number, summary)))
     }
 
-    /// Creates or replaces `name`, and says whether it is new. `memory` is that of `list`.
+    /// Creates or replaces `name`, and says whether it is new. `memory` is the reservation for
+    /// `list`.
     pub(crate) async fn put(
         &self,
         name: &str,
@@ -172,10 +157,12 @@ impl Sets {
         mut memory: Reservation,
     ) -> Result<(Arc<Set>, bool), Error> {
         memory.settle(list.encoded().len());
-        // The turn comes first, so that no compiled set waits for a writer that waits for memory.
+        // Take the writer's lock before compiling. Otherwise a compiled set could hold memory while
+        // it waits for a writer that waits for that memory.
         let history = self.history(name);
         let turn = history.take_turn().await;
-        let set = self.compile_within(list.clone(), options, &mut memory).await?;
+        let set =
+            self.compile_within(list.clone(), options, Set::compile_base, &mut memory).await?;
         to_the_end(async move {
             let _memory = memory;
             let mut head = history.head().await?;
@@ -184,11 +171,11 @@ impl Sets {
             loop {
                 let replaced = check(&condition, head.as_ref());
                 if replaced.is_err() {
-                    // It may hold secrets, so it is not left to a sweep.
+                    // The blob may hold secrets, so remove it now and not in a later sweep.
                     history.log.discard_blob(&blob).await;
                 }
                 let replaced = replaced?;
-                match history.commit(head.as_ref(), &set, &blob, &turn).await {
+                match history.commit(head.as_ref(), &set, vec![blob.clone()], &turn).await {
                     Err(store::Error::Conflict) => head = history.head().await?,
                     committed => return Ok((committed?, replaced.is_none())),
                 }
@@ -216,22 +203,22 @@ impl Sets {
             if old.version != head.number {
                 continue;
             }
-            let old_bytes: u64 = head.blobs.iter().map(|blob| blob.bytes).sum();
-            let list_bytes = old_bytes as usize + patch.add.encoded().len();
-            memory.grow(list_bytes).await?;
-            let (patch, limits) = (patch.clone(), self.limits);
-            let size = old.summary().memory_bytes
-                + patch.add.encoded().len()
-                + patch.remove.encoded().len();
-            let options = old.summary().options;
-            let list = self.pool.run_linear(size, move || old.patched(&patch, limits)).await??;
-            let set = self.compile_within(list.clone(), options, &mut memory).await?;
+            let held = memory.bytes();
+            let (set, kept, content) = match self.apply_as_delta(&old, &patch, &mut memory).await? {
+                Some((set, delta)) => (set, old.list_blob.clone(), delta),
+                None => {
+                    let (set, list) = self.apply_whole(old, &head, &patch, &mut memory).await?;
+                    (set, None, list)
+                }
+            };
 
-            let (history, list_memory) = (Arc::clone(&history), memory.split(list_bytes));
+            let (history, content_memory) =
+                (Arc::clone(&history), memory.split(memory.bytes() - held));
             let commit = to_the_end(async move {
-                let _memory = list_memory;
-                let blob = history.log.put_blob(set.format(), vec![list.encoded().clone()]).await?;
-                let committed = history.commit(Some(&head), &set, &blob, &turn).await;
+                let _memory = content_memory;
+                let blob = history.log.put_blob(set.format(), vec![content]).await?;
+                let blobs = kept.into_iter().chain([blob.clone()]).collect();
+                let committed = history.commit(Some(&head), &set, blobs, &turn).await;
                 if matches!(committed, Err(store::Error::Conflict)) {
                     history.log.discard_blob(&blob).await;
                 }
@@ -288,11 +275,55 @@ impl Sets {
         self.histories.all().iter().filter(|history| history.is_stale()).count()
     }
 
-    /// Compiles a set for a request that holds `memory`. The set gets a reservation of its own.
+    /// Applies `patch` to `old` as a delta on the same base. Returns the new set and the encoded
+    /// delta, or `None` if the set has to be compiled whole.
+    async fn apply_as_delta(
+        &self,
+        old: &Arc<Set>,
+        patch: &Patch,
+        memory: &mut Reservation,
+    ) -> Result<Option<(Set, Bytes)>, Error> {
+        if self.store.check_writable(Delta::FORMAT).is_err() {
+            return Ok(None);
+        }
+        let (set, patch, limits) = (Arc::clone(old), patch.clone(), self.limits);
+        let size = patch.bytes() + old.delta.as_ref().map_or(0, |delta| delta.bytes());
+        let next = move || {
+            let delta = set.next_delta(&patch, limits)?;
+            Some((delta.compiling_peak(&set.options), delta))
+        };
+        let Some((peak, delta)) = self.pool.run_linear(size, next).await? else { return Ok(None) };
+        memory.grow(peak + delta.bytes()).await?;
+        let (own, old, cost) = (memory.split(peak), Arc::clone(old), delta.cost());
+        let compile = move || Some((delta.encode(), old.with_delta(delta)?.holding(own)));
+        Ok(self.pool.run_linear(cost, compile).await?.map(|(encoded, set)| (set, encoded)))
+    }
+
+    /// Applies `patch` to `old`, whose manifest is `head`, and compiles the result whole. Returns
+    /// the new set and its encoded list.
+    async fn apply_whole(
+        &self,
+        old: Arc<Set>,
+        head: &Manifest,
+        patch: &Patch,
+        memory: &mut Reservation,
+    ) -> Result<(Set, Bytes), Error> {
+        let old_bytes: u64 = head.blobs.iter().map(|blob| blob.bytes).sum();
+        memory.grow(old_bytes as usize + patch.add.encoded().len()).await?;
+        let (patch, limits, options) = (patch.clone(), self.limits, old.options);
+        let size = old.summary().memory_bytes + patch.bytes();
+        let apply = move || patch.apply(old.patterns.patterns(), limits);
+        let list = self.pool.run_linear(size, apply).await??;
+        let set = self.compile_within(list.clone(), options, Set::compile_base, memory).await?;
+        Ok((set, list.encoded().clone()))
+    }
+
+    /// Runs `compile` for a request that holds `memory`. The set gets a reservation of its own.
     async fn compile_within(
         &self,
         list: PatternList,
         options: SetOptions,
+        compile: fn(&PatternList, SetOptions) -> Result<Set, BuildError>,
         memory: &mut Reservation,
     ) -> Result<Set, Error> {
         let (held, listed) = (memory.bytes(), list.clone());
@@ -307,9 +338,10 @@ impl Sets {
         let peak = sizes.compiling_peak(&options);
         memory.resize(held + peak).await?;
         let (own, cost) = (memory.split(peak), Set::cost(&list));
-        let compile = move || Set::compile(&list, options).map(|set| set.holding(own));
+        let compile = move || compile(&list, options).map(|set| set.holding(own));
         let set = self.pool.run_linear(cost, compile).await??;
-        // A stored set is not held to this, so that whatever was once accepted still opens.
+        // Loading a stored set does not check this limit, so that whatever was once accepted still
+        // opens.
         match (set.patterns.cost_per_byte(), options.matching.max_edits) {
             (cost, Some(_)) if cost > self.limits.edit_cost => {
                 Err(Error::TooCostly { cost, limit: self.limits.edit_cost })
@@ -318,7 +350,8 @@ impl Sets {
         }
     }
 
-    /// The history of `name` if it was ever written, so that asking for others takes no memory.
+    /// The history of `name`. It fails for a name that was never written, so that such names take
+    /// no memory.
     async fn existing(&self, name: &str) -> Result<Arc<History>, Error> {
         if self.histories.get(name).is_none() {
             self.store.log(Kind::Set, name).head().await?.ok_or(Error::NotFound)?;
@@ -338,7 +371,8 @@ impl Sets {
     }
 }
 
-/// The sets that no stream or request is using, of which the least recently used go first.
+/// Lets the budget unload the sets that no stream or request is using, the least recently used
+/// first.
 impl Cache for Registry<History> {
     fn idle_bytes(&self) -> usize {
         self.all().iter().filter_map(|history| history.idle()).map(|(_, bytes)| bytes).sum()

@@ -1,18 +1,15 @@
 //! One version of a set, compiled.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
+use super::delta::Delta;
 use super::footprint::Footprint;
-use super::{Error, ListBuilder, PatternList, SetLimits, SetOptions};
-use crate::store::{Format, Manifest};
-use crate::stream::Fingerprint;
-use crate::{BuildError, Pattern, PatternSet, Stream, StreamError, StreamOptions};
-
-/// Compiling a byte of a pattern takes about as long as reading this many bytes.
-const COMPILE_COST: usize = 16;
+use super::list::COMPILE_COST;
+use super::{PatternList, SetOptions, Summary};
+use crate::pool::{Busy, Pool};
+use crate::store::{Blob, Format, Manifest};
+use crate::stream::{Fingerprint, Patchable};
+use crate::{BuildError, PatternSet, Stream, StreamError, StreamOptions};
 
 /// Compiled patterns with their options. Clones share them.
 #[derive(Clone)]
@@ -21,26 +18,17 @@ pub(crate) struct Set {
     pub version: u64,
     pub options: SetOptions,
     pub patterns: PatternSet,
-    /// What the tokens of its streams know it by.
-    fingerprint: Fingerprint,
-    /// Nothing outside a server.
+    /// For a secret version: the fingerprint that its tokens carry in place of a hash of the
+    /// patterns.
+    pub(super) alias: Option<Fingerprint>,
+    /// The set that patches build on: this set itself if there is no `delta`. `None` for a set that
+    /// is too small to patch.
+    pub(super) base: Option<Arc<Patchable>>,
+    pub(super) delta: Option<Arc<Delta>>,
+    /// The stored list of the base or of the whole set, once this is a version.
+    pub(super) list_blob: Option<Blob>,
+    /// Its reservation in the memory budget. `None` outside a server.
     pub(super) footprint: Option<Arc<Footprint>>,
-}
-
-/// What can be said of a set without compiling it. This is the body of its manifest.
-#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Summary {
-    pub count: usize,
-    pub memory_bytes: usize,
-    pub options: SetOptions,
-}
-
-/// A change to a set's patterns.
-#[derive(Clone)]
-pub(crate) struct Patch {
-    pub add: PatternList,
-    pub remove: PatternList,
 }
 
 impl Set {
@@ -49,7 +37,7 @@ impl Set {
         Summary { count, memory_bytes, options: self.options }
     }
 
-    /// The size of the job of compiling `list`, for [`Pool::run_linear`](crate::pool::Pool::run_linear).
+    /// The size of the job of compiling `list`, for [`Pool::run_linear`].
     pub(super) fn cost(list: &PatternList) -> usize {
         // A short regex can compile to many states.
         if list.has_regexes() {
@@ -61,13 +49,8 @@ impl Set {
 
     pub(crate) fn compile(list: &PatternList, options: SetOptions) -> Result<Set, BuildError> {
         let patterns = options.matching.build(list.entries())?;
-        Ok(Set {
-            version: 0,
-            options,
-            fingerprint: patterns.fingerprint(),
-            patterns,
-            footprint: None,
-        })
+        let (alias, base, delta, list_blob, footprint) = Default::default();
+        Ok(Set { version: 0, options, patterns, alias, base, delta, list_blob, footprint })
     }
 
     /// Starts a stream, or resumes the one that gave `token`.
@@ -76,46 +59,36 @@ impl Set {
         options: StreamOptions,
         token: Option<&[u8]>,
     ) -> Result<Stream, StreamError> {
-        Stream::open(&self.patterns, options, self.fingerprint, token)
+        Stream::open(&self.patterns, options, self.alias, token)
     }
 
-    /// The fingerprints that the tokens of its streams may have.
-    pub(super) fn fingerprints(&self) -> [Fingerprint; 2] {
-        [self.fingerprint, self.patterns.fingerprint()]
+    /// The fingerprints that the tokens of its streams may have. A patched set computes them once,
+    /// on the `pool`.
+    pub(crate) async fn fingerprints(&self, pool: &Pool) -> Result<[Fingerprint; 2], Busy> {
+        let (patterns, cost) = (self.patterns.clone(), self.patterns.fingerprint_cost());
+        let own = pool.run_linear(cost, move || patterns.fingerprint()).await?;
+        Ok([self.alias.unwrap_or(own), own])
     }
 
     /// The oldest stored format that can hold it.
     pub(super) fn format(&self) -> Format {
-        let is_plain = self.options.fits_format_1() && !self.patterns.has_pattern_options();
-        if is_plain { Format::V1 } else { Format::V2 }
+        match self.options.fits_format_1() {
+            _ if self.delta.is_some() => Delta::FORMAT,
+            true if !self.patterns.has_pattern_options() => Format::V1,
+            _ => Format::V2,
+        }
     }
 
     /// This set as the version that `manifest` stores.
     pub(super) fn as_version(&self, manifest: &Manifest) -> Set {
-        let is_secret = self.options.secret;
-        let fingerprint = if is_secret { secret_fingerprint(manifest) } else { self.fingerprint };
-        Set { version: manifest.number, fingerprint, ..self.clone() }
-    }
-
-    /// Its patterns without any copy of those to remove, and then those to add.
-    pub(super) fn patched(&self, patch: &Patch, limits: SetLimits) -> Result<PatternList, Error> {
-        fn identity<'a>(pattern: Pattern<'a>) -> (bool, &'a [u8]) {
-            (pattern.regex.is_some(), pattern.text)
-        }
-
-        let removed: HashSet<_> = patch.remove.entries().map(identity).collect();
-        let own = (0..).map_while(|index| self.patterns.get(index));
-        let mut list = ListBuilder::new(limits);
-        for pattern in
-            own.filter(|&own| !removed.contains(&identity(own))).chain(patch.add.entries())
-        {
-            list.push(pattern).map_err(|refusal| Error::Refused(list.count(), refusal))?;
-        }
-        Ok(list.finish())
+        let alias = self.options.secret.then(|| secret_fingerprint(manifest));
+        let list_blob = manifest.blobs.first().cloned();
+        Set { version: manifest.number, alias, list_blob, ..self.clone() }
     }
 }
 
-/// What tokens know a secret version by. It comes from a random string, and not from the patterns.
+/// The fingerprint of a secret version. It comes from the manifest's random string, and not from
+/// the patterns.
 pub(super) fn secret_fingerprint(manifest: &Manifest) -> Fingerprint {
     Fingerprint::of_name(manifest.nonce())
 }

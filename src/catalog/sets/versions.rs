@@ -1,4 +1,4 @@
-//! A set as a stream that follows it sees it: one version after another.
+//! A subscription to the versions of a set, for the streams that follow it.
 
 use std::sync::Arc;
 
@@ -18,11 +18,9 @@ pub(crate) struct Versions {
 }
 
 impl Versions {
-    pub(super) fn new(
-        history: Arc<History>,
-        published: watch::Receiver<Result<Arc<Set>, Error>>,
-    ) -> Versions {
-        Versions { history, published }
+    /// Subscribes to the versions of `history`. Returns `None` unless its set is loaded.
+    pub(super) fn of(history: &Arc<History>) -> Option<Versions> {
+        Some(Versions { published: history.subscribe()?, history: Arc::clone(history) })
     }
 
     /// The set's name.

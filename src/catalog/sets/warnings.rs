@@ -6,16 +6,17 @@ use super::PatternList;
 use crate::stream::Options;
 use crate::{Fold, Pattern, unicode, work};
 
-/// A trait of a pattern that is not ASCII, and what to say about it.
+/// One kind of warning about patterns that are not ASCII: the test for it, and its text.
 struct Doubt {
-    /// Whether the set's options make the trait harmless.
+    /// Whether the set's options make the warning needless.
     is_settled: bool,
     applies: fn(&str, &Pattern, &Options) -> bool,
     warning: &'static str,
 }
 
 impl PatternList {
-    /// Names the first pattern with each doubtful trait. No warning quotes a pattern.
+    /// One warning of each kind that applies, which names the first such pattern by index. No
+    /// warning quotes a pattern.
     pub(crate) fn warnings(&self, options: &Options) -> Vec<String> {
         let folds = |any: &[Fold]| any.iter().any(|&fold| options.fold.contains(fold));
         let doubts = [

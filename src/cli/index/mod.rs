@@ -1,8 +1,11 @@
 //! `fyke index`.
 
+mod batch;
+mod flags;
+mod notes;
 mod upload;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
 
@@ -13,11 +16,12 @@ use serde_json::json;
 use super::access::Access;
 use super::remote::{FULL_PAGE, Remote};
 use super::reply::{entries, number, string};
-use super::source::{self, Decoding, STANDARD_INPUT, Source, Unreadable};
+use super::source::{self, STANDARD_INPUT, Unreadable};
 use super::terminal::{self, Color, NAME, PLAIN, Printer, counted};
 use super::{Failure, TROUBLE};
-use crate::quantity;
-use upload::Upload;
+use batch::Batches;
+use flags::{Folding, Format, Loading};
+use upload::Uploader;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -29,29 +33,9 @@ pub(super) struct Arguments {
     #[arg(default_value = STANDARD_INPUT, value_name = "PATH")]
     paths: Vec<PathBuf>,
 
-    /// How to read the files [default: jsonl for *.jsonl and *.ndjson, and else text]
-    #[arg(long)]
-    format: Option<Format>,
-
-    /// The id of the one text that is added [default: its path]
-    #[arg(long)]
-    id: Option<String>,
-
-    /// The field of JSON Lines that holds a document's id [default: id]
-    #[arg(long, value_name = "FIELD")]
-    id_field: Option<String>,
-
-    /// The field of JSON Lines that holds its text [default: text]
-    #[arg(long, value_name = "FIELD")]
-    text_field: Option<String>,
-
     /// Also add what a folder holds under names that begin with a dot
     #[arg(long)]
     hidden: bool,
-
-    /// About how many bytes go in one request
-    #[arg(long, default_value = "32MiB", value_name = "SIZE", value_parser = quantity::size)]
-    batch_bytes: usize,
 
     /// Add nothing, but list the indexes, or the documents of the one that is named
     #[arg(long, group = "instead", conflicts_with = "paths")]
@@ -66,19 +50,13 @@ pub(super) struct Arguments {
     delete: bool,
 
     #[command(flatten)]
-    decoding: Decoding,
+    loading: Loading,
+
+    #[command(flatten)]
+    folding: Folding,
 
     #[command(flatten)]
     access: Access,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-enum Format {
-    /// Each file is a document
-    Text,
-    /// Each file holds documents, as JSON Lines or a JSON array
-    #[value(alias = "json")]
-    Jsonl,
 }
 
 pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
@@ -101,22 +79,23 @@ pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
 fn add(remote: &Remote, index: &str, arguments: &Arguments) -> Result<ExitCode, Failure> {
     let files = arguments.paths.iter().flat_map(|path| source::walk(path, arguments.hidden));
     let files: Vec<_> = files.collect();
-    match files.len() {
-        0 => return Err("there are no files to add: check the folder, or try --hidden".into()),
-        2.. if arguments.id.is_some() => return Err("--id names one text: give one file".into()),
-        _ if arguments.id.is_some() && arguments.format == Some(Format::Jsonl) => {
-            return Err("--id names one text: use --id-field for JSON Lines".into());
-        }
-        _ => {}
-    }
-    // A wrong URL or key shows before any input is waited for.
-    remote.call(remote.request(Method::GET, &["v1", "indexes"], &json!({"limit": 1}))?)?;
+    let loading = &arguments.loading;
+    check(&files, loading)?;
+    // Either request shows a wrong URL or key before any input is waited for.
+    remote.call(if arguments.folding == Folding::default() {
+        remote.request(Method::GET, &["v1", "indexes"], &json!({"limit": 1}))?
+    } else {
+        let create = remote.request(Method::PUT, &["v1", "indexes", index], &json!({}))?;
+        create.body(serde_json::to_vec(&arguments.folding)?)
+    })?;
+    let has_records = files.iter().flatten().any(|path| loading.records_in(path).is_some());
+    loading.idle_flags(has_records).into_iter().for_each(terminal::warn);
 
     let bar = progress_bar(files.iter().flatten())?;
-    let mut upload = Upload::new(remote, index, arguments, &bar);
+    let mut upload = Uploader::new(Batches::new(remote, index, loading.batch_bytes), loading, &bar);
     let mut status = ExitCode::SUCCESS;
     let outcome = files.into_iter().try_for_each(|path| {
-        match path.map_err(Failure::from).and_then(|path| add_file(&mut upload, &path, arguments)) {
+        match path.map_err(Failure::from).and_then(|path| upload.add_file(&path)) {
             Err(failure) if failure.is::<Unreadable>() => {
                 bar.suspend(|| terminal::complain(failure));
                 status = ExitCode::from(TROUBLE);
@@ -125,40 +104,40 @@ fn add(remote: &Remote, index: &str, arguments: &Arguments) -> Result<ExitCode, 
             outcome => outcome,
         }
     });
-    let outcome = outcome.and_then(|()| upload.flush());
+    let outcome = outcome.and_then(|()| upload.batches.flush());
     bar.finish_and_clear();
-    if outcome.is_ok() || upload.added > 0 {
+    upload.notes.warnings().for_each(terminal::complain);
+    let added = upload.batches.added;
+    if outcome.is_ok() || added > 0 {
         let mut printer = Printer::new(Color::Never);
-        printer.field(PLAIN, format!("{index}: added {}", counted(upload.added, "document")))?;
+        printer.field(PLAIN, format!("{index}: added {}", counted(added, "document")))?;
+        if upload.skipped > 0 {
+            printer
+                .field(PLAIN, format!(", skipped {}", counted(upload.skipped as u64, "record")))?;
+        }
         printer.end_line()?;
         printer.flush().ok();
     }
     outcome.map(|()| status)
 }
 
-fn add_file(upload: &mut Upload, path: &Path, arguments: &Arguments) -> Result<(), Failure> {
-    let source = Source::open(path, arguments.decoding)?;
-    match (&arguments.id, arguments.format.unwrap_or_else(|| usual_format(path))) {
-        (Some(id), _) => upload.add_text(path, source, id),
-        (None, Format::Jsonl) => upload.add_records(path, source),
-        (None, Format::Text) if source::is_standard_input(path) => {
-            Err(Unreadable::new(path, "it has no name to be its id: give --id").into())
-        }
-        (None, Format::Text) => {
-            let id = path.strip_prefix(".").unwrap_or(path).to_str();
-            let cause = "its name is not UTF-8, as an id must be: rename it, or give --id";
-            let id = id.ok_or_else(|| Unreadable::new(path, cause))?;
-            upload.add_text(path, source, &id.replace(std::path::MAIN_SEPARATOR, "/"))
-        }
+/// Refuses flags that do not go with these files.
+fn check(files: &[Result<PathBuf, Unreadable>], loading: &Loading) -> Result<(), String> {
+    let reads_standard_input = files.iter().flatten().any(|path| source::is_standard_input(path));
+    if let Some(flag) = loading.naming_flag().filter(|_| reads_standard_input) {
+        return Err(format!(
+            "{flag} needs a file's name, and standard input has none: give a file"
+        ));
     }
-}
-
-fn usual_format(path: &Path) -> Format {
-    let name = path.to_string_lossy().to_ascii_lowercase();
-    let name = name.trim_end_matches(".gz").trim_end_matches(".zst");
-    let holds_records =
-        name == STANDARD_INPUT || name.ends_with(".jsonl") || name.ends_with(".ndjson");
-    if holds_records { Format::Jsonl } else { Format::Text }
+    match files.len() {
+        0 => Err("there are no files to add: check the folder, or try --hidden".into()),
+        _ if loading.id.is_none() => Ok(()),
+        2.. => Err("--id names one text: give one file".into()),
+        _ if loading.format.is_some_and(|format| format != Format::Text) => {
+            Err("--id names one text: use --id-field for records".into())
+        }
+        _ => Ok(()),
+    }
 }
 
 /// A bar of the bytes read, shown only if standard error is a terminal. A pipe has no known length.

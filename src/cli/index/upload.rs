@@ -1,161 +1,180 @@
-//! Sending documents in batches: each request is a commit, so few large ones beat many small ones.
+//! Turning files into documents.
 
+use std::fmt::Display;
 use std::mem;
 use std::path::Path;
 
 use indicatif::ProgressBar;
 use memchr::memchr2_iter;
-use reqwest::{Method, header};
-use serde_json::{Value, json};
 
-use super::Arguments;
-use crate::cli::remote::{Rebuff, Remote};
-use crate::cli::reply::{entries, number};
+use super::batch::Batches;
+use super::flags::{Loading, id_of};
+use super::notes::Notes;
+use crate::cli::remote::Rebuff;
 use crate::cli::source::{Source, Unreadable};
 use crate::cli::{Failure, terminal};
+use crate::corpus::{Fault, Format, MAX_LISTED_FAULTS, Reader, Record};
 use crate::index::Document;
-use crate::server::wire;
+use crate::input;
 
-pub(super) struct Upload<'a> {
-    remote: &'a Remote,
-    index: &'a str,
-    arguments: &'a Arguments,
+pub(super) struct Uploader<'a> {
+    loading: &'a Loading,
     bar: &'a ProgressBar,
-    /// The texts that wait to be sent, as JSON Lines.
-    batch: Vec<u8>,
-    /// How many documents the server has acknowledged.
-    pub(super) added: u64,
+    pub(super) batches: Batches<'a>,
+    pub(super) notes: Notes,
+    /// How many bad records have been left out.
+    pub(super) skipped: usize,
 }
 
-impl<'a> Upload<'a> {
+impl<'a> Uploader<'a> {
     pub(super) fn new(
-        remote: &'a Remote,
-        index: &'a str,
-        arguments: &'a Arguments,
+        batches: Batches<'a>,
+        loading: &'a Loading,
         bar: &'a ProgressBar,
-    ) -> Upload<'a> {
-        Upload { remote, index, arguments, bar, batch: Vec::new(), added: 0 }
+    ) -> Uploader<'a> {
+        Uploader { loading, bar, batches, notes: Notes::default(), skipped: 0 }
+    }
+
+    /// Adds the documents of a file. If the file itself is at fault, the failure is [`Unreadable`].
+    pub(super) fn add_file(&mut self, path: &Path) -> Result<(), Failure> {
+        let mut source = Source::open(path, self.loading.decoding)?;
+        let Some(format) = self.loading.records_in(path) else {
+            return self.add_text(path, &mut source);
+        };
+        let name = self.loading.naming_flag().map(|_| id_of(path)).transpose()?.unwrap_or_default();
+        let mut reader = Reader::new(self.loading.options(format, &name));
+        // Records share no batch with other files, so that a refusal can name its file.
+        self.batches.flush()?;
+        let outcome = self.add_records(path, &mut source, format, &mut reader);
+        self.list_skipped(path, &reader);
+        self.batches.flush().and(outcome).map_err(|failure| blame(path, failure))?;
+        source.warning().into_iter().for_each(|warning| self.complain(warning));
+        reader.warnings().into_iter().for_each(|warning| self.notes.note_file(path, warning));
+        Ok(())
     }
 
     /// Adds all of `source` as one document.
-    pub(super) fn add_text(
-        &mut self,
-        path: &Path,
-        mut source: Source,
-        id: &str,
-    ) -> Result<(), Failure> {
+    fn add_text(&mut self, path: &Path, source: &mut Source) -> Result<(), Failure> {
+        let id = self.loading.id.clone().map_or_else(|| id_of(path), Ok)?;
         let most = Document::MAX_ID_BYTES;
         if !(1..=most).contains(&id.len()) {
             let cause = format_args!("an id has 1 to {most} bytes: give another with --id");
-            return Err(Unreadable::new(path, cause).into());
+            return Err(source.fault(cause).into());
         }
         let mut text = Vec::new();
-        while self.read(path, &mut source, &mut text)? {}
-        if self.batch.len() + text.len() > self.arguments.batch_bytes {
-            self.flush()?;
+        while self.read(source, &mut text)? {}
+        if let Some(container) = source.container() {
+            self.notes.note_file(path, format!("{container}. It is stored as it is"));
+        } else if let Some(warning) = source.warning() {
+            self.complain(warning);
         }
-        if text.len() > self.arguments.batch_bytes {
-            let route = ["v1", "indexes", self.index, "documents", id];
-            let request = self.remote.request(Method::PUT, &route, &json!({}))?;
-            let request = request.header(header::CONTENT_TYPE, "application/octet-stream");
-            self.remote.call(request.body(text)).map_err(|rebuff| blame(path, "", rebuff))?;
-            self.added += 1;
-            return Ok(());
+        if self.loading.format.is_none() && self.loading.id.is_none() {
+            self.notes.note_whole(path, &text);
         }
-        let record = match String::from_utf8(text) {
-            Ok(text) => json!({"id": id, "text": text}),
-            Err(error) => json!({"id": id, "base64": wire::encode_base64(error.as_bytes())}),
-        };
-        serde_json::to_writer(&mut self.batch, &record)?;
-        self.batch.push(b'\n');
-        Ok(())
+        self.notes.note_id(&id);
+        if text.len() <= self.loading.batch_bytes {
+            return self.batches.push(Record { id: Some(id), text, metadata: Vec::new() });
+        }
+        self.batches.flush()?;
+        self.batches.put(&id, text).map_err(|failure| blame(path, failure))
     }
 
-    /// Adds the documents in `source`. The server parses them: they are only cut into batches here.
-    pub(super) fn add_records(&mut self, path: &Path, mut source: Source) -> Result<(), Failure> {
-        // Of two documents with one id, the later must win.
-        self.flush()?;
-        let fields =
-            json!({"id_field": self.arguments.id_field, "text_field": self.arguments.text_field});
-        let (mut text, mut line, mut searched) = (Vec::new(), 1, self.arguments.batch_bytes);
-        let mut has_more = true;
-        while has_more {
-            has_more = self.read(path, &mut source, &mut text)?;
-            while let Some(cut) = boundary(&text, searched).or((!has_more).then_some(text.len()))
-                && cut > 0
-            {
+    /// Adds the records in `source`. JSON Lines are read in pieces of a batch's size, and an array
+    /// or a table is read whole.
+    fn add_records(
+        &mut self,
+        path: &Path,
+        source: &mut Source,
+        format: Format,
+        reader: &mut Reader,
+    ) -> Result<(), Failure> {
+        let least = if format == Format::Csv { usize::MAX } else { self.loading.batch_bytes };
+        let (mut text, mut searched) = (Vec::new(), least);
+        while self.read(source, &mut text)? {
+            if let Some(container) = source.container() {
+                return Err(source.fault(container).into());
+            }
+            while let Some(cut) = boundary(&text, searched) {
                 let rest = text.split_off(cut);
-                let batch = mem::replace(&mut text, rest);
-                let place =
-                    if line > 1 { format!("counting from line {line}, ") } else { "".into() };
-                line += line_ends(&batch);
-                self.post(batch, &fields).map_err(|failure| match failure.downcast() {
-                    Ok(rebuff) => blame(path, &place, *rebuff),
-                    Err(failure) => failure,
-                })?;
-                searched = self.arguments.batch_bytes;
+                self.add_piece(path, mem::replace(&mut text, rest), reader)?;
+                searched = least;
             }
             searched = searched.max(text.len().saturating_sub(1));
         }
-        Ok(())
+        self.add_piece(path, text, reader)
     }
 
-    /// Sends the texts that are waiting.
-    pub(super) fn flush(&mut self) -> Result<(), Failure> {
-        match mem::take(&mut self.batch) {
-            batch if batch.is_empty() => Ok(()),
-            batch => self.post(batch, &json!({})),
+    /// Adds the records in `piece`, or none of them if one is refused.
+    fn add_piece(
+        &mut self,
+        path: &Path,
+        piece: Vec<u8>,
+        reader: &mut Reader,
+    ) -> Result<(), Failure> {
+        let text =
+            input::read_text(piece.into(), None, Document::MAX_BYTES).map_err(
+                |error| match reader.line {
+                    1 => Unreadable::new(path, error),
+                    line => {
+                        Unreadable::new(path, format_args!("counting from line {line}, {error}"))
+                    }
+                },
+            )?;
+        reader.clone().read(&text, |_| Ok(())).map_err(|fault: Fault| {
+            let or_skip = if fault.defect.is_skippable { ", or say --on-error skip" } else { "" };
+            Unreadable::new(path, format_args!("{}. Mend it{or_skip}", with_flags(&fault)))
+        })?;
+        reader.read(&text, |record| {
+            record.id.iter().for_each(|id| self.notes.note_id(id));
+            self.batches.push(record)
+        })
+    }
+
+    /// Describes the bad records of a file, as long as the run has had few.
+    fn list_skipped(&mut self, path: &Path, reader: &Reader) {
+        for fault in reader.faults.iter().take(MAX_LISTED_FAULTS.saturating_sub(self.skipped)) {
+            self.complain(Unreadable::new(path, format_args!("skipped {}", with_flags(fault))));
         }
+        self.skipped += reader.skipped;
     }
 
     /// Appends a piece of `source` to `text`, and says whether there was one.
-    fn read(
-        &self,
-        path: &Path,
-        source: &mut Source,
-        text: &mut Vec<u8>,
-    ) -> Result<bool, Unreadable> {
+    fn read(&self, source: &mut Source, text: &mut Vec<u8>) -> Result<bool, Unreadable> {
         let before = source.consumed;
-        let Some(piece) = source.next()? else {
-            if let Some(warning) = source.warning() {
-                self.bar.suspend(|| terminal::complain(warning));
-            }
-            return Ok(false);
-        };
+        let Some(piece) = source.next()? else { return Ok(false) };
         self.bar.inc(source.consumed - before);
-        if text.len() + piece.len() > Document::MAX_BYTES {
-            let cause =
-                format_args!("no server takes over {} bytes: split it", Document::MAX_BYTES);
-            return Err(Unreadable::new(path, cause));
+        let most = Document::MAX_BYTES;
+        if text.len() + piece.len() > most {
+            return Err(source.fault(format_args!(
+                "a document, a JSON array or a table has at most {most} bytes: split it"
+            )));
         }
         text.extend_from_slice(&piece);
         Ok(true)
     }
 
-    fn post(&mut self, records: Vec<u8>, fields: &Value) -> Result<(), Failure> {
-        let route = ["v1", "indexes", self.index, "documents"];
-        let reply =
-            self.remote.call(self.remote.request(Method::POST, &route, fields)?.body(records))?;
-        self.added += number(&reply, "added");
-        for warning in entries(&reply, "warnings").iter().filter_map(Value::as_str) {
-            self.bar.suspend(|| terminal::warn(warning));
-        }
-        Ok(())
+    fn complain(&self, message: impl Display) {
+        self.bar.suspend(|| terminal::complain(message));
     }
 }
 
-/// Lays a refusal on the file if its content is the cause, so that the other files are still added.
-fn blame(path: &Path, place: &str, rebuff: Rebuff) -> Failure {
-    match rebuff.code.as_str() {
-        "invalid_json" | "invalid_input" | "invalid_encoding" | "too_large" => {
-            let detail = rebuff.detail.replace("`text_field`", "--text-field");
-            Unreadable::new(path, format_args!("{place}{detail}")).into()
+/// A fault, with the server's options in it spelled as flags.
+fn with_flags(fault: &Fault) -> String {
+    fault.to_string().replace("`text_field`", "--text-field").replace("`id_field`", "--id-field")
+}
+
+/// Turns a server's refusal into a failure of the file at `path`, if its content is the cause, so
+/// that the other files are still added.
+fn blame(path: &Path, failure: Failure) -> Failure {
+    match failure.downcast_ref().map(|rebuff: &Rebuff| rebuff.code.as_str()) {
+        Some("invalid_json" | "invalid_input" | "invalid_encoding" | "too_large") => {
+            Unreadable::new(path, failure).into()
         }
-        _ => rebuff.into(),
+        _ => failure,
     }
 }
 
-/// The first place after `from` where one record ends and the next begins.
+/// The first place after `from` where one record in JSON ends and the next begins.
 ///
 /// A JSON string holds no line end, and inside an array or object a comma parts the values. So
 /// that is wherever a line begins with `{` and only white space lies between it and a `}`.
@@ -164,9 +183,4 @@ fn boundary(text: &[u8], from: usize) -> Option<usize> {
     line_starts
         .filter(|&at| text.get(at) == Some(&b'{'))
         .find(|&at| text[..at].trim_ascii_end().ends_with(b"}"))
-}
-
-/// LF, CRLF and CR each end a line.
-fn line_ends(text: &[u8]) -> usize {
-    memchr2_iter(b'\n', b'\r', text).filter(|&at| !text[at..].starts_with(b"\r\n")).count()
 }

@@ -36,9 +36,9 @@ pub(super) struct Lines<'a> {
     name: Option<&'a [u8]>,
     /// The end of the text so far.
     recent: Vec<u8>,
-    /// Its offset in the input.
+    /// The offset of `recent` in the input.
     base: u64,
-    /// The length at which its needless start is dropped next.
+    /// The length of `recent` at which its unneeded start is next dropped.
     room: usize,
     /// Where printing has got to: inside the open line, or else the start of a line or of `recent`.
     cursor: usize,
@@ -95,7 +95,8 @@ impl<'a> Lines<'a> {
                 self.print_match(start, end)?;
             }
         }
-        // A terminal waits for the last bytes of an unfinished line: a match may yet colour them.
+        // On a terminal, hold back the last bytes of an unfinished line, since a match may yet
+        // colour them.
         let waiting = if self.printer.reaches_terminal() { held } else { 0 };
         let settled = self.recent.len().saturating_sub(waiting);
         self.continue_line(self.recent.len(), symbols::round_down(&self.recent, settled))?;
@@ -116,7 +117,8 @@ impl<'a> Lines<'a> {
 
     /// Prints up to `end`, through all the lines that the match touches.
     fn print_match(&mut self, mut start: usize, end: usize) -> io::Result<()> {
-        // An edit may take the line end before a word for its first letter.
+        // With edits, a match may begin with the line end before a word, as a substitute for its
+        // first letter.
         while start + 1 < end && matches!(self.recent[start], b'\r' | b'\n') {
             start += 1;
         }
@@ -178,7 +180,8 @@ impl<'a> Lines<'a> {
     /// the total cost linear.
     fn forget(&mut self, held: usize) {
         let earliest = self.recent.len().saturating_sub(held);
-        // A little more than is ever shown tells a line that is too long from one that just fits.
+        // Keep a little more than is ever shown, to tell a line that is too long from one that just
+        // fits.
         let lead = earliest.saturating_sub(MAX_LEAD_BYTES + symbols::MAX_WIDTH);
         let mut dead = self.line_start(earliest).max(lead);
         if self.is_open {

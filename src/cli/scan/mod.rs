@@ -10,11 +10,13 @@ use std::sync::Arc;
 use super::lists::Lists;
 use super::local::{drive, each_input, pass_on};
 use super::options::{Mode, SetFlags, StreamFlags};
+use super::report::Report;
 use super::source::{self, Decoding, STANDARD_INPUT, Source, Unreadable};
 use super::terminal::{Color, PLAIN, Printer};
 use super::{Failure, tally};
 use crate::catalog::sets::Set;
-use crate::server::{Format, Session, SetMatcher, Step, StreamQuery};
+use crate::protocol::{Opened, RecordLimits, RecordMatcher, SetMatcher, StreamQuery};
+use crate::records::{LARGEST_RECORD, Shape};
 use crate::{Output, Stream};
 use lines::{Layout, Lines};
 
@@ -35,11 +37,11 @@ pub(super) struct Arguments {
     layout: Layout,
 
     /// Print only the names of the files with an occurrence
-    #[arg(short = 'l', long, conflicts_with_all = ["mode", "json", "tally"])]
+    #[arg(short = 'l', long, conflicts_with_all = ["mode", "json", "tally", "records"])]
     files_with_matches: bool,
 
     /// Print nothing, and exit at the first occurrence
-    #[arg(short, long, conflicts_with_all = ["mode", "json", "tally"])]
+    #[arg(short, long, conflicts_with_all = ["mode", "json", "tally", "records"])]
     quiet: bool,
 
     /// Name the file in each line, even if there is only one
@@ -65,11 +67,12 @@ pub(super) struct Arguments {
 }
 
 /// What is the same for all inputs.
-struct Search<'a> {
+struct FileSearch<'a> {
     arguments: &'a Arguments,
     set: Arc<Set>,
     query: StreamQuery,
-    /// Each input gets a copy.
+    shape: Option<Shape>,
+    /// A stream that has read nothing. Each input gets a clone of it.
     stream: Stream,
     shows_names: bool,
     printer: Printer,
@@ -80,7 +83,7 @@ pub(super) fn run(mut arguments: Arguments) -> Result<ExitCode, Failure> {
         arguments.files.push(if arguments.recursive { "." } else { STANDARD_INPUT }.into());
     }
     arguments.layout.only_matching |= arguments.stream.show && arguments.prints_lines();
-    let mut search = Search::new(&arguments)?;
+    let mut search = FileSearch::new(&arguments)?;
     let has_answer = Cell::new(false);
     let paths = arguments.files.iter().flat_map(|path| match arguments.recursive {
         false if path.is_dir() && !source::is_standard_input(path) => {
@@ -101,31 +104,38 @@ pub(super) fn run(mut arguments: Arguments) -> Result<ExitCode, Failure> {
 
 impl Arguments {
     fn prints_lines(&self) -> bool {
-        !self.stream.json && self.stream.mode() == Mode::Matches
+        !self.stream.json
+            && self.stream.mode() == Mode::Matches
+            && self.stream.records.records.is_none()
     }
 }
 
-impl Search<'_> {
-    fn new(arguments: &Arguments) -> Result<Search<'_>, Failure> {
+impl FileSearch<'_> {
+    fn new(arguments: &Arguments) -> Result<FileSearch<'_>, Failure> {
         let Arguments { files, stream: flags, .. } = arguments;
         if flags.unit.is_some() && !flags.json {
             return Err("--unit is for the offsets of --json: add that, or leave it out".into());
         }
-        if arguments.layout.is_given() && (flags.json || flags.mode().gives_text()) {
-            return Err("-o, -n and -b shape lines: leave them out with --json or --mode".into());
+        let shape = flags.records.shape()?;
+        if arguments.layout.is_given()
+            && (flags.json || flags.mode().gives_text() || shape.is_some())
+        {
+            let remedy = "leave them out with --json or --mode, and with --records";
+            return Err(format!("-o, -n and -b shape lines: {remedy}").into());
         }
         let query: StreamQuery = serde_json::from_value(flags.query()?)?;
         let set = arguments.lists.compile(&arguments.set, files, arguments.decoding.charset)?;
         let options = query.options().map_err(|problem| problem.detail)?;
-        if flags.show && set.options.secret {
+        if flags.show && set.options.secret && shape.is_none() {
             return Err("--show would give the patterns of a secret set away: leave it out".into());
         }
         let are_several = files.len() > 1 || (arguments.recursive && files[0].is_dir());
-        Ok(Search {
+        Ok(FileSearch {
             arguments,
             stream: Stream::new(&set.patterns, options)?,
             set: Arc::new(set),
             query,
+            shape,
             shows_names: arguments.with_filename || (are_several && !arguments.no_filename),
             printer: Printer::new(if flags.json { Color::Never } else { arguments.color }),
         })
@@ -137,7 +147,9 @@ impl Search<'_> {
         let name = self.shows_names.then(|| source::name(path));
         let printer = &mut self.printer;
         let count = match arguments.stream.mode() {
-            _ if arguments.stream.json => self.print_messages(source, name)?,
+            _ if arguments.stream.json || self.shape.is_some() => {
+                self.print_messages(source, name)?
+            }
             _ if arguments.quiet || arguments.files_with_matches => {
                 let count = drive(stream, source, true, |_, _, _| Ok(()))?;
                 if count > 0 && !arguments.quiet {
@@ -176,36 +188,15 @@ impl Search<'_> {
 
     /// Prints the messages that a server would send, each with the `file`, and returns the count.
     fn print_messages(&mut self, source: &mut Source, file: Option<&[u8]>) -> Result<u64, Failure> {
-        let matcher = SetMatcher::new(self.set.clone(), None, &self.query, None);
-        let mut session = Session::new(
-            matcher.map_err(|why| why.detail)?,
-            Format::Messages,
-            None,
-            Default::default(),
-        );
-        let ending = match file.map(String::from_utf8_lossy) {
-            Some(file) => format!(r#","file":{}}}"#, serde_json::json!(file)),
-            None => "}".into(),
+        let (opened, query) = (Opened::new(Arc::clone(&self.set)), &self.query);
+        let mut report = Report::new(&mut self.printer, &self.arguments.stream, file);
+        let Some(shape) = self.shape.clone() else {
+            return report.run(SetMatcher::new(opened, query).map_err(|why| why.detail)?, source);
         };
-        let mut print = |message: &[u8]| {
-            self.printer.text(PLAIN, &message[..message.len() - 1])?;
-            self.printer.json(&ending)?;
-            self.printer.flush()
-        };
-        loop {
-            match session.step().map_err(|problem| problem.detail)? {
-                Step::Send(message) => print(&message)?,
-                Step::Pause => {}
-                Step::Receive => match source.next()? {
-                    Some(piece) => session.frame(piece),
-                    None => session.end(),
-                }
-                .map_err(|problem| problem.detail)?,
-                Step::Finish(done) => {
-                    print(&done)?;
-                    return Ok(super::reply::number(&serde_json::from_slice(&done)?, "count"));
-                }
-            }
-        }
+        let limits = RecordLimits { record_bytes: LARGEST_RECORD, budget: None };
+        report.run(
+            RecordMatcher::of_set(opened, query, shape, limits).map_err(|why| why.detail)?,
+            source,
+        )
     }
 }

@@ -20,8 +20,9 @@ use tokio_tungstenite::tungstenite::handshake::client::generate_key;
 use tokio_tungstenite::tungstenite::protocol::Role;
 use tokio_tungstenite::tungstenite::{Message, Utf8Bytes};
 
-use super::{Report, Route};
+use super::Route;
 use crate::cli::remote::Rebuff;
+use crate::cli::report::Report;
 use crate::cli::source::{Source, Unreadable};
 use crate::cli::{Failure, terminal};
 
@@ -32,7 +33,7 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(2);
 /// A server may have to load and compile a large set before it accepts.
 const HANDSHAKE_TIMEOUT: Duration = Duration::from_secs(60);
 
-/// A connection that has lasted this long was sound, even if there was no text to send.
+/// A connection that has lasted this long counts as progress, even if there was no text to send.
 const SOUND_AFTER: Duration = Duration::from_secs(5);
 
 type Socket = WebSocketStream<Upgraded>;
@@ -42,7 +43,7 @@ type Frames = mpsc::Receiver<Result<Bytes, Unreadable>>;
 
 /// What it takes to go on after the last complete answer.
 #[derive(Default)]
-struct Progress {
+struct ResumePoint {
     token: Option<String>,
     /// The frames from byte `from` on that have been read.
     kept: VecDeque<Bytes>,
@@ -70,7 +71,7 @@ struct Checkpoint {
     token: String,
 }
 
-/// How a connection has ended, unless by a failure that another would meet too.
+/// How a connection has ended. A failure that reconnecting would not cure is an error instead.
 enum End {
     Done { count: u64 },
     Dropped(String),
@@ -80,12 +81,12 @@ enum End {
 pub(super) async fn run(
     route: &Route<'_>,
     source: Source,
-    mut report: Report,
+    mut report: Report<'_>,
     patience: Duration,
 ) -> Result<u64, Failure> {
     let mut socket = connect(route, None).await?;
     let mut frames = read_ahead(source);
-    let progress = RefCell::new(Progress::default());
+    let progress = RefCell::new(ResumePoint::default());
     let mut outage: Option<(Instant, Duration)> = None;
     loop {
         let (opened, answered) = (Instant::now(), progress.borrow().answered);
@@ -101,8 +102,8 @@ pub(super) async fn run(
         let reached = progress.borrow().answered;
         let lost = format!("the connection dropped after byte {}", reached.unwrap_or(0));
         if !route.can_resume() {
-            let remedy = "with --index, --follow, --select=best or the --tally of a large set it \
-                          cannot resume: run it again";
+            let remedy = "with --index, --follow, --select=best, --records=sse or the --tally of a \
+                          large set it cannot resume: run it again";
             return Err(format!("{lost} ({cause}), and {remedy}").into());
         }
         if reached > Some(0) && progress.borrow().token.is_none() {
@@ -166,12 +167,12 @@ fn read_ahead(mut source: Source) -> Frames {
     frames
 }
 
-/// Sends the kept frames and then new ones. It returns only if the input fails: how the connection
-/// has ended is for the receiver to say, since answers may still be on their way.
+/// Sends the kept frames and then new ones. It returns only if the input fails. The receiving half
+/// reports the end of the connection, since answers may still be on their way.
 async fn send(
     mut sink: SplitSink<Socket, Message>,
     frames: &mut Frames,
-    progress: &RefCell<Progress>,
+    progress: &RefCell<ResumePoint>,
 ) -> Failure {
     let mut again = progress.borrow().kept.clone();
     loop {
@@ -192,8 +193,8 @@ async fn send(
 
 async fn receive(
     mut messages: SplitStream<Socket>,
-    report: &mut Report,
-    progress: &RefCell<Progress>,
+    report: &mut Report<'_>,
+    progress: &RefCell<ResumePoint>,
 ) -> Result<End, Failure> {
     let mut parts: Vec<Utf8Bytes> = Vec::new();
     loop {
@@ -209,7 +210,10 @@ async fn receive(
         if let Some(detail) = message.detail.filter(|_| message.r#type == "error") {
             return match message.code.as_deref() {
                 Some("stalled" | "shutting_down") => Ok(End::Dropped(detail)),
-                _ => Err(detail.into()),
+                _ => {
+                    parts.iter().try_for_each(|part| report.print(part))?;
+                    Err(detail.into())
+                }
             };
         }
         parts.push(json);
@@ -220,7 +224,6 @@ async fn receive(
         let is_done = message.r#type == "done";
         if is_done || message.offset > progress.borrow().answered {
             parts.iter().try_for_each(|part| report.print(part))?;
-            report.printer.flush()?;
             progress.borrow_mut().advance(message.offset, message.checkpoint);
         }
         parts.clear();
@@ -230,7 +233,7 @@ async fn receive(
     }
 }
 
-impl Progress {
+impl ResumePoint {
     fn keep(&mut self, frame: Bytes) -> Bytes {
         // A copy, since a short frame would hold on to the whole buffer that it was read into.
         self.kept.push_back(Bytes::copy_from_slice(&frame));

@@ -2,7 +2,6 @@
 
 mod connection;
 
-use std::io;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
@@ -10,15 +9,16 @@ use std::time::Duration;
 use reqwest::{Method, RequestBuilder};
 use serde_json::{Value, json};
 
+use super::Failure;
 use super::access::Access;
 use super::lists::Given;
 use super::options::{Mode, SetFlags, StreamFlags};
 use super::remote::Remote;
-use super::reply::{bytes, entries, number};
+use super::report::Report;
 use super::source::{self, Decoding, STANDARD_INPUT, Source};
-use super::terminal::{Color, FOUND, NAME, PLAIN, Printer};
-use super::{Failure, tally};
+use super::terminal::{Color, Printer};
 use crate::quantity::duration_or_zero;
+use crate::records::Layout;
 
 #[derive(clap::Args)]
 #[command(override_usage = "fyke stream [OPTIONS] <SET> [FILE]
@@ -70,14 +70,8 @@ struct Route<'a> {
     remote: &'a Remote,
     path: Vec<&'a str>,
     query: Value,
+    /// The options that may be repeated.
     patterns: Vec<(&'static str, &'a [u8])>,
-}
-
-/// Prints the messages of a stream.
-struct Report {
-    printer: Printer,
-    mode: Mode,
-    is_json: bool,
 }
 
 pub(super) fn run(mut arguments: Arguments) -> Result<ExitCode, Failure> {
@@ -92,8 +86,8 @@ pub(super) fn run(mut arguments: Arguments) -> Result<ExitCode, Failure> {
     source::check_apart_from_output(file)?;
     let source = Source::open(file, arguments.decoding)?;
     let flags = &arguments.stream;
-    let printer = Printer::new(if flags.json { Color::Never } else { arguments.color });
-    let report = Report { printer, mode: flags.mode(), is_json: flags.json };
+    let mut printer = Printer::new(if flags.json { Color::Never } else { arguments.color });
+    let report = Report::new(&mut printer, flags, None);
     if flags.tally && route.can_resume() && !route.is_accepted()? {
         // A token cannot hold the tally of a large set.
         route.query["checkpoints"] = json!(false);
@@ -108,7 +102,7 @@ impl<'a> Route<'a> {
     /// The route that `arguments` name, and the operands that are left.
     fn new(remote: &'a Remote, arguments: &'a Arguments) -> Result<(Self, &'a [PathBuf]), Failure> {
         let Arguments { operands, index, given, stream, follow, .. } = arguments;
-        let patterns = given.query();
+        let mut patterns = given.query();
         let (path, files) = match (index, &operands[..]) {
             (Some(index), files) => (vec!["v1", "indexes", index, "stream"], files),
             (None, files) if !patterns.is_empty() => (vec!["v1", "stream"], files),
@@ -130,7 +124,12 @@ impl<'a> Route<'a> {
         query["min_length"] = json!(arguments.min_length);
         query["binary"] = json!(arguments.decoding.masks_raw_bytes().then_some(true));
         query["follow"] = json!(follow);
-        query["checkpoints"] = json!(index.is_none() && !follow && query["select"] != "best");
+        let records = &stream.records;
+        records.shape()?;
+        (query["records"], query["id_field"]) = (json!(records.records), json!(records.id_field));
+        patterns.extend(records.field.iter().map(|field| ("field", field.as_bytes())));
+        let has_checkpoints = query["select"] != "best" && records.records != Some(Layout::Sse);
+        query["checkpoints"] = json!(index.is_none() && !follow && has_checkpoints);
         Ok((Route { remote, path, query, patterns }, files))
     }
 
@@ -138,7 +137,8 @@ impl<'a> Route<'a> {
         self.query["checkpoints"] == true
     }
 
-    /// Whether the server takes these options. It says so to a request that asks for no WebSocket.
+    /// Whether the server accepts these options. A plain GET, without the upgrade to a WebSocket,
+    /// finds that out.
     fn is_accepted(&self) -> Result<bool, Failure> {
         let rebuff = self.remote.call(self.request(None)?).err();
         Ok(rebuff.is_none_or(|rebuff| rebuff.code != "invalid_option"))
@@ -148,57 +148,5 @@ impl<'a> Route<'a> {
         let mut further = self.patterns.clone();
         further.extend(token.map(|token| ("resume", token.as_bytes())));
         self.remote.request_with_bytes(Method::GET, &self.path, &self.query, &further)
-    }
-}
-
-impl Report {
-    fn print(&mut self, json: &str) -> Result<(), Failure> {
-        if self.is_json {
-            return Ok(self.printer.json(json)?);
-        }
-        let message: Value = serde_json::from_str(json)?;
-        entries(&message, "matches").iter().try_for_each(|found| self.print_match(found))?;
-        for length in entries(&message, "lengths") {
-            self.printer.json(length.to_string())?;
-        }
-        self.printer.text(PLAIN, &bytes(&message, "text", "base64"))?;
-        if let Some(symbols) = message["symbols"].as_str() {
-            self.printer.text(PLAIN, symbols.as_bytes())?;
-            if message["type"] == "done" {
-                self.printer.end_line()?;
-            }
-        }
-        if self.mode == Mode::Count && message["type"] == "done" {
-            self.printer.json(message["count"].to_string())?;
-        }
-        for entry in entries(&message, "tally") {
-            let (count, index, id) =
-                (number(entry, "count"), number(entry, "index"), entry["id"].as_str());
-            let row = tally::Row { count, index, pattern: None, id };
-            tally::print(&mut self.printer, &row, None, self.mode.gives_text())?;
-        }
-        Ok(())
-    }
-
-    /// As `start end pattern id`, or for a passage `start end document document_start`, with tabs.
-    /// The text that matched stands in place of the pattern, if the match has it.
-    fn print_match(&mut self, found: &Value) -> io::Result<()> {
-        let printer = &mut self.printer;
-        printer.number(number(found, "start"), b'\t')?;
-        printer.number(number(found, "end"), b'\t')?;
-        if let Some(document) = found["document"].as_str() {
-            printer.field(NAME, document)?;
-            printer.text(PLAIN, b"\t")?;
-            return printer.number(number(found, "document_start"), b'\n');
-        }
-        match found["match"].as_str().or(found["pattern"].as_str()) {
-            Some(pattern) => printer.field(FOUND, pattern)?,
-            None => printer.field(FOUND, format!("#{}", found["index"]))?,
-        }
-        if let Some(id) = found["id"].as_str() {
-            printer.text(PLAIN, b"\t")?;
-            printer.field(NAME, id)?;
-        }
-        printer.end_line()
     }
 }

@@ -3,36 +3,15 @@
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
 
 use super::{Check, Finding, HIGH, LOW, Misreading, agrees};
+use crate::input::container::{self, PACKED};
+use crate::input::encoding::UTF_32_MARKS;
 use crate::input::{Charset, Compression, Encoding};
-
-/// How the formats begin that fyke cannot read. `?` stands for any byte.
-/// Formats without a magic number are left to `text.rs`.
-const MAGIC_NUMBERS: [(&[u8], Misreading); 18] = [
-    (b"\xFF\xFE\0\0", Misreading::Utf32),
-    (b"\0\0\xFE\xFF", Misreading::Utf32),
-    (b"\xFD7zXZ\0", Misreading::Packed("xz")),
-    (b"BZh?1AY&SY", Misreading::Packed("bzip2")),
-    (b"\x04\x22\x4D\x18", Misreading::Packed("LZ4")),
-    (b"\x02\x21\x4C\x18", Misreading::Packed("LZ4")),
-    (b"PK\x03\x04", Misreading::Packed("zip")),
-    (b"7z\xBC\xAF\x27\x1C", Misreading::Packed("7z")),
-    (b"Rar!\x1A\x07", Misreading::Packed("RAR")),
-    (b"LZIP\x01", Misreading::Packed("lzip")),
-    (b"\x89LZO\0", Misreading::Packed("lzop")),
-    (b"\x1F\x9D", Misreading::Packed("Unix compress")),
-    (b"\xFF\x06\0\0sNaPpY", Misreading::Packed("Snappy")),
-    (b"\x78\x01", Misreading::Packed("zlib")),
-    (b"\x78\x9C", Misreading::Packed("zlib")),
-    (b"\x78\xDA", Misreading::Packed("zlib")),
-    (b"PAR1\x15", Misreading::Packed("Parquet")),
-    (b"Obj\x01", Misreading::Packed("Avro")),
-];
 
 /// This many bytes of UTF-8 show that a text is not in the charset that it is said to be in.
 const CONVINCING_BYTES: usize = 32;
 
 pub(super) struct ByteCheck {
-    /// What the sender says, for as long as that may turn out to be wrong.
+    /// The encoding that the sender declares, for as long as that may turn out to be wrong.
     encoding: Encoding,
 }
 
@@ -74,10 +53,12 @@ impl ByteCheck {
         if compression != Compression::None {
             return Finding::Misread(0, Misreading::Compressed(compression));
         }
-        let candidate = MAGIC_NUMBERS.iter().find(|(magic, _)| {
-            magic.iter().zip(start).all(|(&wanted, &byte)| wanted == byte || wanted == b'?')
-        });
-        if let Some(&(_, why)) = candidate.filter(|(magic, _)| magic.len() <= start.len()) {
+        // Formats without a magic number are left to `text.rs`.
+        let packed = PACKED.iter().map(|&(magic, format)| (magic, Misreading::Packed(format.name)));
+        let mut signs =
+            UTF_32_MARKS.map(|mark| (mark, Misreading::Utf32)).into_iter().chain(packed);
+        let candidate = signs.find(|(magic, _)| container::agrees(start, magic));
+        if let Some((_, why)) = candidate.filter(|(magic, _)| magic.len() <= start.len()) {
             return Finding::Misread(0, why);
         }
         // A byte-order mark that begins with 0xFF is also the start of a magic number.

@@ -19,8 +19,8 @@ use self::bytes::ByteCheck;
 use self::text::TextCheck;
 use super::{Compression, Encoding, InputError};
 
-/// The bytes before a sign are passed on, unless they are the input's first and fewer than this.
-/// So few are more likely part of the misread text than a sound text before it.
+/// When a sign is found, the bytes before it are still passed on, unless it is within this many
+/// bytes of the input's start. Those are more likely part of the misread text.
 const SHORTEST_SOUND_START: usize = 512;
 
 /// Why a text cannot be masked.
@@ -121,7 +121,7 @@ impl<C: Check> Gate<C> {
     }
 }
 
-/// The bytes that may stand at one place of a sign.
+/// The values that one byte of a sign may have.
 type Class = RangeInclusive<u8>;
 
 /// In UTF-16, Latin, Greek, Cyrillic, Hebrew and Arabic letters all have one of these as their high

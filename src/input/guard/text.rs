@@ -41,7 +41,7 @@ impl Check for TextCheck {
     fn examine(&mut self, part: &[u8], offset: u64, is_last: bool) -> Finding {
         for at in rare_codes(part) {
             let (rest, place) = (&part[at..], offset + at as u64);
-            // A sign in the input's first character takes that whole character with it.
+            // If the sign is in the input's first character, refuse the text from its very start.
             let start = if place < 4 { 0 } else { at };
             for sign in [UTF_16, UTF_32_LE, UTF_32_BE].into_iter().filter(|it| agrees(rest, it)) {
                 // An input of two or three characters is too short for the whole sign.

@@ -6,9 +6,12 @@ use std::mem::transmute;
 use super::READ_AHEAD;
 use super::grams::{BIT_FIELDS, Grams, MULTIPLIERS, Round, Stretch};
 use super::nibbles::{Bank, Nibbles, PLACES};
+use super::pairs::Pairs;
+use super::places::Places;
+use super::probes::Probes;
 use crate::cache::prefetch;
 
-/// Proof that the processor has AVX2, and the bit instructions beside it.
+/// Proof that the processor has AVX2 and BMI2.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::matching) struct Avx2(());
 
@@ -17,15 +20,36 @@ impl Avx2 {
         (is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi2")).then_some(Avx2(()))
     }
 
+    pub(super) fn sift_probes(
+        self,
+        probes: &Probes,
+        text: &[u8],
+        words: usize,
+        places: &mut Places,
+    ) {
+        // SAFETY: `self` exists only if the processor has the instructions.
+        unsafe { sift_probes(probes, text, words, places) }
+    }
+
     pub(super) fn sift_nibbles(self, nibbles: &Nibbles, text: &[u8], marks: &mut [u64]) {
         // SAFETY: `self` exists only if the processor has the instructions.
         unsafe {
-            // The tables of a single bank can stay in registers.
-            match nibbles.banks[..] {
-                [only] => sift_nibbles([only], text, marks),
-                ref banks => sift_nibbles(banks, text, marks),
+            // The tables of a single bank can stay in registers, if a constant step leaves room.
+            match (&nibbles.banks[..], nibbles.step()) {
+                (&[only], step) if nibbles.lows_are_enough => {
+                    sift_nibbles::<false>([only], || step, text, marks)
+                }
+                (&[only], 1) => sift_nibbles::<true>([only], || 1, text, marks),
+                (&[only], 2) => sift_nibbles::<true>([only], || 2, text, marks),
+                (&[only], 3) => sift_nibbles::<true>([only], || 3, text, marks),
+                (banks, step) => sift_nibbles::<true>(banks, || step, text, marks),
             }
         }
+    }
+
+    pub(super) fn sift_pairs(self, pairs: &Pairs, text: &[u8], marks: &mut [u64]) {
+        // SAFETY: `self` exists only if the processor has the instructions.
+        unsafe { sift_pairs(pairs, text, marks) }
     }
 
     pub(super) fn sift_grams<const QUADS: usize>(
@@ -41,15 +65,37 @@ impl Avx2 {
 }
 
 #[target_feature(enable = "avx2")]
-fn sift_nibbles(banks: impl AsRef<[Bank]>, text: &[u8], marks: &mut [u64]) {
+fn sift_probes(probes: &Probes, text: &[u8], words: usize, places: &mut Places) {
+    let (bytes, mask) = (probes.bytes, _mm256_set1_epi8(probes.mask as i8));
+    probes.sift_with(text, words, places, |texts| {
+        let half = |first: usize| {
+            let differ = |nth: usize| {
+                _mm256_xor_si256(load(&texts[nth][first..]), _mm256_set1_epi8(bytes[nth] as i8))
+            };
+            let any =
+                (1..texts.len()).fold(differ(0), |any, nth| _mm256_or_si256(any, differ(nth)));
+            let agree = _mm256_cmpeq_epi8(_mm256_and_si256(any, mask), _mm256_setzero_si256());
+            u64::from(_mm256_movemask_epi8(agree) as u32) << first
+        };
+        half(0) | half(32)
+    });
+}
+
+/// Without `WITH_HIGHS`, only the low half-bytes are looked up, which marks more places.
+#[target_feature(enable = "avx2")]
+fn sift_nibbles<const WITH_HIGHS: bool>(
+    banks: impl AsRef<[Bank]>,
+    step: impl Fn() -> usize,
+    text: &[u8],
+    marks: &mut [u64],
+) {
     let half = _mm256_set1_epi8(15);
     for (index, mark) in marks.iter_mut().enumerate() {
         let mut empty = 0;
+        let text = Nibbles::reach(text, index);
         for first in [0, 32] {
-            let text = &text[index * 64 + first..][..31 + PLACES];
-            prefetch(text, READ_AHEAD);
             let halves: [_; PLACES] = std::array::from_fn(|place| {
-                let bytes = join(&text[place..], &text[place + 16..]);
+                let bytes = load(&text[first + place * step()..]);
                 [bytes, _mm256_srli_epi16::<4>(bytes)].map(|bytes| _mm256_and_si256(bytes, half))
             });
             let mut any = _mm256_setzero_si256();
@@ -57,8 +103,11 @@ fn sift_nibbles(banks: impl AsRef<[Bank]>, text: &[u8], marks: &mut [u64]) {
                 let mut buckets = _mm256_set1_epi8(-1);
                 for (place, [lows, highs]) in halves.into_iter().enumerate() {
                     let by_low = _mm256_shuffle_epi8(join(&low[place], &low[place]), lows);
-                    let by_high = _mm256_shuffle_epi8(join(&high[place], &high[place]), highs);
-                    buckets = _mm256_and_si256(buckets, _mm256_and_si256(by_low, by_high));
+                    buckets = _mm256_and_si256(buckets, by_low);
+                    if WITH_HIGHS {
+                        let by_high = _mm256_shuffle_epi8(join(&high[place], &high[place]), highs);
+                        buckets = _mm256_and_si256(buckets, by_high);
+                    }
                 }
                 any = _mm256_or_si256(any, buckets);
             }
@@ -69,7 +118,52 @@ fn sift_nibbles(banks: impl AsRef<[Bank]>, text: &[u8], marks: &mut [u64]) {
     }
 }
 
-/// Each step runs a few stretches ahead of the next, which so never waits for a store.
+/// The table indices of a block's pairs are computed with vectors, two blocks before scalar loads
+/// fetch their entries.
+#[target_feature(enable = "avx2,bmi2")]
+fn sift_pairs(pairs: &Pairs, text: &[u8], marks: &mut [u64]) {
+    const AHEAD: usize = 2;
+    let shift = _mm_cvtsi32_si128(pairs.shift.into());
+    let indices_of = |block: &[u8; 64]| -> [[[u16; 4]; 2]; 4] {
+        prefetch(block, READ_AHEAD);
+        let halves = [0, 32].map(|first| {
+            let bytes = load(&block[first..]);
+            let sixth = _mm256_and_si256(_mm256_srl_epi16(bytes, shift), _mm256_set1_epi8(32));
+            let codes = _mm256_or_si256(_mm256_and_si256(bytes, _mm256_set1_epi8(31)), sixth);
+            _mm256_maddubs_epi16(codes, _mm256_set1_epi16(64 << 8 | 1))
+        });
+        // SAFETY: the types have the same size, and any bits are valid in both.
+        unsafe { transmute(halves) }
+    };
+    let table = &*pairs.table;
+    let entry = |index: u16| {
+        // SAFETY: an index is made of two codes, and the table has an entry for every pair of them.
+        _mm_cvtsi64_si128(unsafe { *table.get_unchecked(usize::from(index)) } as i64)
+    };
+    // The buckets that four pairs rule out, at their own eight bytes and at the next eight.
+    let four = |&[first, second, third, fourth]: &[u16; 4]| {
+        _mm_or_si128(
+            _mm_or_si128(entry(first), _mm_slli_si128::<2>(entry(second))),
+            _mm_or_si128(_mm_slli_si128::<4>(entry(third)), _mm_slli_si128::<6>(entry(fourth))),
+        )
+    };
+    let blocks = &text.as_chunks().0[..=marks.len() + AHEAD];
+    let mut ring: [_; 2 * AHEAD] = std::array::from_fn(|nth| indices_of(&blocks[nth % AHEAD]));
+    let mut earlier = _mm_setzero_si128();
+    Pairs::sift_with(marks, |block| {
+        ring[(block + AHEAD) % ring.len()] = indices_of(&blocks[block + AHEAD]);
+        let mut closed = 0;
+        for (nth, [first, second]) in ring[block % ring.len()].iter().enumerate() {
+            let later = four(second);
+            let ruled_out = _mm_or_si128(four(first), _mm_alignr_epi8::<8>(later, earlier));
+            let by_all = _mm_cmpeq_epi8(ruled_out, _mm_set1_epi8(-1));
+            closed |= (_mm_movemask_epi8(by_all) as u64) << (16 * nth);
+            earlier = later;
+        }
+        !closed
+    });
+}
+
 #[target_feature(enable = "avx2,bmi2")]
 fn sift_grams<const QUADS: usize>(
     grams: &Grams,
@@ -77,18 +171,13 @@ fn sift_grams<const QUADS: usize>(
     marks: &mut [u64],
     round: &mut Round,
 ) {
-    const AHEAD: usize = 4;
-    for (first, marks) in (0..).step_by(AHEAD).zip(marks.chunks_mut(AHEAD)) {
-        let hashes = &mut round.hashes.as_chunks_mut().0[..marks.len()];
-        for (index, hashes) in (first..).zip(&mut *hashes) {
-            hash::<QUADS>(grams, grams.stretch(text, index), hashes);
-        }
-        grams.look_up(hashes.as_flattened().as_chunks().0, round.words.as_chunks_mut().0);
-        for ((mark, hashes), words) in marks.iter_mut().zip(&*hashes).zip(round.words.as_chunks().0)
-        {
-            *mark = test(grams, hashes, words);
-        }
-    }
+    grams.sift_in_steps(
+        text,
+        marks,
+        round,
+        |stretch, hashes| hash::<QUADS>(grams, stretch, hashes),
+        |hashes, words| test(grams, hashes, words),
+    );
 }
 
 #[inline]
@@ -107,7 +196,7 @@ fn hash<const QUADS: usize>(grams: &Grams, stretch: &Stretch, hashes: &mut [u32;
     }
 }
 
-/// Which of `words` have all the bits of their hash.
+/// A bit for each of `words` that has all three bits that its hash selects.
 #[inline]
 #[target_feature(enable = "avx2")]
 fn test(grams: &Grams, hashes: &[u32; 64], words: &[u32; 64]) -> u64 {
@@ -142,6 +231,14 @@ fn numbers(vector: __m256i) -> [u32; 8] {
 fn vector(numbers: [u32; 8]) -> __m256i {
     // SAFETY: the types have the same size, and any bits are valid in both.
     unsafe { transmute(numbers) }
+}
+
+/// The first 32 bytes.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn load(bytes: &[u8]) -> __m256i {
+    // SAFETY: the slice has 32 bytes, and the load needs no alignment.
+    unsafe { _mm256_loadu_si256(bytes[..32].as_ptr().cast()) }
 }
 
 /// The first 16 bytes of `lower`, then those of `upper`.

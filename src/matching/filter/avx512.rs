@@ -4,12 +4,12 @@ use std::arch::x86_64::*;
 use std::array;
 use std::mem::transmute;
 
-use super::READ_AHEAD;
-use super::grams::{BIT_FIELDS, Grams, MULTIPLIERS, Round, Stretch};
+use super::grams::{BIT_FIELDS, Grams, MULTIPLIERS, Round, SKETCH_FIELDS, Stretch};
 use super::nibbles::{Bank, Nibbles, PLACES};
-use crate::cache::prefetch;
+use super::places::Places;
+use super::probes::Probes;
 
-/// Proof that the processor has AVX-512 with byte instructions, and the bit instructions beside it.
+/// Proof that the processor has AVX-512 with byte instructions, BMI2 and POPCNT.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::matching) struct Avx512(());
 
@@ -22,13 +22,27 @@ impl Avx512 {
         supported.then_some(Avx512(()))
     }
 
+    pub(super) fn sift_probes(
+        self,
+        probes: &Probes,
+        text: &[u8],
+        words: usize,
+        places: &mut Places,
+    ) {
+        // SAFETY: `self` exists only if the processor has the instructions.
+        unsafe { sift_probes(probes, text, words, places) }
+    }
+
     pub(super) fn sift_nibbles(self, nibbles: &Nibbles, text: &[u8], marks: &mut [u64]) {
         // SAFETY: `self` exists only if the processor has the instructions.
         unsafe {
             // The tables of a single bank can stay in registers.
-            match nibbles.banks[..] {
-                [only] => sift_nibbles([only], text, marks),
-                ref banks => sift_nibbles(banks, text, marks),
+            match (&nibbles.banks[..], nibbles.step()) {
+                (&[only], step) if nibbles.lows_are_enough => {
+                    sift_nibbles::<false>([only], step, text, marks)
+                }
+                (&[only], step) => sift_nibbles::<true>([only], step, text, marks),
+                (banks, step) => sift_nibbles::<true>(banks, step, text, marks),
             }
         }
     }
@@ -41,17 +55,48 @@ impl Avx512 {
         round: &mut Round,
     ) {
         // SAFETY: `self` exists only if the processor has the instructions.
-        unsafe { sift_grams::<QUADS>(grams, text, marks, round) }
+        unsafe {
+            match grams.sketch.as_deref() {
+                Some(sketch) => {
+                    let tables =
+                        sketch.map(|table| [0, 1].map(|half| vector(table.as_chunks().0[half])));
+                    sift_grams::<QUADS>(grams, text, marks, round, |_, hashes| {
+                        in_sketch(&tables, hashes)
+                    })
+                }
+                None => sift_grams::<QUADS>(grams, text, marks, round, |quads, _| {
+                    has_own_bytes(grams, quads)
+                }),
+            }
+        }
     }
 }
 
 #[target_feature(enable = "avx512f,avx512bw")]
-fn sift_nibbles(banks: impl AsRef<[Bank]>, text: &[u8], marks: &mut [u64]) {
+fn sift_probes(probes: &Probes, text: &[u8], words: usize, places: &mut Places) {
+    let (bytes, mask) = (probes.bytes, _mm512_set1_epi8(probes.mask as i8));
+    probes.sift_with(text, words, places, |texts| {
+        let differ =
+            |nth: usize| _mm512_xor_si512(load(texts[nth]), _mm512_set1_epi8(bytes[nth] as i8));
+        _mm512_testn_epi8_mask(
+            (1..texts.len()).fold(differ(0), |any, nth| _mm512_or_si512(any, differ(nth))),
+            mask,
+        )
+    });
+}
+
+/// Without `WITH_HIGHS`, only the low half-bytes are looked up, which marks more places.
+#[target_feature(enable = "avx512f,avx512bw")]
+fn sift_nibbles<const WITH_HIGHS: bool>(
+    banks: impl AsRef<[Bank]>,
+    step: usize,
+    text: &[u8],
+    marks: &mut [u64],
+) {
     for (index, mark) in marks.iter_mut().enumerate() {
-        let text = &text[index * 64..][..63 + PLACES];
-        prefetch(text, READ_AHEAD);
+        let text = Nibbles::reach(text, index);
         let halves: [_; PLACES] = array::from_fn(|place| {
-            let bytes = load(&text[place..]);
+            let bytes = load(&text[place * step..]);
             (_mm512_and_si512(bytes, _mm512_set1_epi8(15)), high_halves(bytes))
         });
         let mut any = _mm512_setzero_si512();
@@ -59,8 +104,11 @@ fn sift_nibbles(banks: impl AsRef<[Bank]>, text: &[u8], marks: &mut [u64]) {
             let mut buckets = _mm512_set1_epi8(-1);
             for (place, (lows, highs)) in halves.into_iter().enumerate() {
                 let by_low = _mm512_shuffle_epi8(repeat(low[place]), lows);
-                let by_high = _mm512_shuffle_epi8(repeat(high[place]), highs);
-                buckets = _mm512_and_si512(buckets, _mm512_and_si512(by_low, by_high));
+                buckets = _mm512_and_si512(buckets, by_low);
+                if WITH_HIGHS {
+                    let by_high = _mm512_shuffle_epi8(repeat(high[place]), highs);
+                    buckets = _mm512_and_si512(buckets, by_high);
+                }
             }
             any = _mm512_or_si512(any, buckets);
         }
@@ -68,19 +116,26 @@ fn sift_nibbles(banks: impl AsRef<[Bank]>, text: &[u8], marks: &mut [u64]) {
     }
 }
 
-/// In most text, most samples have a byte that no gram has. Only the hashes of the others are kept,
-/// side by side, and looked up. Their verdicts are then dealt back to their places.
+/// `is_plausible` rules out most samples by their first quads and their hashes. The hashes of the
+/// remaining samples are packed together and looked up in the Bloom filter. Each result is then
+/// scattered back to its sample's bit in `marks`.
 #[target_feature(enable = "avx512f,avx512bw,bmi2,popcnt")]
 fn sift_grams<const QUADS: usize>(
     grams: &Grams,
     text: &[u8],
     marks: &mut [u64],
     round: &mut Round,
+    is_plausible: impl Fn(__m512i, __m512i) -> u16 + Copy,
 ) {
     for (first, marks) in (0..).step_by(Round::MARKS).zip(marks.chunks_mut(Round::MARKS)) {
         let mut kept = 0;
         for (index, mark) in (first..).zip(&mut *marks) {
-            *mark = hash::<QUADS>(grams, grams.stretch(text, index), &mut round.hashes[kept..]);
+            *mark = hash::<QUADS>(
+                grams,
+                grams.stretch(text, index),
+                &mut round.hashes[kept..],
+                is_plausible,
+            );
             kept += mark.count_ones() as usize;
         }
         let hashes = &round.hashes.as_chunks().0[..kept.div_ceil(16)];
@@ -100,15 +155,19 @@ fn sift_grams<const QUADS: usize>(
     }
 }
 
-/// Marks those of 64 samples whose first quad has no foreign byte, and puts their hashes in `kept`.
+/// Returns a bit for each of 64 samples that is plausible, and packs their hashes into `kept`.
 #[inline]
 #[target_feature(enable = "avx512f,avx512bw,popcnt")]
-fn hash<const QUADS: usize>(grams: &Grams, stretch: &Stretch, kept: &mut [u32]) -> u64 {
+fn hash<const QUADS: usize>(
+    grams: &Grams,
+    stretch: &Stretch,
+    kept: &mut [u32],
+    is_plausible: impl Fn(__m512i, __m512i) -> u16,
+) -> u64 {
     // A byte shuffle stays within 16 bytes, so each quarter of the vector first gets its own text.
     let quarter = _mm512_set_epi32(3, 3, 3, 3, 2, 2, 2, 2, 1, 1, 1, 1, 0, 0, 0, 0);
     let first_quads = _mm512_mullo_epi32(quarter, splat(grams.stride() as u32));
     let spread = _mm512_add_epi32(first_quads, _mm512_set4_epi32(3, 2, 1, 0));
-    let as_bit = repeat(array::from_fn(|high| 1 << (high % 8)));
     let (kept, mut count, mut marks) = (&mut kept[..64], 0, 0);
     for group in 0..4 {
         let quads = |nth: usize| {
@@ -119,11 +178,7 @@ fn hash<const QUADS: usize>(grams: &Grams, stretch: &Stretch, kept: &mut [u32]) 
         };
         let product = |nth| _mm512_mullo_epi32(quads(nth), splat(MULTIPLIERS[nth]));
         let hashes = (1..QUADS).fold(product(0), |sum, nth| _mm512_add_epi32(sum, product(nth)));
-
-        // A shuffle gives zero for a byte past ASCII, so none of those counts as foreign.
-        let foreign_highs = _mm512_shuffle_epi8(repeat(grams.foreign), quads(0));
-        let highs = _mm512_shuffle_epi8(as_bit, high_halves(quads(0)));
-        let plausible = _mm512_testn_epi32_mask(highs, foreign_highs);
+        let plausible = is_plausible(quads(0), hashes);
         kept[count..][..16]
             .copy_from_slice(&numbers(_mm512_maskz_compress_epi32(plausible, hashes)));
         count += plausible.count_ones() as usize;
@@ -132,7 +187,29 @@ fn hash<const QUADS: usize>(grams: &Grams, stretch: &Stretch, kept: &mut [u32]) 
     marks
 }
 
-/// Which of `words` have all the bits of their hash.
+/// A bit for each of `quads` that has no [foreign](Grams::foreign) byte.
+#[inline]
+#[target_feature(enable = "avx512f,avx512bw")]
+fn has_own_bytes(grams: &Grams, quads: __m512i) -> u16 {
+    // A shuffle gives zero for a byte past ASCII, so none of those counts as foreign.
+    let foreign_highs = _mm512_shuffle_epi8(repeat(grams.foreign), quads);
+    let as_bit = repeat(array::from_fn(|high| 1 << (high % 8)));
+    _mm512_testn_epi32_mask(_mm512_shuffle_epi8(as_bit, high_halves(quads)), foreign_highs)
+}
+
+/// A bit for each of `hashes` that has its bit set in both `tables` of a sketch.
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn in_sketch(tables: &[[__m512i; 2]; 2], hashes: __m512i) -> u16 {
+    let field = |nth: usize| _mm512_srlv_epi32(hashes, splat(SKETCH_FIELDS[nth]));
+    let lowered = |nth: usize| {
+        let words = _mm512_permutex2var_epi32(tables[nth][0], field(nth), tables[nth][1]);
+        _mm512_rorv_epi32(words, field(nth + 1))
+    };
+    _mm512_test_epi32_mask(_mm512_and_si512(lowered(0), lowered(1)), splat(1))
+}
+
+/// A bit for each of `words` that has all three bits that its hash selects.
 #[inline]
 #[target_feature(enable = "avx512f")]
 fn test(grams: &Grams, hashes: __m512i, words: __m512i) -> u16 {

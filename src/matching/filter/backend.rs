@@ -1,7 +1,12 @@
 //! The choice of vector instructions, made at run time.
 
 use super::grams::{Grams, Round};
+#[cfg(target_arch = "aarch64")]
+use super::neon::Neon;
 use super::nibbles::Nibbles;
+use super::pairs::Pairs;
+use super::places::Places;
+use super::probes::Probes;
 #[cfg(target_arch = "x86_64")]
 use super::{avx2::Avx2, avx512::Avx512};
 
@@ -13,16 +18,22 @@ pub(in crate::matching) enum Backend {
     Avx2(Avx2),
     #[cfg(target_arch = "x86_64")]
     Avx512(Avx512),
+    #[cfg(target_arch = "aarch64")]
+    Neon(Neon),
 }
 
 /// About how many cycles the sieves take for one sample.
 pub(super) struct Speed {
+    pub(super) probes: f32,
     /// For the first bank of the nibble sieve, and for each further one.
-    pub(super) nibbles: f64,
-    pub(super) bank: f64,
-    /// For a gram, and more for each of its quads.
-    pub(super) gram: f64,
-    pub(super) quad: f64,
+    pub(super) nibbles: f32,
+    pub(super) bank: f32,
+    pub(super) pairs: f32,
+    /// For each gram, and in addition for each of its quads.
+    pub(super) gram: f32,
+    pub(super) quad: f32,
+    /// For a gram that a sketch rules out. `None` if the back end uses no sketches.
+    pub(super) sketched: Option<f32>,
 }
 
 impl Backend {
@@ -34,6 +45,8 @@ impl Backend {
             Avx2::detect().map(Backend::Avx2),
             #[cfg(target_arch = "x86_64")]
             Avx512::detect().map(Backend::Avx512),
+            #[cfg(target_arch = "aarch64")]
+            Neon::detect().map(Backend::Neon),
         ];
         all.into_iter().flatten()
     }
@@ -50,11 +63,64 @@ impl Backend {
 
     pub(super) fn speed(self) -> Speed {
         match self {
-            Backend::Portable => Speed { nibbles: 3.0, bank: 3.0, gram: 9.0, quad: 1.2 },
+            Backend::Portable => Speed {
+                probes: 0.3,
+                nibbles: 3.0,
+                bank: 3.0,
+                pairs: 3.0,
+                gram: 9.0,
+                quad: 1.2,
+                sketched: None,
+            },
             #[cfg(target_arch = "x86_64")]
-            Backend::Avx2(_) => Speed { nibbles: 0.45, bank: 0.3, gram: 2.2, quad: 0.5 },
+            Backend::Avx2(_) => Speed {
+                probes: 0.12,
+                nibbles: 0.5,
+                bank: 0.3,
+                pairs: 0.8,
+                gram: 3.0,
+                quad: 0.5,
+                sketched: None,
+            },
             #[cfg(target_arch = "x86_64")]
-            Backend::Avx512(_) => Speed { nibbles: 0.35, bank: 0.15, gram: 1.4, quad: 0.35 },
+            Backend::Avx512(_) => Speed {
+                probes: 0.1,
+                nibbles: 0.35,
+                bank: 0.14,
+                pairs: 1.0,
+                gram: 2.4,
+                quad: 0.35,
+                sketched: Some(1.5),
+            },
+            // Estimated from instruction counts, at three instructions a cycle, and not timed.
+            #[cfg(target_arch = "aarch64")]
+            Backend::Neon(_) => Speed {
+                probes: 0.25,
+                nibbles: 0.6,
+                bank: 0.45,
+                pairs: 2.5,
+                gram: 2.6,
+                quad: 0.35,
+                sketched: None,
+            },
+        }
+    }
+
+    pub(super) fn sift_probes(
+        self,
+        probes: &Probes,
+        text: &[u8],
+        words: usize,
+        places: &mut Places,
+    ) {
+        match self {
+            Backend::Portable => probes.sift(text, words, places),
+            #[cfg(target_arch = "x86_64")]
+            Backend::Avx2(avx2) => avx2.sift_probes(probes, text, words, places),
+            #[cfg(target_arch = "x86_64")]
+            Backend::Avx512(avx512) => avx512.sift_probes(probes, text, words, places),
+            #[cfg(target_arch = "aarch64")]
+            Backend::Neon(neon) => neon.sift_probes(probes, text, words, places),
         }
     }
 
@@ -65,6 +131,19 @@ impl Backend {
             Backend::Avx2(avx2) => avx2.sift_nibbles(nibbles, text, marks),
             #[cfg(target_arch = "x86_64")]
             Backend::Avx512(avx512) => avx512.sift_nibbles(nibbles, text, marks),
+            #[cfg(target_arch = "aarch64")]
+            Backend::Neon(neon) => neon.sift_nibbles(nibbles, text, marks),
+        }
+    }
+
+    pub(super) fn sift_pairs(self, pairs: &Pairs, text: &[u8], marks: &mut [u64]) {
+        match self {
+            // This sieve spends its time on scalar loads, so wider vectors would not help.
+            #[cfg(target_arch = "x86_64")]
+            Backend::Avx2(_) | Backend::Avx512(_) if let Some(avx2) = Avx2::detect() => {
+                avx2.sift_pairs(pairs, text, marks)
+            }
+            _ => pairs.sift(text, marks),
         }
     }
 
@@ -83,7 +162,7 @@ impl Backend {
         }
     }
 
-    #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+    #[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), expect(unused_variables))]
     fn sift_grams_of<const QUADS: usize>(
         self,
         grams: &Grams,
@@ -97,6 +176,8 @@ impl Backend {
             Backend::Avx2(avx2) => avx2.sift_grams::<QUADS>(grams, text, marks, round),
             #[cfg(target_arch = "x86_64")]
             Backend::Avx512(avx512) => avx512.sift_grams::<QUADS>(grams, text, marks, round),
+            #[cfg(target_arch = "aarch64")]
+            Backend::Neon(neon) => neon.sift_grams::<QUADS>(grams, text, marks, round),
         }
     }
 
@@ -107,6 +188,8 @@ impl Backend {
             Backend::Avx2(_) => "avx2",
             #[cfg(target_arch = "x86_64")]
             Backend::Avx512(_) => "avx512",
+            #[cfg(target_arch = "aarch64")]
+            Backend::Neon(_) => "neon",
         }
     }
 }

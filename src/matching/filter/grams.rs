@@ -1,13 +1,17 @@
 //! The sieve for many windows: sampled grams in a Bloom filter.
 //!
-//! A window of `length + stride - 1` bytes holds `stride` overlapping grams of `length` bytes.
-//! Wherever it lies in the text, one of them begins at a sampled position, if every `stride`th is
-//! sampled. So all of them go into the filter, and only the samples are looked up. A longer stride
-//! means fewer look-ups, but shorter grams and more of them, and so more false alarms.
+//! A window of `length + stride - 1` bytes holds `stride` overlapping *grams* of `length` bytes. A
+//! *sample* is the gram at every `stride`th position of the text. Wherever the window lies, one of
+//! its grams is a sample. So all its grams go into the filter, and only the samples are looked up.
+//! A longer stride means fewer look-ups, but shorter grams and more of them, and so more false
+//! alarms.
 //!
-//! A gram sets three bits of one 32-bit word, so a look-up is one load. Vectors hash and test 8 or
-//! 16 samples at once, but the loads between are scalar: on the many processors whose microcode
-//! guards against gather data sampling, a gather instruction takes twice as long as they do.
+//! A gram sets three bits of one 32-bit word, so a look-up is one load. Vectors hash and test 4 to
+//! 16 samples at once, but the loads in between are scalar: on the many processors whose microcode
+//! guards against gather data sampling, a gather instruction takes twice as long as scalar loads.
+//!
+//! With AVX-512, most samples are dropped before that load: those with a byte that no gram has or,
+//! if the grams are few, those that fail a *sketch*, a Bloom filter small enough for registers.
 
 use std::{array, ptr};
 
@@ -19,13 +23,20 @@ use crate::matching::patterns::Case;
 /// with these odd constants.
 pub(super) const MULTIPLIERS: [u32; 4] = [0x9E37_79B1, 0x85EB_CA6B, 0xC2B2_AE35, 0x27D4_EB2F];
 
-/// The top bits of a hash are the index of its word. Once they are shifted out, the five bits from
-/// each of these places name a bit in that word.
+/// The top bits of a hash are the index of its word. Once they are shifted out, the five bits at
+/// each of these offsets select a bit in that word.
 pub(super) const BIT_FIELDS: [u32; 3] = [27, 22, 17];
+
+/// A sketch has two tables of 32 words. In table `n`, the five bits of a hash at offset `n` of this
+/// list select a word, and the five at offset `n + 1` select a bit in it.
+pub(super) const SKETCH_FIELDS: [u32; 3] = [27, 22, 17];
+
+/// More grams than this would let too many samples through a sketch.
+const MOST_SKETCHED: usize = 800;
 
 #[derive(Debug)]
 pub(super) struct Grams {
-    /// Their number is a power of two.
+    /// The Bloom filter. Its length is a power of two.
     words: Vec<u32>,
     length: usize,
     stride: usize,
@@ -33,14 +44,16 @@ pub(super) struct Grams {
     mask: u128,
     /// Picks the first quad of four neighbouring samples from the 16 bytes that begin with them.
     pub(super) shuffle: [u8; 16],
-    /// Bit `high` of entry `low` is set if no first quad has the ASCII byte with those halves.
+    /// The *foreign* bytes: the ASCII bytes that no gram has in its first quad. Each is bit `high`
+    /// of entry `low`, for its high and low half-bytes.
     pub(super) foreign: [u8; 16],
+    pub(super) sketch: Option<Box<[[u32; 32]; 2]>>,
 }
 
 /// The text from the first of 64 samples on. Its fixed size spares the sieves their bounds checks.
 pub(super) type Stretch = [u8; OVERREAD];
 
-/// Room for the samples that a vector sieve has in hand.
+/// Buffers for the samples that a vector sieve is working on.
 #[repr(align(64))]
 pub(super) struct Round {
     pub(super) hashes: [u32; 64 * Round::MARKS + 16],
@@ -49,7 +62,7 @@ pub(super) struct Round {
 }
 
 impl Round {
-    /// How many words of marks it serves.
+    /// How many words of marks the buffers have room for.
     pub(super) const MARKS: usize = 16;
 
     pub(super) const fn new() -> Round {
@@ -71,12 +84,22 @@ impl Grams {
             mask: significant(length, case),
             shuffle: array::from_fn(|at| (at / 4 * stride + at % 4) as u8),
             foreign: [u8::MAX; 16],
+            sketch: (windows.len() * stride <= MOST_SKETCHED).then(Box::default),
         };
         for window in windows {
             for start in 0..stride {
                 let gram = load(window, start) & grams.mask;
                 let (word, bits) = grams.place::<4>(gram);
                 grams.words[word] |= bits;
+                let fields = SKETCH_FIELDS.map(|place| hash::<4>(gram) >> place & 31);
+                for (table, pair) in grams
+                    .sketch
+                    .iter_mut()
+                    .flat_map(|tables| tables.iter_mut())
+                    .zip(fields.windows(2))
+                {
+                    table[pair[0] as usize] |= 1 << pair[1];
+                }
                 for byte in (gram as u32).to_le_bytes().into_iter().filter(u8::is_ascii) {
                     grams.foreign[usize::from(byte & 15)] &= !(1 << (byte >> 4));
                 }
@@ -99,14 +122,40 @@ impl Grams {
         }
     }
 
-    /// Fetches the word for each hash. It is compiled into the vector sieves, and must stay scalar.
+    /// The sieve for vectors that can `hash` 64 samples, and `test` the hashes against their words.
+    /// Each step runs on a few stretches before the next step starts, so no load waits for a store.
+    #[inline(always)]
+    pub(super) fn sift_in_steps(
+        &self,
+        text: &[u8],
+        marks: &mut [u64],
+        round: &mut Round,
+        hash: impl Fn(&Stretch, &mut [u32; 64]),
+        test: impl Fn(&[u32; 64], &[u32; 64]) -> u64,
+    ) {
+        const AHEAD: usize = 4;
+        for (first, marks) in (0..).step_by(AHEAD).zip(marks.chunks_mut(AHEAD)) {
+            let hashes = &mut round.hashes.as_chunks_mut().0[..marks.len()];
+            for (index, hashes) in (first..).zip(&mut *hashes) {
+                hash(self.stretch(text, index), hashes);
+            }
+            self.look_up(hashes.as_flattened().as_chunks().0, round.words.as_chunks_mut().0);
+            let words = round.words.as_chunks().0;
+            for ((mark, hashes), words) in marks.iter_mut().zip(&*hashes).zip(words) {
+                *mark = test(hashes, words);
+            }
+        }
+    }
+
+    /// Fetches the filter's word for each hash. This is inlined into the vector sieves, and must
+    /// stay scalar.
     #[inline(always)]
     pub(super) fn look_up(&self, hashes: &[[u32; 16]], words: &mut [[u32; 16]]) {
         let (all, shift) = (&self.words[..], u32::BITS - self.index_bits());
         for (hashes, words) in hashes.iter().zip(words) {
             for (hash, word) in hashes.iter().zip(words) {
-                // SAFETY: the shift leaves a number less than that of the words, and `word` is a
-                // reference. The write is volatile so that the loop is not compiled to gathers.
+                // SAFETY: the shift leaves an index below `all.len()`, and `word` is a reference.
+                // The write is volatile so that the loop is not compiled to gathers.
                 unsafe { ptr::write_volatile(word, *all.get_unchecked((hash >> shift) as usize)) };
             }
         }
@@ -151,15 +200,25 @@ impl Grams {
     /// The index of the word for `gram`, and its bits there.
     #[inline(always)]
     fn place<const QUADS: usize>(&self, gram: u128) -> (usize, u32) {
-        let product = |quad: usize| ((gram >> (32 * quad)) as u32).wrapping_mul(MULTIPLIERS[quad]);
-        let hash = (0..QUADS).map(product).fold(0, u32::wrapping_add);
-        let shifted = u64::from(hash) * self.words.len() as u64;
+        let shifted = u64::from(hash::<QUADS>(gram)) * self.words.len() as u64;
         let with_bit = |bits, field: &u32| bits | 1u32.wrapping_shl((shifted >> field) as u32);
         ((shifted >> u32::BITS) as usize, BIT_FIELDS.iter().fold(0, with_bit))
     }
 }
 
-/// A roomy filter raises fewer false alarms, but is worth it only while it stays in a fast cache.
+#[inline(always)]
+fn hash<const QUADS: usize>(gram: u128) -> u32 {
+    let product = |quad: usize| ((gram >> (32 * quad)) as u32).wrapping_mul(MULTIPLIERS[quad]);
+    (0..QUADS).map(product).fold(0, u32::wrapping_add)
+}
+
+/// About what share of the samples pass the sketch of so many `grams`, if they have one.
+pub(super) fn passing_sketch(grams: f32) -> Option<f32> {
+    (grams <= MOST_SKETCHED as f32).then(|| (1.0 - (-grams / 1024.0).exp()).powi(2))
+}
+
+/// The size in words of the filter for so many `grams`. A larger filter raises fewer false alarms,
+/// but pays only while it stays in a fast cache.
 fn words_for(grams: usize) -> usize {
     const FIRST_LEVEL: usize = 16 * 1024 / 4;
     const SECOND_LEVEL: usize = 128 * 1024 / 4;

@@ -3,9 +3,9 @@
 //! Each pattern is represented by its rarest *window*: a few bytes, the same number for all. Text
 //! then passes three stages, each dearer and more exact than the one before:
 //!
-//! 1. A *sieve* marks the places where some window may begin: [`nibbles`] for a few
-//!    patterns, [`grams`] for many, and `memchr`'s substring search for one. Where those are slow,
-//!    [`runs`] gets a try first.
+//! 1. A *sieve* marks the places where some window may begin: [`probes`] for one pattern,
+//!    [`nibbles`] for a few, [`pairs`] for some hundreds of mixed lengths, and [`grams`] for many.
+//!    Where those are slow, [`runs`] gets a try first.
 //! 2. The bytes at each marked place are hashed and tested against a [`table`] of windows.
 //! 3. The patterns filed under that hash are compared with the text.
 //!
@@ -22,25 +22,32 @@ mod avx512;
 mod backend;
 mod buckets;
 mod grams;
-mod likeness;
+mod model;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 mod nibbles;
+mod outlines;
+mod pairs;
 mod places;
 mod plan;
+mod probes;
 mod runs;
 mod table;
 mod windows;
 
 use std::cell::RefCell;
-use std::iter::successors;
 use std::sync::Arc;
-
-use memchr::memmem;
 
 pub(super) use self::backend::Backend;
 use self::grams::{Grams, Round};
+pub(super) use self::model::Model;
 use self::nibbles::Nibbles;
+pub(crate) use self::outlines::Outlines;
+pub(super) use self::outlines::{Bytes, Outline};
+use self::pairs::Pairs;
 use self::places::Places;
 pub(super) use self::plan::{Choice, Plan};
+use self::probes::Probes;
 use self::runs::Runs;
 use self::table::{Table, Verifier};
 use super::patterns::{Case, Hit, Patterns};
@@ -63,75 +70,108 @@ const READ_AHEAD: usize = 2048;
 /// Window starts in a batch.
 const BATCH: usize = 4096;
 
-/// The filters that together cover `patterns` at the least cost; none if the automaton is faster.
-pub(super) fn choose(patterns: &Arc<Patterns>, case: Case, backend: Backend) -> Vec<Filter> {
-    let build = |choice| Filter::new(patterns, choice, case, backend);
-    plan::choose(patterns, case, backend).iter().map(build).collect()
+/// A filter on trial may mark as many extra places as this many bytes of text would allow it.
+const CREDIT: usize = 4 * BATCH;
+
+/// The filters for one list of patterns.
+#[derive(Debug)]
+pub(super) struct Filters {
+    /// Together these cover every pattern. Empty if the automaton is faster.
+    pub(super) usual: Vec<Filter>,
+    /// A single filter that covers every pattern. It is *on trial*: it gives up as soon as a text
+    /// shows that the usual filters would be faster.
+    pub(super) on_trial: Option<Filter>,
+}
+
+impl Filters {
+    pub(super) fn choose(patterns: &Arc<Patterns>, case: Case, backend: Backend) -> Filters {
+        let model = Model::new(patterns, case);
+        let build = |choice: &Choice| Filter::new(patterns, choice, &model, backend);
+        let (choices, cost) = plan::choose(patterns, &model, backend);
+        let on_trial = plan::trial(patterns, cost, backend).and_then(|(choice, share)| {
+            Some(build(&choice).on_trial(share)).filter(Filter::may_pass_trial)
+        });
+        Filters { usual: choices.iter().map(build).collect(), on_trial }
+    }
+
+    pub(super) fn memory_bytes(&self) -> usize {
+        self.usual.iter().chain(&self.on_trial).map(Filter::memory_bytes).sum()
+    }
 }
 
 /// A search for some of a list's patterns.
 #[derive(Debug)]
 pub(super) struct Filter {
-    /// Tried before `sieve`, unless that is as fast on any text.
+    /// Tried before `sieve`. Absent if `sieve` is as fast on any text.
     runs: Option<Runs>,
     sieve: Sieve,
     stride: usize,
+    /// The filter gives up on a text in which its sieve marks more than this share of the places.
+    give_up_above: f32,
     table: Table,
     backend: Backend,
 }
 
-/// The text raised so many candidates that the automaton would be faster.
+/// The text raised so many candidates that another way would be faster.
 #[derive(Debug)]
-pub(super) struct Flood;
+pub(crate) struct Flood;
 
 #[derive(Debug)]
 enum Sieve {
-    One(Box<memmem::Finder<'static>>),
+    Probes(Probes),
     Nibbles(Nibbles),
+    Pairs(Pairs),
     Grams(Grams),
 }
 
-/// What the stages hand to each other. Each thread keeps one, since clearing it for every piece of
-/// text would cost more than searching a short one.
+/// The buffers that the stages hand to each other. Each thread keeps one set, since zeroing new
+/// buffers for every piece of text would cost more than searching a short piece.
 struct Scratch {
-    /// The last bytes of a piece, and zeros after them.
-    padded: [u8; 2 * (64 * LONGEST_STRIDE + OVERREAD)],
+    padded: Padded,
     round: Round,
     marks: [u64; BATCH / 64 + 1],
     places: Places,
     candidates: Places,
 }
 
+/// The last bytes of a piece, and zeros after them.
+type Padded = [u8; 2 * (64 * LONGEST_STRIDE + OVERREAD)];
+
 thread_local! {
-    static SCRATCH: RefCell<Scratch> = const {
-        RefCell::new(Scratch {
-            padded: [0; _],
-            round: Round::new(),
-            marks: [0; _],
-            places: Places::new(),
-            candidates: Places::new(),
-        })
-    };
+    /// Boxed, so that the threads that never search do not pay for it.
+    static SCRATCH: RefCell<Box<Scratch>> = RefCell::new(Box::new(Scratch {
+        padded: [0; _],
+        round: Round::new(),
+        marks: [0; _],
+        places: Places::new(),
+        candidates: Places::new(),
+    }));
 }
 
 impl Filter {
     pub(super) fn new(
         all: &Arc<Patterns>,
         choice: &Choice,
-        case: Case,
+        model: &Model,
         backend: Backend,
     ) -> Filter {
         let &Choice { plan, ref keys, most_marked } = choice;
-        let sifted = plan.sifted_width();
-        let windows = windows::rarest(all, keys, sifted);
-        let mut bytes = windows.iter().map(|window| window.bytes(all, sifted));
+        let (sifted, case) = (plan.sifted_width(), model.case);
+        let windows = windows::rarest(all, keys, plan, model);
+        let bytes = windows.iter().map(|window| window.bytes(all, sifted));
         let sieve = match plan {
-            Plan::One { .. } => {
-                let only = bytes.next().unwrap_or_default();
-                Sieve::One(Box::new(memmem::Finder::new(only).into_owned()))
+            Plan::Probes { width } => {
+                let only = windows[0];
+                let rarities = model.rarities(all.get(only.key)).skip(only.offset.into());
+                Sieve::Probes(Probes::new(only.bytes(all, width), rarities, case))
             }
-            Plan::Nibbles { banks, .. } => {
-                Sieve::Nibbles(Nibbles::new(bytes.collect(), banks, case))
+            Plan::Nibbles { banks, step, .. } => {
+                Sieve::Nibbles(Nibbles::new(bytes, banks, step, case))
+            }
+            Plan::Pairs { .. } => {
+                let starts =
+                    windows.iter().map(|window| (all.get(window.key), window.offset.into()));
+                Sieve::Pairs(Pairs::new(starts, model))
             }
             Plan::Grams { length, stride, .. } => {
                 Sieve::Grams(Grams::new(bytes, length, stride, case))
@@ -142,13 +182,23 @@ impl Filter {
             let windows = windows.iter().map(|window| window.bytes(all, plan.width()));
             Runs::new(windows, plan.width(), case, most_marked)
         });
-        Filter { runs, sieve, stride: plan.stride(), table, backend }
+        Filter { runs, sieve, stride: plan.stride(), give_up_above: 1.0, table, backend }
+    }
+
+    pub(super) fn on_trial(self, give_up_above: f32) -> Filter {
+        Filter { give_up_above, ..self }
+    }
+
+    /// Whether the filter is worth a trial. The test is lenient, since the real text may suit the
+    /// filter better than ordinary text does.
+    fn may_pass_trial(&self) -> bool {
+        matches!(&self.sieve, Sieve::Pairs(pairs) if pairs.marked < 2.0 * self.give_up_above)
     }
 
     /// Adds, in order, the hits that lie inside `text` and end after `read`.
     ///
     /// Returns the start of the first occurrence that the end of `text` cuts short, among those
-    /// with at least [`REACH`] bytes inside; or the end of `text`.
+    /// with at least [`REACH`] bytes inside `text`. If there is none, returns the end of `text`.
     pub(super) fn search(
         &self,
         text: &[u8],
@@ -160,10 +210,11 @@ impl Filter {
         Ok(verifier.first_cut_short())
     }
 
-    pub(super) fn memory_bytes(&self) -> usize {
+    fn memory_bytes(&self) -> usize {
         let sieve = match &self.sieve {
-            Sieve::One(finder) => size_of_val(&**finder),
+            Sieve::Probes(_) => 0,
             Sieve::Nibbles(nibbles) => nibbles.memory_bytes(),
+            Sieve::Pairs(pairs) => pairs.memory_bytes(),
             Sieve::Grams(grams) => grams.memory_bytes(),
         };
         sieve + self.table.memory_bytes()
@@ -178,21 +229,19 @@ impl Filter {
         let Scratch { padded, round, marks, places, candidates } = scratch;
         let span = 64 * self.stride;
         let mut runs = self.runs.as_ref();
-        let mut at = 0;
+        let (mut at, mut marked) = (0, 0);
         while at < text.len() {
-            let mut batch = &text[at..];
-            let mut words = batch.len().saturating_sub(OVERREAD).min(BATCH) / span;
-            if words == 0 {
-                words = batch.len().div_ceil(span);
-                padded[..batch.len()].copy_from_slice(batch);
-                padded[batch.len()..].fill(0);
-                batch = padded;
-            }
-            // Once the runs decline, the rest of the piece is probably no different.
+            let (batch, words) = next_batch(&text[at..], span, padded);
+            // Once the sieve of runs marks too many places, it is skipped for the rest of the
+            // piece, which is probably no different.
             runs = runs.filter(|runs| runs.sift(batch, &mut marks[..=words * self.stride]));
             match runs {
                 Some(_) => places.of_dense(&marks[..words * self.stride]),
                 None => self.sift(batch, &mut marks[..words], round, places),
+            }
+            marked += places.get().len();
+            if marked as f32 > self.give_up_above * (at + CREDIT) as f32 {
+                return Err(Flood);
             }
             verifier.account(words * span, places.get().len())?;
             if !places.get().is_empty() {
@@ -204,20 +253,32 @@ impl Filter {
         Ok(())
     }
 
-    /// Lists the `places` where a window may begin, among `stride` for each bit of `marks`.
-    /// `text` goes on for [`OVERREAD`] bytes after the last of those.
+    /// Lists the `places` where a window may begin. Each bit of `marks` stands for `stride` places,
+    /// and `text` must go on for [`OVERREAD`] bytes after the last of them.
     fn sift(&self, text: &[u8], marks: &mut [u64], round: &mut Round, places: &mut Places) {
         match &self.sieve {
-            Sieve::One(finder) => {
-                let text = &text[..marks.len() * 64 + finder.needle().len() - 1];
-                let next = |&last: &usize| Some(last + 1 + finder.find(&text[last + 1..])?);
-                return places.of(successors(finder.find(text), next));
+            Sieve::Probes(probes) => {
+                return self.backend.sift_probes(probes, text, marks.len(), places);
             }
             Sieve::Nibbles(nibbles) => self.backend.sift_nibbles(nibbles, text, marks),
+            Sieve::Pairs(pairs) => self.backend.sift_pairs(pairs, text, marks),
             Sieve::Grams(grams) => self.backend.sift_grams(grams, text, marks, round),
         }
         places.of_sparse(marks, self.stride);
     }
+}
+
+/// The text for the batch that `rest` begins with, and its number of words of marks, each of which
+/// stands for `span` bytes. Near the end of a piece, the text is a copy in `padded`.
+#[inline]
+fn next_batch<'a>(rest: &'a [u8], span: usize, padded: &'a mut Padded) -> (&'a [u8], usize) {
+    let words = rest.len().saturating_sub(OVERREAD).min(BATCH) / span;
+    if words > 0 {
+        return (rest, words);
+    }
+    padded[..rest.len()].copy_from_slice(rest);
+    padded[rest.len()..].fill(0);
+    (padded, rest.len().div_ceil(span))
 }
 
 /// The 16 bytes of `text` from `at` as a little-endian number, with zeros past the end.

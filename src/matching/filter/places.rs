@@ -20,18 +20,29 @@ impl Places {
         &self.list[..self.count]
     }
 
-    pub(super) fn of(&mut self, places: impl Iterator<Item = usize>) {
-        self.count = self.list.iter_mut().zip(places).map(|(slot, at)| *slot = at as u16).count();
+    pub(super) fn clear(&mut self) {
+        self.count = 0;
     }
 
-    /// Lists the `stride` places behind each of a few `marks`.
+    /// Adds a place for each of `marks`, which count from `first`.
+    #[inline(always)]
+    pub(super) fn append(&mut self, first: usize, marks: u64) {
+        for mark in crate::matching::ones(marks) {
+            self.write(self.count, [(first + mark) as u16]);
+            self.count += 1;
+        }
+    }
+
+    /// Lists the `stride` places that each set bit of `marks` stands for. Best when few bits are
+    /// set.
     #[inline(never)]
     pub(super) fn of_sparse(&mut self, marks: &[u64], stride: usize) {
         self.count = 0;
         if marks.iter().fold(0, |any, bits| any | bits) == 0 {
             return;
         }
-        // One loop over all the marks has one end to mispredict. Nested loops have one a word.
+        // A single loop over all marks mispredicts one exit. Nested loops would mispredict one for
+        // each word.
         let (mut words, mut filled) = ([(0, 0); BATCH / 64], 0);
         for (index, &bits) in marks.iter().enumerate() {
             words[filled % words.len()] = (index * 64, bits);
@@ -48,7 +59,8 @@ impl Places {
         self.count = count;
     }
 
-    /// Lists the place of each of many `marks`, by looking up eight marks at a time.
+    /// Lists the place of each set bit of `marks`, eight bits at a time. Best when many bits are
+    /// set.
     #[inline(never)]
     pub(super) fn of_dense(&mut self, marks: &[u64]) {
         let mut count = 0;
@@ -64,8 +76,8 @@ impl Places {
         self.count = count;
     }
 
-    /// Lists those of `others` that pass `test`. In one list, each load would wait for the test
-    /// before it, which says where the store between them goes.
+    /// Lists the places in `others` that pass `test`. Filtering one list in place would be slower:
+    /// each load would wait for the previous test, which decides where the previous store goes.
     #[inline(always)]
     pub(super) fn of_passing(&mut self, others: &Places, test: impl Fn(usize) -> bool) {
         let mut count = 0;

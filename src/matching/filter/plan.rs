@@ -1,53 +1,65 @@
-//! Choosing filters by the shape of a set: how many patterns, how short, and how varied.
+//! Choosing filters by the shape of a set: how many patterns, how short, and how common.
 //!
 //! Every option gets an estimate in cycles per byte of text, and the cheapest wins. A wrong
 //! estimate costs time but never a match, and the budget in the filter bounds even that.
 
-use std::array;
-use std::ops::Range;
-
-use super::likeness::{Likeness, likeness};
-use super::nibbles::{BUCKETS, PLACES};
+use super::grams::passing_sketch;
+use super::model::{Chances, Model};
+use super::nibbles::{BUCKETS, LONGEST_STEP, PLACES, span};
+use super::pairs::SPAN;
 use super::{Backend, LONGEST_STRIDE, WIDEST};
-use crate::matching::patterns::{Case, Patterns};
+use crate::matching::patterns::Patterns;
 
 /// A sieve, and the width of the windows that it looks for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::matching) enum Plan {
-    One { width: usize },
-    Nibbles { width: usize, banks: usize },
+    Probes { width: usize },
+    Nibbles { width: usize, banks: usize, step: usize },
+    Pairs { width: usize },
     Grams { width: usize, length: usize, stride: usize },
 }
 
 impl Plan {
     /// Every plan that can serve `count` patterns of at least `shortest` bytes.
-    pub(in crate::matching) fn all(count: usize, shortest: usize, case: Case) -> Vec<Plan> {
-        let width = shortest.min(WIDEST);
-        let worthwhile = [1, 2, 4, 6, 8].into_iter().filter(|banks| (banks - 1) * BUCKETS < count);
-        let mut plans: Vec<_> =
-            worthwhile.map(|banks| Plan::Nibbles { width: width.min(PLACES), banks }).collect();
-        if count == 1 && case == Case::Sensitive {
-            plans.push(Plan::One { width });
+    pub(in crate::matching) fn all(count: usize, shortest: usize) -> Vec<Plan> {
+        let widest = shortest.min(WIDEST);
+        let mut plans = Vec::from_iter((count == 1).then_some(Plan::Probes { width: widest }));
+        for step in 1..=LONGEST_STEP {
+            let span = span(step);
+            let worthwhile = [1, 2, 3, 4, 6, 8].into_iter().filter(|n| (n - 1) * BUCKETS < count);
+            let plan = |banks| Plan::Nibbles { width: widest.min(span), banks, step };
+            plans.extend(worthwhile.filter(|_| step == 1 || span <= widest).map(plan));
         }
-        for stride in 1..=LONGEST_STRIDE.min(width) {
+        plans.push(Plan::Pairs { width: widest.min(SPAN) });
+        for stride in 1..=LONGEST_STRIDE.min(widest) {
             // A gram costs by the quad, so only whole quads and the longest gram are of interest.
-            let longest = width - stride + 1;
-            let lengths = (4..longest).step_by(4).chain([longest]);
-            plans.extend(lengths.map(|length| Plan::Grams { width, length, stride }));
+            let longest = widest - stride + 1;
+            for length in (4..longest).step_by(4).chain([longest]) {
+                // A narrower window leaves more choice among the grams, and is tested sooner.
+                let narrow = Some((length + stride - 1).max(8)).filter(|&width| width < widest);
+                let widths = narrow.into_iter().chain([widest]);
+                plans.extend(widths.map(|width| Plan::Grams { width, length, stride }));
+            }
         }
         plans
     }
 
     pub(super) fn width(self) -> usize {
-        let (Plan::One { width } | Plan::Nibbles { width, .. } | Plan::Grams { width, .. }) = self;
+        let (Plan::Probes { width }
+        | Plan::Nibbles { width, .. }
+        | Plan::Pairs { width }
+        | Plan::Grams { width, .. }) = self;
         width
     }
 
-    /// The nibble sieve needs no common width: it takes as much of each pattern as it can.
+    /// How many bytes from the start of a window the sieve looks at. The sieves of nibbles and of
+    /// pairs need no common width: they take as much of each pattern as they can.
     pub(super) fn sifted_width(self) -> usize {
         match self {
-            Plan::Nibbles { .. } => PLACES,
-            _ => self.width(),
+            Plan::Probes { width } => width,
+            Plan::Nibbles { step, .. } => span(step),
+            Plan::Pairs { .. } => SPAN,
+            Plan::Grams { length, stride, .. } => length + stride - 1,
         }
     }
 
@@ -58,105 +70,157 @@ impl Plan {
         }
     }
 
-    /// The expected cycles per byte for `counts[length]` patterns of each length: to find the places
-    /// where windows occur, and to verify those.
-    fn cost(self, counts: &Counts, alike: &Likeness, backend: Backend) -> (f64, f64) {
-        /// A pattern's rarest window turns up about this often, compared with an average one.
-        const RARITY: f64 = 0.12;
-        let (count, stride) = (counts.iter().sum::<usize>() as f64, self.stride() as f64);
-        let of_length =
-            |length: usize| counts[length] as f64 * alike[length.min(self.sifted_width())];
-        let windows: f64 = (1..=WIDEST).map(of_length).sum();
-        let speed = backend.speed();
-        // The cycles to sift one sample, and the chance that an average window would mark it.
-        let (sifting, marked) = match self {
-            // It looks for two of the bytes, and compares the rest wherever those are.
-            Plan::One { .. } => (cycles::SUBSTRING + cycles::MARK * alike[1].powi(2), windows),
-            Plan::Nibbles { banks, .. } => {
-                let buckets = (banks * BUCKETS) as f64;
+    /// The expected cycles per byte: to find the places where windows occur, and to verify those.
+    fn cost(self, chances: &Chances, backend: Backend) -> (f32, f32) {
+        let (count, stride, speed) = (chances.patterns, self.stride() as f32, backend.speed());
+        let windows = chances.grams[0][self.width()];
+        // The cycles to sift one sample, the chance that it is marked, and that of a candidate.
+        let (sifting, marked, candidates) = match self {
+            // A mark costs this sieve more than the others, since it branches on each.
+            Plan::Probes { width } => (speed.probes, 4.0 * chances.grams[0][width.min(3)], windows),
+            Plan::Nibbles { width, banks, step } => {
+                let (own, buckets) = (chances.places[step - 1], (banks * BUCKETS) as f32);
                 let sharing = (count / buckets).max(1.0);
-                let mixtures = (sharing.powf(1.3) * alike[1]).min(1.0).powi(PLACES as i32);
-                let sifting = speed.nibbles + speed.bank * (banks - 1) as f64;
-                (sifting, windows * sharing + mixtures * count.min(buckets))
+                // A bucket also admits every mixture of its windows' half-bytes.
+                let byte = (chances.grams[0][width.min(2)] / count).powf(1.0 / width.min(2) as f32);
+                let mixtures = (sharing.powf(1.2) * byte).min(1.0).powi(PLACES as i32);
+                let sifting = speed.nibbles + speed.bank * (banks - 1) as f32;
+                // The hash table tests only as many bytes as the shortest pattern has.
+                let marked = own * sharing + mixtures * count.min(buckets);
+                (
+                    sifting,
+                    marked,
+                    if width < PLACES { own.max(marked * windows.min(1.0)) } else { windows },
+                )
             }
-            Plan::Grams { length, .. } => {
-                let hashing = speed.quad * length.div_ceil(4) as f64;
-                (speed.gram + hashing, count * stride * alike[length])
+            // This sieve's marks are too hard to estimate, so it is only ever put on trial.
+            Plan::Pairs { .. } => (f32::INFINITY, 0.0, 0.0),
+            Plan::Grams { length, stride: step, .. } => {
+                let hashing = speed.quad * length.div_ceil(4) as f32;
+                let sketched = speed.sketched.zip(passing_sketch(count * stride));
+                let testing =
+                    sketched.map_or(speed.gram, |(own, passing)| own + passing * speed.gram);
+                let fetching = if count * stride > MOST_CACHED_GRAMS { cycles::FETCH } else { 0.0 };
+                (testing + hashing + fetching, chances.grams[step - 1][length], windows)
             }
         };
-        let testing = (marked * RARITY).min(1.0) * (cycles::MARK + cycles::TEST * stride);
-        ((sifting + testing) / stride, windows * RARITY * cycles::CANDIDATE)
+        let test = if self.width() > 8 { cycles::WIDE_TEST } else { cycles::TEST };
+        let testing = marked.min(1.0) * (cycles::MARK + test * stride);
+        ((sifting + testing) / stride, candidates * cycles::CANDIDATE)
     }
 }
 
+/// The Bloom filter for more grams than this outgrows the fastest cache.
+const MOST_CACHED_GRAMS: f32 = 8192.0;
+
 /// Rough costs, in processor cycles.
 mod cycles {
-    /// For each byte, in `memchr`'s search and in the sieve of runs.
-    pub(super) const SUBSTRING: f64 = 0.25;
-    pub(super) const RUNS: f64 = 1.0;
+    /// For each sample, if the Bloom filter has outgrown the fastest cache.
+    pub(super) const FETCH: f32 = 1.0;
+    /// For each byte, in the sieve of runs, and for each place that it marks.
+    pub(super) const RUNS: f32 = 1.5;
+    pub(super) const RUN_MARK: f32 = 12.0;
     /// For each byte and filter, to read the text again and merge the hits.
-    pub(super) const PASS: f64 = 0.5;
+    pub(super) const PASS: f32 = 0.1;
     /// For each place that a stage passes on to the next.
-    pub(super) const MARK: f64 = 15.0;
-    pub(super) const TEST: f64 = 10.0;
-    pub(super) const CANDIDATE: f64 = 100.0;
+    pub(super) const MARK: f32 = 15.0;
+    pub(super) const TEST: f32 = 9.0;
+    pub(super) const WIDE_TEST: f32 = 11.0;
+    pub(super) const CANDIDATE: f32 = 100.0;
+    /// For each mark of the sieve of pairs, with the candidates that come of it.
+    pub(super) const PAIR_MARK: f32 = 45.0;
 }
 
 /// A filter to be built.
 pub(in crate::matching) struct Choice {
     pub(in crate::matching) plan: Plan,
-    /// Its patterns, none of which is shorter than the plan's window.
+    /// The filter's patterns, none of which is shorter than the plan's window.
     pub(in crate::matching) keys: Vec<u32>,
     /// The sieve of runs is faster than the plan's while it marks at most this share of the places.
-    pub(in crate::matching) most_marked: f64,
+    pub(in crate::matching) most_marked: f32,
 }
 
-/// The filters that cover `patterns` at the least cost.
-///
-/// One short pattern would force short windows on all, so short ones may get a filter of their own.
-pub(super) fn choose(patterns: &Patterns, case: Case, backend: Backend) -> Vec<Choice> {
-    /// Beyond this many cycles per byte, any text would flood.
-    const HOPELESS: f64 = 60.0;
-    let alike = likeness(patterns);
-    let class = |key: u32| patterns.get(key).len().min(WIDEST);
-    let mut counts = [0; WIDEST + 1];
-    patterns.keys().for_each(|key| counts[class(key)] += 1);
-
-    let cheapest = |classes: Range<usize>| {
-        let shortest = classes.clone().find(|&class| counts[class] > 0)?;
-        let own: Counts =
-            array::from_fn(|class| if classes.contains(&class) { counts[class] } else { 0 });
-        let priced = |plan: Plan| {
-            let (finding, verifying) = plan.cost(&own, &alike, backend);
-            Group { classes: classes.clone(), plan, finding, cost: finding + verifying }
-        };
-        let plans = Plan::all(own.iter().sum(), shortest, case).into_iter();
-        plans.map(priced).min_by(|a, b| a.cost.total_cmp(&b.cost))
-    };
-    let split_at = |class| -> Vec<_> {
-        cheapest(0..class).into_iter().chain(cheapest(class..WIDEST + 1)).collect()
-    };
-    let total =
-        |groups: &[Group]| groups.iter().map(|group| group.cost + cycles::PASS).sum::<f64>();
-    let splits = (1..=WIDEST).filter(|&class| counts[class] > 0).map(split_at);
-    let best = splits.min_by(|a, b| total(a).total_cmp(&total(b)));
-    let groups = best.filter(|groups| total(groups) < HOPELESS).unwrap_or_default();
-    let choice = |Group { classes, plan, finding, .. }| Choice {
-        plan,
-        keys: patterns.keys().filter(|&key| classes.contains(&class(key))).collect(),
-        most_marked: (finding - cycles::RUNS) / cycles::TEST,
-    };
-    groups.into_iter().map(choice).collect()
+/// The patterns of one length. All that are longer than the widest window count as that long.
+struct Class {
+    length: usize,
+    keys: Vec<u32>,
+    chances: Chances,
 }
 
-/// The patterns of some lengths, with the cheapest plan for them.
-struct Group {
-    classes: Range<usize>,
+/// The cheapest way to cover the classes from some class on.
+#[derive(Clone, Copy)]
+struct Cover {
+    cost: f32,
+    /// The first filter's plan, the part of its cost that goes to finding windows, and the first
+    /// class that it leaves to other filters.
     plan: Plan,
-    /// The part of `cost` that goes to finding windows.
-    finding: f64,
-    cost: f64,
+    finding: f32,
+    next: usize,
 }
 
-/// How many patterns have each length. Those longer than a window count as that long.
-type Counts = [usize; WIDEST + 1];
+/// The filters that cover `patterns` at the least cost, and that cost.
+///
+/// One short pattern would force short windows on all, so each range of lengths may get a filter of
+/// its own. Dynamic programming finds the ranges.
+pub(super) fn choose(patterns: &Patterns, model: &Model, backend: Backend) -> (Vec<Choice>, f32) {
+    /// Beyond this many cycles per byte, any text would flood.
+    const HOPELESS: f32 = 60.0;
+    /// With more patterns than this, the sieve of grams is slower than estimated, so the sieve of
+    /// runs may mark more places.
+    const CROWD: usize = 32 * 1024;
+    let classes = classes(patterns, model);
+    let mut covers: Vec<Option<Cover>> = vec![None; classes.len() + 1];
+    for first in (0..classes.len()).rev() {
+        let mut chances = Chances::default();
+        for (class, next) in classes[first..].iter().zip(first + 1..) {
+            chances.add(&class.chances, 1.0);
+            let rest = cycles::PASS + covers[next].map_or(0.0, |cover| cover.cost);
+            for plan in Plan::all(chances.patterns.round() as usize, classes[first].length) {
+                let (finding, verifying) = plan.cost(&chances, backend);
+                let cost = finding + verifying + rest;
+                if covers[first].is_none_or(|best| cost < best.cost) {
+                    covers[first] = Some(Cover { cost, plan, finding, next });
+                }
+            }
+        }
+    }
+    let (mut choices, mut first) = (Vec::new(), 0);
+    while let Some(Cover { cost: ..HOPELESS, plan, finding, next }) = covers[first] {
+        let keys: Vec<_> =
+            classes[first..next].iter().flat_map(|class| &class.keys).copied().collect();
+        let leeway = if keys.len() > CROWD { 2.0 } else { 1.0 };
+        let most_marked = leeway * (finding - cycles::RUNS) / cycles::RUN_MARK;
+        choices.push(Choice { plan, keys, most_marked });
+        first = next;
+    }
+    (choices, covers[0].map_or(0.0, |cover| cover.cost.min(HOPELESS)))
+}
+
+/// The sieve of pairs for all `patterns`, if it may beat filters of this `cost`, and the largest
+/// share of places that it can mark and still beat them.
+pub(super) fn trial(patterns: &Patterns, cost: f32, backend: Backend) -> Option<(Choice, f32)> {
+    /// More patterns than this fill the sieve's table, so that it rules out too little.
+    const MOST_PAIRED: usize = 2048;
+    /// More marks than this mean short patterns, and with those most marks become candidates.
+    const MOST_MARKED: f32 = 1.0 / 25.0;
+    let room = cost - cycles::PASS - backend.speed().pairs;
+    if patterns.len() > MOST_PAIRED || room <= 0.0 {
+        return None;
+    }
+    let plan = Plan::Pairs { width: patterns.iter().map(<[u8]>::len).min()?.min(SPAN) };
+    let choice = Choice { plan, keys: patterns.keys().collect(), most_marked: 0.0 };
+    Some((choice, (room / cycles::PAIR_MARK).min(MOST_MARKED)))
+}
+
+/// The classes that have patterns, shortest first.
+fn classes(patterns: &Patterns, model: &Model) -> Vec<Class> {
+    let mut by_length = vec![Vec::new(); WIDEST + 1];
+    patterns.keys().for_each(|key| by_length[patterns.get(key).len().min(WIDEST)].push(key));
+    let used = by_length.into_iter().enumerate().filter(|(_, keys)| !keys.is_empty());
+    let class = |(length, keys): (usize, Vec<u32>)| Class {
+        length,
+        chances: model.chances(patterns, &keys),
+        keys,
+    };
+    used.map(class).collect()
+}

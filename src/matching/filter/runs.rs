@@ -1,9 +1,10 @@
 //! The sieve for text that is unlike the patterns: runs of their bytes.
 //!
-//! A window lies inside a run of bytes that some window has. A word of six letters can begin at one
-//! place in eight of English, and one of nine letters at one in 35. Finding those places costs the
-//! same however many the patterns are, and is plain code that compilers vectorize for any processor.
-//! In DNA it would mark every place, so it tries, and may decline.
+//! A window can only lie inside a run of bytes that each occur in some window. A word of six
+//! letters can begin at one place in eight of English, and a word of nine letters at one in 35.
+//! Finding those places costs the same however many the patterns are, and is plain code that
+//! compilers vectorize for any processor. In DNA it would mark every place, so the filter tries
+//! this sieve first, and falls back on its other sieve if too many places are marked.
 
 use std::array;
 use std::cmp::Reverse;
@@ -17,11 +18,12 @@ const RANGES: usize = 3;
 
 #[derive(Debug)]
 pub(super) struct Runs {
-    /// The first byte of each range, and how many follow it. They hold every byte of the windows.
+    /// The first byte of each range, and how many follow it. The ranges cover every byte of the
+    /// windows.
     ranges: [(u8, u8); RANGES],
     width: usize,
     /// With a greater share of places marked, the filter's other sieve is faster.
-    most_marked: f64,
+    most_marked: f32,
 }
 
 impl Runs {
@@ -30,13 +32,14 @@ impl Runs {
         windows: impl Iterator<Item = &'a [u8]>,
         width: usize,
         case: Case,
-        most_marked: f64,
+        most_marked: f32,
     ) -> Runs {
         let mut is_used = [false; 256];
         windows.flatten().for_each(|&byte| is_used[usize::from(byte)] = true);
         let used: Vec<u8> =
             (0..=u8::MAX).filter(|&byte| is_used[usize::from(case.fold(byte))]).collect();
-        // The ranges part at the widest gaps, and at the one that holds the space.
+        // The used bytes are split into ranges at the gap that holds the space, and at the widest
+        // gaps.
         let gap = |&after: &usize| {
             let gap = used[after - 1] + 1..used[after];
             Reverse((gap.contains(&b' '), gap.len()))
@@ -53,8 +56,8 @@ impl Runs {
         Runs { ranges: array::from_fn(range), width, most_marked }
     }
 
-    /// Marks each place from which a run goes on for a whole window, and says whether they are few
-    /// enough. The last word of `marks` only serves the one before.
+    /// Marks each place from which a run goes on for a whole window, and returns whether the marks
+    /// are few enough. The last word of `marks` is only look-ahead for the word before it.
     #[inline(never)]
     pub(super) fn sift(&self, batch: &[u8], marks: &mut [u64]) -> bool {
         let words = marks.len() - 1;
@@ -62,7 +65,8 @@ impl Runs {
             prefetch(bytes, READ_AHEAD);
             *mark = self.in_ranges(bytes);
         }
-        // A mark stands for `length` good bytes. It stays if there is another `shift` places on.
+        // A mark stands for `length` bytes in the ranges. It is kept if another mark lies `shift`
+        // places on, which extends the run.
         let mut length = 1;
         while length < self.width {
             let shift = length.min(self.width - length);
@@ -73,7 +77,7 @@ impl Runs {
             length += shift;
         }
         let marked: u32 = marks[..words].iter().map(|word| word.count_ones()).sum();
-        f64::from(marked) <= self.most_marked * (64 * words) as f64
+        marked as f32 <= self.most_marked * (64 * words) as f32
     }
 
     #[inline(always)]

@@ -8,12 +8,15 @@ use super::{Flood, WIDEST, first_bytes, load, significant};
 use crate::cache::prefetch;
 use crate::matching::patterns::{Case, Hit, Patterns};
 
+/// A table of up to this many entries stays in the cache, and needs no prefetching.
+const MOST_CACHED: usize = 4096;
+
 /// The patterns of one filter, filed by the hash of their windows.
 #[derive(Debug)]
 pub(super) struct Table {
     patterns: Arc<Patterns>,
-    /// For each bucket, a small Bloom filter of the windows filed there. Their number is a power
-    /// of two.
+    /// For each bucket, a one-word Bloom filter of the windows filed there. The number of buckets
+    /// is a power of two.
     tags: Vec<u32>,
     /// Where each bucket's entries begin, and last where they all end.
     bounds: Vec<u32>,
@@ -22,12 +25,12 @@ pub(super) struct Table {
     case: Case,
 }
 
-/// Enough of a pattern to confirm or reject most candidates without a visit to the list.
+/// Enough of a pattern to confirm or reject most candidates without reading the list of patterns.
 #[derive(Clone, Copy, Debug, Default)]
 struct Entry {
     head: [u8; WIDEST],
     key: u32,
-    /// The pattern's length, or the largest value if it does not fit.
+    /// The pattern's length, capped at 255.
     length: u8,
     /// Where the window begins in the pattern.
     offset: u8,
@@ -78,7 +81,7 @@ impl Table {
         }
     }
 
-    /// Windows have at most `WIDTH` bytes. Knowing that, the compiler drops work on the others.
+    /// Windows have at most `WIDTH` bytes, which lets the compiler drop the work on further bytes.
     #[inline(never)]
     fn test_with<const WIDTH: usize>(&self, batch: &[u8], places: &Places, passed: &mut Places) {
         passed.of_passing(places, |at| {
@@ -125,7 +128,7 @@ pub(super) struct Verifier<'a> {
     /// Hits that end here or earlier are known already.
     read: usize,
     hits: &'a mut Vec<Hit>,
-    /// The hits before this index are not ours.
+    /// The hits before this index were in the list before this search.
     first_hit: usize,
     first_cut_short: usize,
     budget: usize,
@@ -165,7 +168,7 @@ impl<'a> Verifier<'a> {
         self.spend(candidates.len() * cost::CANDIDATE)?;
         let (text, case_mask) = (self.text, significant(WIDEST, table.case));
         let entries_at = |at| table.entries_of(table.locate(load(text, batch + usize::from(at))).0);
-        for &candidate in candidates {
+        for &candidate in candidates.iter().take_while(|_| table.entries.len() > MOST_CACHED) {
             let entries = entries_at(candidate);
             prefetch(&table.entries, entries.start);
             prefetch(&table.entries, entries.end.wrapping_sub(1));
@@ -179,25 +182,28 @@ impl<'a> Verifier<'a> {
                     continue;
                 };
                 let difference = load(self.text, start) ^ u128::from_le_bytes(entry.head);
-                if difference & case_mask & first_bytes(entry.length.into()) == 0 {
-                    self.confirm(entry, start)?;
+                let difference = difference & first_bytes(entry.length.into());
+                if difference & case_mask == 0 {
+                    self.confirm(entry, start, difference == 0)?;
                 }
             }
         }
         Ok(())
     }
 
-    /// The least start of a long pattern that agrees with the text up to its end.
+    /// The earliest start of a pattern that agrees with the text until the text ends, or else the
+    /// end of the text.
     pub(super) fn first_cut_short(&self) -> usize {
         self.first_cut_short
     }
 
-    /// Decides about a pattern whose head agrees with the text at `start`.
+    /// Verifies a pattern whose head agrees with the text at `start`, apart from case unless
+    /// `is_same_case`. Records a hit, or an occurrence that is cut short.
     #[inline]
-    fn confirm(&mut self, entry: &Entry, start: usize) -> Result<(), Flood> {
+    fn confirm(&mut self, entry: &Entry, start: usize, is_same_case: bool) -> Result<(), Flood> {
         let mut length = usize::from(entry.length);
         let case = self.table.case;
-        if length > WIDEST || case != Case::Sensitive {
+        if length > WIDEST || !is_same_case {
             let pattern = if length > WIDEST {
                 self.table.patterns.get(entry.key)
             } else {
@@ -219,7 +225,8 @@ impl<'a> Verifier<'a> {
         Ok(())
     }
 
-    /// Hits turn up in the order of their windows, which is nearly the order of their ends.
+    /// Inserts `hit` in order. Hits turn up in the order of their windows, which is nearly the
+    /// order of their ends, so few have to move.
     #[inline]
     fn insert(&mut self, hit: Hit) -> Result<(), Flood> {
         self.hits.push(hit);

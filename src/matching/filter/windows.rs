@@ -1,11 +1,13 @@
 //! Choosing the window that represents each pattern.
 //!
-//! The text is unknown, but it is likely to resemble the patterns: what they share (`tion`,
-//! `https://`) is probably common in it too. So the patterns serve as the sample of the language,
-//! and each is represented by the window whose bytes and triples of bytes are rarest among them.
-//! That also spreads patterns with a common prefix over the hash table.
+//! A pattern is represented by the window whose bytes are rarest by the [model](super::model), and
+//! whose triples of bytes are rarest among the patterns: what they share (`tion`, `https://`) is
+//! probably common in the text too. That also spreads patterns with a common prefix over the hash
+//! table.
 
 use super::REACH;
+use super::model::{Model, reachable};
+use super::plan::Plan;
 use crate::matching::patterns::Patterns;
 
 /// Where a pattern's window begins.
@@ -16,59 +18,56 @@ pub(super) struct Window {
 }
 
 impl Window {
+    /// The `width` bytes of the pattern from the window's start, or as many as are left.
     pub(super) fn bytes(self, patterns: &Patterns, width: usize) -> &[u8] {
         let rest = &patterns.get(self.key)[self.offset.into()..];
         &rest[..width.min(rest.len())]
     }
 }
 
-/// The rarest window of `width` bytes in each of the patterns at `keys`. A shorter pattern is its
-/// own window.
-pub(super) fn rarest(patterns: &Patterns, keys: &[u32], width: usize) -> Vec<Window> {
-    let reachable = |key| {
-        let pattern = patterns.get(key);
-        &pattern[..pattern.len().min(REACH)]
-    };
-    let bits = (keys.len() * 16).next_power_of_two().ilog2().clamp(8, 16);
+/// The rarest window for `plan` in each of the patterns at `keys`.
+pub(super) fn rarest(patterns: &Patterns, keys: &[u32], plan: Plan, model: &Model) -> Vec<Window> {
+    let slot_bits = (keys.len() * 64).next_power_of_two().ilog2().clamp(10, 16);
     let slot = |triple: &[u8]| {
         let value = u32::from_le_bytes([triple[0], triple[1], triple[2], 0]);
-        (value.wrapping_mul(0x9E37_79B1) >> (u32::BITS - bits)) as usize
+        (value.wrapping_mul(0x9E37_79B1) >> (u32::BITS - slot_bits)) as usize
     };
-    let mut bytes = vec![0; 256];
-    let mut triples = vec![0; 1 << bits];
+    let mut counts = vec![0_u32; 1 << slot_bits];
     for &key in keys {
-        reachable(key).iter().for_each(|&byte| bytes[usize::from(byte)] += 1);
-        reachable(key).windows(3).for_each(|triple| triples[slot(triple)] += 1);
+        reachable(patterns.get(key)).windows(3).for_each(|triple| counts[slot(triple)] += 1);
     }
-    // A word list says nothing of the spaces between its words, nor of padding.
-    let commonest = bytes.iter().copied().max().unwrap_or(0);
-    for filler in [b' ', b'\0'] {
-        bytes[usize::from(filler)] = commonest * 2;
-    }
-    let (bytes, triples) = (logarithms(bytes), logarithms(triples));
+    let in_bits = |count: u32| if count > 1 { (count as f32).log2() } else { 0.0 };
+    let shared: Vec<f32> = counts.into_iter().map(in_bits).collect();
 
-    let (mut byte_sums, mut triple_sums) = ([0; REACH + 1], [0; REACH + 1]);
+    // Rarities add along a window, so these running sums give any window's rarity by one
+    // subtraction.
+    let (mut bits, mut of_bytes, mut of_triples) = ([0.0; REACH], [0.0; REACH + 1], [0.0; REACH]);
     let choose = |&key: &u32| {
-        let pattern = reachable(key);
-        let width = width.min(pattern.len());
-        for (at, &byte) in pattern.iter().enumerate() {
-            byte_sums[at + 1] = byte_sums[at] + bytes[usize::from(byte)];
+        let pattern = reachable(patterns.get(key));
+        for (at, rarity) in model.rarities(patterns.get(key)).enumerate() {
+            (bits[at], of_bytes[at + 1]) = (rarity, of_bytes[at] + rarity);
         }
         for (at, triple) in pattern.windows(3).enumerate() {
-            triple_sums[at + 1] = triple_sums[at] + triples[slot(triple)];
+            of_triples[at + 1] = of_triples[at] + shared[slot(triple)];
         }
-        let commonness = |&at: &usize| {
-            let of_triples = triple_sums[at + width.saturating_sub(2)] - triple_sums[at];
-            byte_sums[at + width] - byte_sums[at] + 2 * of_triples
+        let rarity = |at: usize, width: usize| {
+            let triples = of_triples[at + width.saturating_sub(2)] - of_triples[at];
+            of_bytes[at + width] - of_bytes[at] - 2.0 * triples
         };
-        let offset = (0..=pattern.len() - width).min_by_key(commonness).unwrap_or(0);
-        Window { key, offset: offset as u8 }
+        let sifted = plan.sifted_width().min(pattern.len());
+        let width = plan.width().max(sifted);
+        let score = |at: usize| match plan {
+            Plan::Nibbles { step: step @ 2.., .. } => {
+                bits[at..at + sifted].iter().step_by(step).sum()
+            }
+            // The bytes that the sieve tests count most, since each of its marks costs several
+            // tests.
+            _ if sifted < width => 4.0 * rarity(at, sifted) + rarity(at, width),
+            _ => rarity(at, width),
+        };
+        let scores = (0..=pattern.len() - width).map(|at| (score(at), at));
+        let best = scores.max_by(|one, other| one.0.total_cmp(&other.0));
+        Window { key, offset: best.map_or(0, |(_, at)| at as u8) }
     };
     keys.iter().map(choose).collect()
-}
-
-/// Frequencies multiply along a window, so their logarithms add. These are in fixed point.
-fn logarithms(counts: Vec<u32>) -> Vec<u32> {
-    let logarithm = |count: u32| ((count as f32).ln_1p() * 16.0) as u32;
-    counts.into_iter().map(logarithm).collect()
 }

@@ -6,13 +6,15 @@ use std::sync::LazyLock;
 use regex_syntax::hir::{Hir, HirKind, LookSet};
 use xxhash_rust::xxh3::xxh3_128;
 
-use super::nfa::{Nfa, State, ranges};
+use super::nfa::{Nfa, State};
+use super::parsed::ranges;
 use crate::work;
 
-/// Characters below this are looked up in a table. They are those of up to two bytes.
+/// Characters below this code, which take up to two bytes in UTF-8, are looked up in a table.
 const TABULATED: usize = 0x800;
 
-/// The column of every byte that is not ASCII. It leads nowhere, which sends a DFA to decode.
+/// The column of every byte that is not ASCII. Its entries stay unknown, which makes the DFA leave
+/// its fast loop and decode the character.
 const NOT_ASCII: u32 = 0;
 
 /// The ranges of the word characters of ASCII, and of Unicode.
@@ -35,7 +37,7 @@ pub(crate) struct Columns {
 
 impl Columns {
     pub(crate) fn new(nfa: &Nfa) -> Columns {
-        // Assertions tell these apart.
+        // The classes that assertions such as `$` and `\b` tell apart.
         let mut sides = vec![&[('\n', '\n')][..], &[('\r', '\r')], &WORDS[0]];
         let is_unicode = |state: &State| matches!(state, State::Look(look, _) if LookSet::singleton(*look).contains_word_unicode());
         sides.extend(nfa.states.iter().any(is_unicode).then(|| &WORDS[1][..]));

@@ -6,11 +6,13 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
+use std::ptr;
 use std::sync::Arc;
 
 use regex_syntax::hir::{self, Hir, HirKind, Look, Repetition};
 
-use super::trigger::{Lead, Trigger};
+use super::parsed::{Item, flatten, ranges};
+use super::trigger::{Lead, MAX_PLACES, Trigger};
 use crate::work;
 
 pub(super) type StateId = u32;
@@ -28,10 +30,22 @@ pub(super) enum State {
     Match(u32),
 }
 
+/// How far an attempt has got with the group whose span is wanted. A regex without such a group
+/// stays in the first stage until it matches.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Stage {
+    BeforeGroup,
+    InGroup,
+    /// The group or the whole match has ended.
+    Ended,
+}
+
 /// The states of any number of regexes.
 #[derive(Debug, Default)]
 pub(crate) struct Nfa {
     pub(super) states: Vec<State>,
+    /// For each state, the furthest that an attempt in it can have got.
+    pub(super) stages: Vec<Stage>,
     pub(super) classes: Vec<Class>,
     pub(crate) programs: Vec<Program>,
     /// The number of each class, by its ranges.
@@ -44,7 +58,7 @@ type Ranges = Arc<[(char, char)]>;
 /// A set of characters.
 #[derive(Debug)]
 pub(super) struct Class {
-    ascii: u128,
+    pub(super) ascii: u128,
     pub(super) ranges: Ranges,
 }
 
@@ -57,20 +71,23 @@ pub(crate) struct Program {
     /// The ASCII characters that a match can begin with.
     first_ascii: u128,
     /// The most bytes in a match, if there is a limit.
-    pub(crate) longest: Option<usize>,
-    /// In small ASCII letters. Every match has one of them. Empty if the regex has no good ones.
+    longest: Option<usize>,
+    /// Literals of which every match contains one, with ASCII letters in lower case. Empty if the
+    /// regex has no useful literals.
     pub(crate) triggers: Vec<Vec<u8>>,
-    /// The state in which an attempt is just before its trigger.
-    pub(super) trigger_state: StateId,
-    /// A match up to the end of its trigger, or the whole match if there is none.
+    /// If there are no triggers: the first states of the top-level parts, where an outline may
+    /// begin.
+    pub(super) points: Vec<StateId>,
+    /// The states in which an attempt is just before its trigger, or its outline. They ascend.
+    pub(super) trigger_states: Vec<StateId>,
+    /// Bounds the part of a match up to the end of its trigger, or the whole match if there is no
+    /// trigger.
     pub(crate) lead: Lead,
-    /// Whether anything can come before the trigger.
-    pub(crate) has_prefix: bool,
     /// Whether the span can begin only after the trigger.
     pub(crate) has_late_span: bool,
 }
 
-/// The part of a match that is its occurrence.
+/// The part of a match that is reported, which is called its *occurrence*.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Span {
     Whole,
@@ -80,44 +97,43 @@ pub(crate) enum Span {
     FirstGroup,
 }
 
-/// A regex does not fit. `is_alone` tells whether it is too large even by itself.
+/// A regex does not fit in the NFA. `is_alone` tells whether it is too large even by itself.
 #[derive(Debug)]
 pub(crate) struct TooManyStates {
     pub(crate) limit: usize,
     pub(crate) is_alone: bool,
 }
 
-/// One part of a regex's top-level sequence, with the groups around it dissolved.
-#[derive(Clone, Copy)]
-pub(super) enum Item<'a> {
-    Part(&'a Hir),
-    Open,
-    Close,
-}
-
 struct Compiler<'a> {
     nfa: &'a mut Nfa,
     span: Span,
     first_state: usize,
-    /// The parts visited. Some make no state, and a repeat visits its part many times.
+    /// How many parts have been visited. This is limited like the states, since some parts make no
+    /// state, and a repeat visits its part many times.
     visits: usize,
     /// The class of each part that has been compiled, by its address.
     known: HashMap<*const Hir, u32>,
+    /// For each part of a branch at which a trigger begins: its first state, by the part's address.
+    watched: HashMap<*const Hir, StateId>,
 }
 
 impl Nfa {
     /// The most states in one regex. One symbol of text may visit each.
     pub(crate) const MAX_STATES_EACH: usize = 32_768;
-    /// The most in all. Each range of a class counts as a state here, since it takes as much room.
+    /// The most states in all. Each range of a class counts as a state here, since it takes as much
+    /// room.
     pub(crate) const MAX_STATES: usize = 1 << 20;
 
     /// Adds a regex that cannot match the empty text, as the next of `programs`.
     pub(crate) fn add(&mut self, regex: &Hir, span: Span) -> Result<(), TooManyStates> {
         let (first_state, number) = (self.states.len(), self.programs.len() as u32);
         let (span, mut items) = (span.narrowed(regex), Vec::new());
-        flatten(regex, span, &mut items);
+        flatten(regex, &|group| span.wants(group), &mut items);
+        let trigger = Trigger::choose(&items);
+        let watched = trigger.iter().flat_map(|trigger| &trigger.in_branches);
+        let watched = watched.map(|&part| (ptr::from_ref(part), 0)).collect();
         let mut compiler =
-            Compiler { nfa: self, span, first_state, visits: 0, known: HashMap::new() };
+            Compiler { nfa: self, span, first_state, visits: 0, known: HashMap::new(), watched };
         // Each part is compiled after the one that follows it, so that it knows where to go on.
         let mut entries = vec![compiler.push(State::Match(number))?];
         let mut is_in_group = false;
@@ -131,16 +147,19 @@ impl Nfa {
             is_in_group ^= !matches!(item, Item::Part(_));
         }
         entries.reverse();
+        let mut trigger_states: Vec<_> = compiler.watched.into_values().collect();
+        self.mark_stages(entries[0]);
 
-        let trigger = Trigger::choose(&items);
         let opens = items.iter().position(|item| matches!(item, Item::Open));
         let has_late_span = matches!(span, Span::Group(_))
             && trigger
                 .as_ref()
                 .zip(opens)
                 .is_some_and(|(trigger, opens)| trigger.is_before(&items, opens));
-        let Trigger { at, literals, lead, has_prefix } =
-            trigger.unwrap_or_else(|| Trigger::none(regex));
+        let Trigger { at, literals, lead, .. } = trigger.unwrap_or_else(|| Trigger::none(regex));
+        trigger_states.extend(trigger_states.is_empty().then_some(entries[at]));
+        trigger_states.sort_unstable();
+        let points = entries.iter().take(if literals.is_empty() { MAX_PLACES } else { 0 });
         self.programs.push(Program {
             states: first_state as StateId..self.states.len() as StateId,
             start: entries[0],
@@ -148,12 +167,18 @@ impl Nfa {
             first_ascii: self.first_ascii(entries[0], first_state),
             longest: regex.properties().maximum_len(),
             triggers: literals,
-            trigger_state: entries[at],
+            points: points.copied().collect(),
+            trigger_states,
             lead,
-            has_prefix,
             has_late_span,
         });
         Ok(())
+    }
+
+    /// The numbers of the programs that have no triggers.
+    pub(crate) fn untriggered(&self) -> Vec<u32> {
+        let without = (0..).zip(&self.programs).filter(|(_, program)| program.triggers.is_empty());
+        without.map(|(number, _)| number).collect()
     }
 
     pub(crate) fn state_count(&self) -> usize {
@@ -161,13 +186,35 @@ impl Nfa {
     }
 
     pub(crate) fn memory_bytes(&self) -> usize {
-        let tables = size_of_val(&*self.states) + size_of_val(&*self.programs);
+        let tables = size_of_val(&*self.states) + self.stages.len() + size_of_val(&*self.programs);
         tables + 2 * size_of_val(&*self.classes) + self.range_count * size_of::<(char, char)>()
     }
 
     /// The number of the program that `state` belongs to.
     pub(super) fn program_of(&self, state: StateId) -> u32 {
         self.programs.partition_point(|program| program.states.end <= state) as u32
+    }
+
+    /// Finds the stages of the newest program's states, which are reached from `start`.
+    fn mark_stages(&mut self, start: StateId) {
+        let first = self.stages.len();
+        let mut stages = vec![None; self.states.len() - first];
+        let mut stack = vec![(start, Stage::BeforeGroup)];
+        while let Some((state, stage)) = stack.pop() {
+            let known = &mut stages[state as usize - first];
+            if *known >= Some(stage) {
+                continue;
+            }
+            *known = Some(stage);
+            match self.states[state as usize] {
+                State::Read(_, next) | State::Look(_, next) => stack.push((next, stage)),
+                State::Split(one, other) => stack.extend([(one, stage), (other, stage)]),
+                State::Open(next) => stack.push((next, stage.max(Stage::InGroup))),
+                State::Close(next) => stack.push((next, Stage::Ended)),
+                State::Match(_) => {}
+            }
+        }
+        self.stages.extend(stages.into_iter().map(|stage| stage.unwrap_or(Stage::BeforeGroup)));
     }
 
     fn first_ascii(&self, start: StateId, first_state: usize) -> u128 {
@@ -199,6 +246,17 @@ impl Nfa {
 }
 
 impl Program {
+    /// Whether an attempt may read more than `max_length` bytes.
+    pub(crate) fn may_be_overlong(&self, max_length: usize) -> bool {
+        self.longest.is_none_or(|longest| longest > max_length)
+    }
+
+    /// Whether an attempt's occurrence can start no earlier than its group. That is false if the
+    /// attempt may become overlong, since its occurrence is then all that it has read.
+    pub(crate) fn starts_with_group(&self, max_length: usize) -> bool {
+        matches!(self.span, Span::Group(_)) && !self.may_be_overlong(max_length)
+    }
+
     /// False only if no match begins with `character`.
     #[inline]
     pub(super) fn may_begin_with(&self, character: char) -> bool {
@@ -218,7 +276,8 @@ impl Class {
 }
 
 impl Span {
-    /// A fixed group in place of the first that is not empty, if that is always the same one.
+    /// Turns `FirstGroup` into a fixed `Group` if the first group of `regex` is never empty or
+    /// skipped.
     fn narrowed(self, regex: &Hir) -> Span {
         let has_groups = |part: &&Hir| part.properties().explicit_captures_len() > 0;
         match regex.kind() {
@@ -248,7 +307,7 @@ impl Compiler<'_> {
     ) -> Result<StateId, TooManyStates> {
         work::step();
         self.visits += 1;
-        match part.kind() {
+        let first = match part.kind() {
             HirKind::Empty => Ok(next),
             HirKind::Literal(hir::Literal(bytes)) => {
                 String::from_utf8_lossy(bytes).chars().try_rfold(next, |next, character| {
@@ -282,7 +341,11 @@ impl Compiler<'_> {
             HirKind::Repetition(repeat) => {
                 self.repeat(repeat, next, may_capture && repeat.max == Some(1))
             }
+        }?;
+        if let Some(state) = self.watched.get_mut(&ptr::from_ref(part)) {
+            *state = first;
         }
+        Ok(first)
     }
 
     fn repeat(
@@ -303,7 +366,8 @@ impl Compiler<'_> {
             let again = self.push(choice(next))?;
             let body = self.compile(sub, again, may_capture)?;
             self.nfa.states[again as usize] = choice(body);
-            // If the part can be empty, `x*` has to be `(x+)?` for the priorities to come out right.
+            // If the repeated part can be empty, `x*` has to be `(x+)?` for the priorities to come
+            // out right.
             entry = match (min, sub.properties().minimum_len()) {
                 (0, Some(1..)) => again,
                 (0, _) => self.push(choice(body))?,
@@ -324,29 +388,5 @@ impl Compiler<'_> {
         }
         self.nfa.states.push(state);
         Ok(count as StateId)
-    }
-}
-
-/// Appends the top-level sequence of `part` to `items`.
-fn flatten<'a>(part: &'a Hir, span: Span, items: &mut Vec<Item<'a>>) {
-    match part.kind() {
-        HirKind::Concat(parts) => parts.iter().for_each(|part| flatten(part, span, items)),
-        HirKind::Capture(group) if span.wants(group) => {
-            items.push(Item::Open);
-            flatten(&group.sub, Span::Whole, items);
-            items.push(Item::Close);
-        }
-        HirKind::Capture(group) => flatten(&group.sub, span, items),
-        _ => items.push(Item::Part(part)),
-    }
-}
-
-/// The ranges of `class`. The parser lets a class of bytes have only ASCII.
-pub(super) fn ranges(class: &hir::Class) -> Vec<(char, char)> {
-    match class {
-        hir::Class::Unicode(class) => class.iter().map(|one| (one.start(), one.end())).collect(),
-        hir::Class::Bytes(class) => {
-            class.iter().map(|one| (one.start().into(), one.end().into())).collect()
-        }
     }
 }

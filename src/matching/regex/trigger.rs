@@ -1,36 +1,41 @@
-//! Triggers: a few literals, of which every match of a regex has one at a known point.
+//! Triggers: a few literals, one of which every match of a regex has at a known point.
 //!
-//! The literal engine finds them many times faster than any automaton reads. So a regex that has
-//! triggers sleeps until one turns up. It then starts reading a little before, as far back as its
-//! *lead* can reach: the part of a match up to the end of the trigger.
+//! The literal engine finds triggers many times faster than any automaton reads. So a regex that
+//! has triggers sleeps until one turns up. The regex then starts reading a little before the
+//! trigger, as far back as its *lead* can reach. The lead is the part of a match up to the end of
+//! the trigger.
 
 use regex_syntax::hir::literal::Extractor;
 use regex_syntax::hir::{self, Class, ClassUnicode, ClassUnicodeRange, Dot, Hir, HirKind};
 
-use super::nfa::{Item, ranges};
+use super::parsed::{Item, flatten, ranges};
 
-/// Shorter literals occur too often to be worth it, and those of the good length are rare enough.
+/// Literals below `SHORTEST` bytes occur too often to be worth a search. Those of `GOOD` bytes are
+/// rare enough.
 const SHORTEST: usize = 3;
 const GOOD: usize = 4;
-/// Longer ones would be no rarer in practice, and there would be more of them.
+/// Literals are cut to this length. Longer literals would be no rarer in practice, and there would
+/// be more of them.
 const LONGEST: usize = 6;
 
 /// The most literals for one regex, and the largest class that is spelled out in them.
 const MAX_LITERALS: usize = 128;
 const MAX_CLASS: usize = 4;
 
-/// How many parts of a regex are tried as the place of its triggers.
-const MAX_PLACES: usize = 32;
+/// How many parts of a regex are tried as the place of its triggers, or of its outline.
+pub(super) const MAX_PLACES: usize = 32;
 
-pub(super) struct Trigger {
+pub(super) struct Trigger<'a> {
     /// The item that the literals begin with.
     pub(super) at: usize,
+    /// If that item is an alternation whose branches have literals of their own: for each branch,
+    /// the part that its literals begin with.
+    pub(super) in_branches: Vec<&'a Hir>,
     pub(super) literals: Vec<Vec<u8>>,
     pub(super) lead: Lead,
-    pub(super) has_prefix: bool,
 }
 
-/// What the start of a match can look like, roughly: which bytes it can have, and how many.
+/// A rough bound on the start of a match: which bytes it can have, and how many.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Lead {
     ascii: u128,
@@ -38,9 +43,40 @@ pub(crate) struct Lead {
     longest: usize,
 }
 
-impl Trigger {
-    /// The first place among `items` with good literals, or else the first with any.
-    pub(super) fn choose(items: &[Item]) -> Option<Trigger> {
+impl<'a> Trigger<'a> {
+    pub(super) fn choose(items: &[Item<'a>]) -> Option<Trigger<'a>> {
+        let in_branches = |at| Trigger::in_branches(items, at);
+        Trigger::in_sequence(items)
+            .or_else(|| (0..items.len().min(MAX_PLACES)).find_map(in_branches))
+    }
+
+    /// The triggers of all branches of the item `at`, if it is an alternation and each has some.
+    fn in_branches(items: &[Item<'a>], at: usize) -> Option<Trigger<'a>> {
+        let Item::Part(part) = items[at] else { return None };
+        let HirKind::Alternation(branches) = part.kind() else { return None };
+        let mut all =
+            Trigger { at, in_branches: Vec::new(), literals: Vec::new(), lead: Lead::default() };
+        for branch in branches {
+            let mut items = Vec::new();
+            flatten(branch, &|_| false, &mut items);
+            let own = Trigger::in_sequence(&items)?;
+            all.in_branches.extend(parts(&items[own.at..]).next());
+            all.literals.extend(own.literals);
+            all.lead = all.lead.union(own.lead);
+            if all.literals.len() > MAX_LITERALS {
+                return None;
+            }
+        }
+        parts(&items[..at]).for_each(|part| all.lead.append(part));
+        all.literals.sort_unstable();
+        all.literals.dedup();
+        Some(all)
+    }
+
+    /// The trigger at the first place among `items` whose literals have `GOOD` bytes, or else
+    /// `SHORTEST`. A place before the wanted group is preferred to both, since the regex can then
+    /// sleep until its trigger.
+    fn in_sequence(items: &[Item]) -> Option<Trigger<'a>> {
         let lowered: Vec<Hir> = items.iter().take(MAX_PLACES + LONGEST).map(lower_item).collect();
         let mut extractor = Extractor::new();
         extractor.limit_class(MAX_CLASS).limit_literal_len(LONGEST).limit_total(MAX_LITERALS);
@@ -54,26 +90,27 @@ impl Trigger {
             Some((at, literals.iter().map(Vec::len).min()?, literals))
         };
         let places = (0..lowered.len().min(MAX_PLACES)).filter_map(literals_at);
+        let group = items.iter().position(|item| matches!(item, Item::Open)).unwrap_or(0);
         let usable = places.filter(|&(_, shortest, _)| shortest >= SHORTEST);
-        let (at, _, literals) = usable.min_by_key(|&(_, shortest, _)| shortest < GOOD)?;
+        let (at, _, literals) =
+            usable.min_by_key(|&(at, shortest, _)| (at >= group, shortest < GOOD))?;
 
         let mut lead = Lead::default();
         parts(&items[..at]).for_each(|part| lead.append(part));
-        let has_prefix = lead.longest > 0;
         for &byte in literals.iter().flatten() {
             lead.add(byte.into(), byte.into());
             lead.add(byte.to_ascii_uppercase().into(), byte.to_ascii_uppercase().into());
         }
         let longest = literals.iter().map(Vec::len).max().unwrap_or(0);
         lead.longest = lead.longest.saturating_add(longest);
-        Some(Trigger { at, literals, lead, has_prefix })
+        Some(Trigger { at, in_branches: Vec::new(), literals, lead })
     }
 
-    /// For a regex that has none.
-    pub(super) fn none(regex: &Hir) -> Trigger {
+    /// The trigger of a regex that has no literals. Its lead is the whole match.
+    pub(super) fn none(regex: &Hir) -> Trigger<'a> {
         let mut lead = Lead::default();
         lead.append(regex);
-        Trigger { at: 0, literals: Vec::new(), lead, has_prefix: false }
+        Trigger { at: 0, in_branches: Vec::new(), literals: Vec::new(), lead }
     }
 
     /// Whether an attempt has read the whole of a literal by the time it reaches the item `later`.
@@ -143,8 +180,8 @@ fn lower_item(item: &Item) -> Hir {
     parts(&[*item]).next().map_or_else(Hir::empty, lower)
 }
 
-/// `part` as the literal engine must see it: with small ASCII letters only, and with any symbol in
-/// place of a large class, or of U+FFFD, which stands for stray bytes too.
+/// `part` as the literal engine must see it: with ASCII letters in lower case. A large class
+/// becomes "any symbol", and so does U+FFFD, which stands for stray bytes too.
 fn lower(part: &Hir) -> Hir {
     let one_of = |members: Vec<char>| {
         if members.len() > 2 * MAX_CLASS || members.contains(&char::REPLACEMENT_CHARACTER) {

@@ -1,13 +1,14 @@
 //! A Pike VM that finds all matches of one regex, and can stop after any symbol.
 //!
-//! A *thread* is a way through the NFA that is still open, and an *attempt* is the threads that
+//! A *thread* is a path through the NFA that is still open, and an *attempt* is the threads that
 //! began at one position. Threads are kept in order of priority, so the oldest attempt comes first.
-//! When a thread reaches the end, those behind it are cut, and its match is *tentative*: a thread
-//! ahead of it may yet find a better one.
+//! When a thread reaches the match state, the threads of lower priority are dropped. Its match is
+//! *tentative*: a thread of higher priority may yet find a better one.
 //!
 //! Searching again from the end of each match would be quadratic. Instead the next search starts at
-//! once, behind the threads that are left. If one of those matches, all later matches are dropped.
-//! Where two threads reach one state, they have the same future, so the later one is dropped too.
+//! once, at a lower priority than the threads that are left. If one of those threads matches, all
+//! later matches are dropped. Where two threads reach one state, they have the same future, so the
+//! thread of lower priority is dropped too.
 //!
 //! An attempt that has read more than `max_length` bytes is *overlong*. All that it reads is then
 //! one occurrence, and the matches inside it are forgotten.
@@ -27,12 +28,13 @@ const UNSET: u64 = u64::MAX;
 /// The search of one text with one program.
 #[derive(Clone, Debug)]
 pub(crate) struct Vm {
-    /// How far it has read.
+    /// The offset up to which the VM has read.
     pub(crate) at: u64,
     /// The last symbol read.
     before: Side,
     threads: Vec<Thread>,
-    /// In order. The first waits for a thread, and the others for the first.
+    /// The tentative matches, in order. The first waits for a thread of higher priority, and the
+    /// others wait for the first.
     tentative: VecDeque<Found>,
     is_overlong: bool,
     max_length: u64,
@@ -74,19 +76,19 @@ pub(crate) struct Outlook {
     pub(crate) end: u64,
 }
 
-/// Room for a step, which any number of VMs can use in turn.
+/// Buffers for a step, which any number of VMs can use in turn.
 #[derive(Debug, Default)]
 pub(crate) struct Scratch {
     stack: Vec<Thread>,
     next: Vec<Thread>,
-    /// Which of the program's states the current step has visited: those that have its number.
+    /// For each of the program's states, the `step_number` of the last step that visited it.
     visited: Vec<u64>,
     step_number: u64,
     /// How many states have been visited. Whoever counts the work resets it.
     pub(crate) steps: usize,
 }
 
-/// Following threads up to their next symbol.
+/// One step of a VM, which follows its threads up to their next symbol.
 struct Step<'a> {
     nfa: &'a Nfa,
     program: &'a Program,
@@ -108,14 +110,14 @@ enum After {
 }
 
 impl Outlook {
-    /// That of a search that has read up to `at`, and has nothing undecided.
+    /// The outlook of a search that has read up to `at`, and has nothing undecided.
     pub(crate) fn clear(at: u64) -> Outlook {
         Outlook { attempt: at, start: at, end: at + 1 }
     }
 
-    /// Takes in an undecided match.
+    /// Lowers the offsets to allow for an undecided match.
     pub(crate) fn include(&mut self, Found { whole, span }: &Found) {
-        // With no occurrence of its own, it still stands before those that come after it.
+        // A match with no occurrence still holds up the matches after it.
         let Range { start, end } = span.clone().unwrap_or(whole.end..whole.end + 1);
         self.join(Outlook { attempt: whole.start, start, end });
     }
@@ -140,7 +142,8 @@ impl Vm {
         self.threads.is_empty()
     }
 
-    /// Where a new VM could start and get to the same state, if this one holds nothing but attempts.
+    /// The offset from which a new VM would get to the same state. `None` if this VM is idle or
+    /// overlong, or has tentative matches.
     #[inline]
     pub(crate) fn restart_point(&self) -> Option<u64> {
         let oldest = self.threads.first()?;
@@ -187,7 +190,7 @@ impl Vm {
         }
     }
 
-    /// Decides all that the next symbol cannot change, and says what is left.
+    /// Decides all that the next symbol cannot change, and returns the outlook of what is left.
     pub(crate) fn pause(
         &mut self,
         (nfa, program): (&Nfa, &Program),
@@ -203,9 +206,7 @@ impl Vm {
         } else if step.may_end_here {
             outlook.end = self.at;
         }
-        // An attempt that may become overlong may have all that it has read for its occurrence.
-        let is_bounded = program.longest.is_some_and(|longest| longest as u64 <= self.max_length);
-        let is_group = is_bounded && matches!(program.span, Span::Group(_));
+        let is_group = program.starts_with_group(self.max_length as usize);
         for &Thread { start, group, .. } in self.threads.iter().filter(|t| !self.is_old(t.start)) {
             outlook.join(Outlook {
                 attempt: start,

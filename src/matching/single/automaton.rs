@@ -9,7 +9,7 @@
 //! moves the pattern forward, so n bytes cost at most 2n, and no byte more than the pattern has
 //! distinct bytes.
 
-use super::{Meter, Search};
+use super::{Algorithm, Comparer};
 use crate::words;
 
 #[derive(Debug)]
@@ -49,13 +49,13 @@ impl Automaton {
     }
 }
 
-impl Search for Automaton {
+impl Algorithm for Automaton {
     type State = usize;
 
     #[inline]
-    fn read(&self, state: &mut usize, byte: u8, meter: &mut impl Meter) -> bool {
+    fn read(&self, state: &mut usize, byte: u8, comparer: &mut impl Comparer) -> bool {
         let edges = &self.edges[self.bounds[*state]..self.bounds[*state + 1]];
-        let edge = edges.iter().find(|edge| meter.equal(edge.byte, byte));
+        let edge = edges.iter().find(|edge| comparer.equal(edge.byte, byte));
         let target = edge.map_or(0, |edge| edge.target);
         let found = target == self.bounds.len() - 1;
         *state = if found { self.restart } else { target };

@@ -10,7 +10,7 @@
 //! A text of n bytes costs at most 2n comparisons with v, n with u, and 2n to keep the period.
 
 use super::recent::Recent;
-use super::{Meter, Search};
+use super::{Algorithm, Comparer};
 use crate::words;
 
 #[derive(Debug)]
@@ -42,28 +42,28 @@ impl ConstantSpace {
     }
 }
 
-impl Search for ConstantSpace {
+impl Algorithm for ConstantSpace {
     type State = State;
 
     #[inline]
-    fn read(&self, state: &mut State, byte: u8, meter: &mut impl Meter) -> bool {
+    fn read(&self, state: &mut State, byte: u8, comparer: &mut impl Comparer) -> bool {
         let State { matched, gap, recent } = state;
         recent.push(byte, &self.pattern);
         *gap = gap.saturating_add(1);
 
         let suffix = &self.pattern[self.split..];
-        while !meter.equal(suffix[matched.length], byte) {
+        while !comparer.equal(suffix[matched.length], byte) {
             if matched.length == 0 {
                 return false;
             }
-            matched.shrink_to_border(suffix, meter);
+            matched.shrink_to_border(suffix, comparer);
         }
-        matched.grow(suffix, meter);
+        matched.grow(suffix, comparer);
         if matched.length < suffix.len() {
             return false;
         }
-        matched.shrink_to_border(suffix, meter);
-        std::mem::take(gap) > self.split && recent.agrees(&self.pattern, 0..self.split, meter)
+        matched.shrink_to_border(suffix, comparer);
+        std::mem::take(gap) > self.split && recent.agrees(&self.pattern, 0..self.split, comparer)
     }
 
     fn live_bound(&self, state: &State) -> usize {
@@ -77,10 +77,10 @@ impl Search for ConstantSpace {
 
 impl Prefix {
     #[inline]
-    fn grow(&mut self, word: &[u8], meter: &mut impl Meter) {
+    fn grow(&mut self, word: &[u8], comparer: &mut impl Comparer) {
         let next = self.length;
         self.length += 1;
-        if next == 0 || !meter.equal(word[next], word[next - self.period]) {
+        if next == 0 || !comparer.equal(word[next], word[next - self.period]) {
             self.period = self.length;
         }
     }
@@ -88,11 +88,11 @@ impl Prefix {
     /// A border that still holds a whole period keeps it. A shorter one has its period found
     /// afresh, in fewer steps than the pattern has just moved.
     #[inline]
-    fn shrink_to_border(&mut self, word: &[u8], meter: &mut impl Meter) {
+    fn shrink_to_border(&mut self, word: &[u8], comparer: &mut impl Comparer) {
         let border = self.length - self.period;
         self.length = if border >= self.period { border } else { 0 };
         while self.length < border {
-            self.grow(word, meter);
+            self.grow(word, comparer);
         }
     }
 }

@@ -14,7 +14,7 @@
 
 use super::kmp::KnuthMorrisPratt;
 use super::recent::Recent;
-use super::{Meter, Search};
+use super::{Algorithm, Comparer};
 
 #[derive(Debug)]
 pub(super) struct Frugal {
@@ -25,7 +25,8 @@ pub(super) struct Frugal {
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct State {
-    /// How many bytes of the stream lie under the pattern. Those past the run agree with it.
+    /// How many bytes of the stream lie under the pattern at its current position. Those past the
+    /// run are known to match.
     covered: usize,
     /// How many bytes at the start of the run are known to agree too.
     known: usize,
@@ -49,14 +50,14 @@ impl Frugal {
     }
 }
 
-impl Search for Frugal {
+impl Algorithm for Frugal {
     type State = State;
 
     #[inline]
-    fn read(&self, state: &mut State, byte: u8, meter: &mut impl Meter) -> bool {
+    fn read(&self, state: &mut State, byte: u8, comparer: &mut impl Comparer) -> bool {
         let pattern = &*self.tables.pattern;
         state.recent.push(byte, pattern);
-        while state.covered >= self.run && !meter.equal(pattern[state.covered], byte) {
+        while state.covered >= self.run && !comparer.equal(pattern[state.covered], byte) {
             if state.covered == self.run {
                 // This is no b, so the pattern moves by one.
                 state.known = state.known.saturating_sub(1);
@@ -70,7 +71,7 @@ impl Search for Frugal {
         if state.covered < pattern.len() {
             return false;
         }
-        let found = state.recent.agrees(pattern, state.known..self.run, meter);
+        let found = state.recent.agrees(pattern, state.known..self.run, comparer);
         self.fall_back(state);
         found
     }

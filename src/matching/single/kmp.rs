@@ -6,7 +6,7 @@
 //! There are still at most 2n comparisons. By the periodicity lemma, the prefixes that one byte
 //! tries shrink at least as fast as the Fibonacci numbers, so no byte costs more than O(log m).
 
-use super::{Meter, Search};
+use super::{Algorithm, Comparer};
 use crate::words;
 
 #[derive(Debug)]
@@ -27,12 +27,12 @@ impl KnuthMorrisPratt {
     }
 }
 
-impl Search for KnuthMorrisPratt {
+impl Algorithm for KnuthMorrisPratt {
     type State = usize;
 
     #[inline]
-    fn read(&self, matched: &mut usize, byte: u8, meter: &mut impl Meter) -> bool {
-        while !meter.equal(self.pattern[*matched], byte) {
+    fn read(&self, matched: &mut usize, byte: u8, comparer: &mut impl Comparer) -> bool {
+        while !comparer.equal(self.pattern[*matched], byte) {
             let Some(border) = self.strong_border(*matched) else {
                 *matched = 0;
                 return false;

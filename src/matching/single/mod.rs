@@ -1,7 +1,7 @@
 //! The engines for one pattern.
 //!
-//! Each is a [`Search`]: immutable tables, a small state, and a rule for reading one byte. Since no
-//! engine ever sees more than that byte, none can depend on where a stream was cut.
+//! Each is an [`Algorithm`]: immutable tables, a small state, and a rule for reading one byte.
+//! Since no engine ever sees more than that byte, none can depend on where a stream was cut.
 
 mod automaton;
 mod constant_space;
@@ -17,14 +17,14 @@ mod trace;
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use trace::{Meter, Tally};
+use trace::{Comparer, StepCount};
 pub use trace::{Trace, trace};
 
 use super::Engine;
 
 /// One stream's search for one pattern. A clone shares the tables, and goes on by itself.
 #[derive(Debug)]
-pub(crate) struct Single(Box<dyn AnyStream>);
+pub(crate) struct Single(Box<dyn AnyRunning>);
 
 impl Single {
     /// Compiles a non-empty pattern, unless `engine` is one of those for many patterns.
@@ -46,8 +46,8 @@ impl Single {
         self.0.push(text, &mut found);
     }
 
-    /// No longer tail of the stream is a proper prefix of the pattern. The bound is less than the
-    /// pattern's length, and at most the stream's.
+    /// An upper bound on the longest tail of the stream that is a proper prefix of the pattern. It
+    /// is less than the pattern's length, and at most the stream's.
     pub(crate) fn live_bound(&self) -> usize {
         self.0.live_bound()
     }
@@ -57,9 +57,9 @@ impl Single {
         self.0.memory_bytes()
     }
 
-    fn start<S: Search>(search: S) -> Single {
+    fn start<S: Algorithm>(search: S) -> Single {
         let (search, state) = (Arc::new(search), S::State::default());
-        Single(Box::new(Stream { search, state }))
+        Single(Box::new(Running { search, state }))
     }
 }
 
@@ -70,12 +70,12 @@ impl Clone for Single {
 }
 
 /// An algorithm that finds one pattern in a stream.
-trait Search: Debug + Send + Sync + 'static {
+trait Algorithm: Debug + Send + Sync + 'static {
     /// All that a stream remembers.
     type State: Clone + Debug + Default + Send + Sync;
 
     /// Reads one byte, and tells whether an occurrence ends with it.
-    fn read(&self, state: &mut Self::State, byte: u8, meter: &mut impl Meter) -> bool;
+    fn read(&self, state: &mut Self::State, byte: u8, comparer: &mut impl Comparer) -> bool;
 
     /// See [`Single::live_bound`].
     fn live_bound(&self, state: &Self::State) -> usize;
@@ -85,21 +85,21 @@ trait Search: Debug + Send + Sync + 'static {
 }
 
 #[derive(Debug)]
-struct Stream<S: Search> {
+struct Running<S: Algorithm> {
     search: Arc<S>,
     state: S::State,
 }
 
-/// Hides which [`Search`] a [`Stream`] runs, at one indirect call for each piece of text.
-trait AnyStream: Debug + Send + Sync {
+/// Hides which [`Algorithm`] a [`Running`] runs, at one indirect call for each piece of text.
+trait AnyRunning: Debug + Send + Sync {
     fn push(&mut self, text: &[u8], found: &mut dyn FnMut(usize));
-    fn read_counted(&mut self, byte: u8, tally: &mut Tally) -> bool;
+    fn read_counted(&mut self, byte: u8, count: &mut StepCount) -> bool;
     fn live_bound(&self) -> usize;
     fn memory_bytes(&self) -> usize;
     fn fork(&self) -> Single;
 }
 
-impl<S: Search> AnyStream for Stream<S> {
+impl<S: Algorithm> AnyRunning for Running<S> {
     fn push(&mut self, text: &[u8], found: &mut dyn FnMut(usize)) {
         // A local state can live in registers.
         let (search, mut state) = (&*self.search, std::mem::take(&mut self.state));
@@ -111,8 +111,8 @@ impl<S: Search> AnyStream for Stream<S> {
         self.state = state;
     }
 
-    fn read_counted(&mut self, byte: u8, tally: &mut Tally) -> bool {
-        self.search.read(&mut self.state, byte, tally)
+    fn read_counted(&mut self, byte: u8, count: &mut StepCount) -> bool {
+        self.search.read(&mut self.state, byte, count)
     }
 
     fn live_bound(&self) -> usize {
@@ -125,6 +125,6 @@ impl<S: Search> AnyStream for Stream<S> {
 
     fn fork(&self) -> Single {
         let (search, state) = (Arc::clone(&self.search), self.state.clone());
-        Single(Box::new(Stream { search, state }))
+        Single(Box::new(Running { search, state }))
     }
 }

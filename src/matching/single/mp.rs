@@ -6,7 +6,7 @@
 //! A byte ends with its first successful comparison, and each failed one moves the pattern forward:
 //! n bytes cost at most 2n comparisons. But one byte can cost m, as b does after a^(m-1) for a^m.
 
-use super::{Meter, Search};
+use super::{Algorithm, Comparer};
 use crate::words;
 
 #[derive(Debug)]
@@ -37,12 +37,12 @@ impl MorrisPratt {
     }
 }
 
-impl Search for MorrisPratt {
+impl Algorithm for MorrisPratt {
     type State = usize;
 
     #[inline]
-    fn read(&self, matched: &mut usize, byte: u8, meter: &mut impl Meter) -> bool {
-        while !meter.equal(self.pattern[*matched], byte) {
+    fn read(&self, matched: &mut usize, byte: u8, comparer: &mut impl Comparer) -> bool {
+        while !comparer.equal(self.pattern[*matched], byte) {
             match self.border(*matched) {
                 Some(border) => *matched = border,
                 None => return false,

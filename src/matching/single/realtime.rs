@@ -11,7 +11,7 @@
 use std::collections::VecDeque;
 
 use super::mp::MorrisPratt;
-use super::{Meter, Search};
+use super::{Algorithm, Comparer};
 
 const STEPS_PER_BYTE: usize = 2;
 
@@ -31,15 +31,20 @@ impl Realtime {
     }
 }
 
-impl Search for Realtime {
+impl Algorithm for Realtime {
     type State = State;
 
     #[inline]
-    fn read(&self, State { matched, queue }: &mut State, byte: u8, meter: &mut impl Meter) -> bool {
+    fn read(
+        &self,
+        State { matched, queue }: &mut State,
+        byte: u8,
+        comparer: &mut impl Comparer,
+    ) -> bool {
         queue.push_back(byte);
         for _ in 0..STEPS_PER_BYTE {
             let Some(&next) = queue.front() else { break };
-            if meter.equal(self.0.pattern[*matched], next) {
+            if comparer.equal(self.0.pattern[*matched], next) {
                 *matched += 1;
             } else if let Some(border) = self.0.border(*matched) {
                 *matched = border;

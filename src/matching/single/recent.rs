@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::Meter;
+use super::Comparer;
 
 /// The stream's last bytes, at most as many as the pattern has.
 #[derive(Clone, Debug, Default)]
@@ -21,13 +21,14 @@ impl Recent {
         self.0.len()
     }
 
-    /// Whether the stream's end, laid against the pattern's, agrees with this part of the pattern.
+    /// Whether the bytes `part` of the pattern match the stream, when the ends of the two are
+    /// aligned.
     pub(super) fn agrees(
         &self,
         pattern: &[u8],
         mut part: std::ops::Range<usize>,
-        meter: &mut impl Meter,
+        comparer: &mut impl Comparer,
     ) -> bool {
-        self.0.len() == pattern.len() && part.all(|at| meter.equal(pattern[at], self.0[at]))
+        self.0.len() == pattern.len() && part.all(|at| comparer.equal(pattern[at], self.0[at]))
     }
 }

@@ -9,6 +9,13 @@ use crate::work;
 /// What an engine found in a text, and what that cost. Compiling the pattern is not counted.
 ///
 /// A step compares two bytes or, in the automaton for many patterns, looks a byte up in one state.
+///
+/// ```
+/// let trace = fyke::matching::trace(fyke::Engine::Kmp, b"ab", b"aab")?;
+/// assert_eq!(trace.starts, [1]);
+/// assert_eq!((trace.comparisons, trace.max_delay), (4, 2));
+/// # Ok::<(), fyke::words::Error>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Trace {
@@ -49,13 +56,13 @@ pub fn trace(engine: Engine, pattern: &[u8], text: &[u8]) -> Result<Trace, Error
         return Ok(trace);
     }
     if let Some(mut single) = Single::new(engine, pattern) {
-        let read = |byte, tally: &mut Tally| single.0.read_counted(byte, tally);
+        let read = |byte, count: &mut StepCount| single.0.read_counted(byte, count);
         return Ok(Trace::record(text, pattern.len(), read));
     }
     let automaton = Automaton::new(&patterns).map_err(too_large)?;
     let mut state = State::START;
-    Ok(Trace::record(text, pattern.len(), |byte, tally| {
-        state = automaton.next_counted(state, byte, &mut || tally.0 += 1);
+    Ok(Trace::record(text, pattern.len(), |byte, count| {
+        state = automaton.next_counted(state, byte, &mut || count.0 += 1);
         automaton.depth(state) == pattern.len()
     }))
 }
@@ -65,30 +72,30 @@ impl Trace {
     fn record(
         text: &[u8],
         pattern_len: usize,
-        mut read: impl FnMut(u8, &mut Tally) -> bool,
+        mut read: impl FnMut(u8, &mut StepCount) -> bool,
     ) -> Trace {
         let mut trace = Trace::default();
         for (end, &byte) in (1..).zip(text) {
-            let mut tally = Tally(0);
-            if read(byte, &mut tally) {
+            let mut count = StepCount(0);
+            if read(byte, &mut count) {
                 trace.starts.push(end - pattern_len);
             }
-            work::steps(1 + tally.0 as usize);
-            trace.comparisons += u64::from(tally.0);
-            trace.max_delay = trace.max_delay.max(tally.0);
-            trace.steps.push(tally.0);
+            work::steps(1 + count.0 as usize);
+            trace.comparisons += u64::from(count.0);
+            trace.max_delay = trace.max_delay.max(count.0);
+            trace.steps.push(count.0);
         }
         trace
     }
 }
 
-/// Watches an engine at work. The unit type watches nothing, and compiles to nothing.
-pub(super) trait Meter {
+/// Makes an engine's comparisons, so that they can be counted. `()` counts nothing, at no cost.
+pub(super) trait Comparer {
     /// Compares two bytes. That is one step of an engine.
     fn equal(&mut self, one: u8, other: u8) -> bool;
 }
 
-impl Meter for () {
+impl Comparer for () {
     #[inline]
     fn equal(&mut self, one: u8, other: u8) -> bool {
         one == other
@@ -96,9 +103,9 @@ impl Meter for () {
 }
 
 /// Counts steps.
-pub(super) struct Tally(u32);
+pub(super) struct StepCount(u32);
 
-impl Meter for Tally {
+impl Comparer for StepCount {
     fn equal(&mut self, one: u8, other: u8) -> bool {
         self.0 += 1;
         one == other

@@ -6,22 +6,23 @@ use std::path::{Path, PathBuf};
 use axum::http::{HeaderMap, HeaderValue, header};
 use subtle::ConstantTimeEq;
 
-use super::Role;
-use crate::input;
-use crate::server::problem::{Code, Problem};
-use crate::server::wire;
+use crate::protocol::Role;
+use crate::protocol::problem::{Code, Problem};
+use crate::protocol::wire;
+use crate::{input, lists};
 
 const SUBPROTOCOL: &str = "fyke";
 
-/// A browser cannot set headers on a WebSocket. It offers this, followed by its key in base64url.
+/// A browser cannot set headers on a WebSocket. So it offers a subprotocol with this prefix,
+/// followed by its key in base64url.
 const KEY_SUBPROTOCOL: &str = "fyke.key.";
 
 const MAX_FILE_BYTES: usize = 1 << 20;
 
 #[derive(Default)]
-pub(super) struct Keys(Vec<(String, Role)>);
+pub(super) struct ApiKeys(Vec<(String, Role)>);
 
-impl Keys {
+impl ApiKeys {
     /// Adds a key and those in a file. An empty `key` is none, as an unset variable often expands to.
     pub(super) fn add(
         &mut self,
@@ -34,7 +35,8 @@ impl Keys {
                 .map_err(|cause| format!("cannot use the key file {}: {cause}", path.display()))
         };
         let listed = file.map(read).transpose()?.unwrap_or_default();
-        for key in input::list_entries(&key.unwrap_or_default()).chain(input::list_entries(&listed))
+        for key in
+            lists::entries(&key.unwrap_or_default(), false).chain(lists::entries(&listed, false))
         {
             if !key.bytes().all(|byte| byte.is_ascii_graphic()) {
                 return Err(
@@ -76,7 +78,7 @@ pub(crate) fn choose_subprotocol(headers: &HeaderMap) -> Option<HeaderValue> {
 
 fn read_file(path: &Path) -> Result<String, Box<dyn std::error::Error>> {
     let text = input::read_text(fs::read(path)?.into(), None, MAX_FILE_BYTES)?;
-    input::list_entries(&text).next().ok_or("it is empty: write a key into it")?;
+    lists::entries(&text, false).next().ok_or("it is empty: write a key into it")?;
     Ok(text)
 }
 

@@ -15,8 +15,9 @@ use clap::builder::FalseyValueParser;
 use tower_http::cors::CorsLayer;
 
 use super::App;
-use super::problem::{Code, Problem};
-use keys::Keys;
+use crate::protocol::Role;
+use crate::protocol::problem::{Code, Problem};
+use keys::ApiKeys;
 pub(super) use keys::choose_subprotocol;
 use sites::Sites;
 
@@ -55,21 +56,14 @@ pub(crate) struct AccessFlags {
 
 /// The rules that the flags stand for.
 pub(crate) struct Access {
-    keys: Keys,
+    keys: ApiKeys,
     sites: Sites,
-}
-
-/// What a request's key lets it do. Handlers under `/v1` find it among the extensions.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
-    Writer,
-    Reader,
 }
 
 impl Access {
     /// The rules for a server on `address`, or why it must not start.
     pub(crate) fn new(flags: AccessFlags, address: SocketAddr) -> Result<Access, String> {
-        let mut keys = Keys::default();
+        let mut keys = ApiKeys::default();
         keys.add(Role::Writer, flags.api_key, flags.api_key_file)?;
         keys.add(Role::Reader, flags.read_key, flags.read_key_file)?;
         if flags.no_auth && !keys.is_empty() {
@@ -124,7 +118,7 @@ pub(super) async fn guard(
     Ok(next.run(request).await)
 }
 
-/// A route that is not named here counts as a write.
+/// Whether a read key may use this route. A route that is not listed here counts as a write.
 fn only_reads(method: &Method, path: &str) -> bool {
     let segments: Vec<&str> = path.split('/').skip(2).collect();
     let is_query = matches!(

@@ -11,9 +11,8 @@ use axum::http::uri::Authority;
 use axum::http::{HeaderMap, HeaderName, Uri, header};
 use tower_http::cors::{AllowHeaders, AllowMethods, AllowOrigin, CorsLayer};
 
-use crate::server::observe::REQUEST_ID;
-use crate::server::problem::{Code, Problem};
-use crate::server::stream::WARNING;
+use crate::protocol::problem::{Code, Problem};
+use crate::server::headers::{REQUEST_ID, WARNING};
 
 /// Endings that nobody can register on the internet.
 const PRIVATE_DOMAINS: [&str; 4] = [".local", ".internal", ".svc", ".home.arpa"];

@@ -17,8 +17,8 @@ use super::media::MediaType;
 use crate::input::{Charset, Compression, Encoding, InputError, Progress, Reader};
 use crate::memory::Reservation;
 use crate::pool::Pool;
+use crate::protocol::problem::{Code, Problem};
 use crate::server::App;
-use crate::server::problem::{Code, Problem};
 
 /// The memory for a zstd window of 128 MiB, which is the most that `zstd` reads unless told to.
 const MAX_ZSTD_BYTES: usize = 129 << 20;
@@ -57,7 +57,7 @@ pub(crate) struct Body {
     memory: Reservation,
     /// The reader's memory for zstd.
     window: usize,
-    /// What has been made of the body so far, and is still in memory.
+    /// The bytes that the caller keeps for what it has made of the body so far.
     kept: usize,
     /// How long the client may be silent.
     patience: Duration,
@@ -99,7 +99,8 @@ impl Body {
         Ok(())
     }
 
-    /// Decodes the body from `encoding`. If it `is_guarded`, a text that is unfit for masking fails.
+    /// Decodes the body from `encoding`. If it `is_guarded`, a text that is unfit for masking is
+    /// refused.
     pub(crate) fn decode_as(&mut self, encoding: Encoding, is_guarded: bool) {
         let new = if is_guarded { Reader::guarded } else { Reader::new };
         self.reader = new(self.compression, encoding);
@@ -121,8 +122,9 @@ impl Body {
         charset.map_err(|unknown| Code::InvalidOption.because(unknown))
     }
 
-    pub(crate) fn is_declared_json(&self) -> bool {
-        self.content_type.is("application/json")
+    /// The content type in lower case, without parameters. It is empty if there is none.
+    pub(crate) fn content_type(&self) -> &str {
+        self.content_type.name()
     }
 
     /// Lets the client be silent for any time, as one that sends a live log is.
@@ -130,7 +132,7 @@ impl Body {
         self.patience = Duration::MAX;
     }
 
-    /// Waits until the body starts to arrive. Only for one that is still unread.
+    /// Waits until the body starts to arrive. Call it only before anything has been read.
     pub(crate) async fn begin(&mut self) -> Result<(), Problem> {
         self.receive().await
     }
@@ -180,8 +182,8 @@ impl Body {
         memory
     }
 
-    /// All the rest, for work that takes at least `cost` bytes of memory for each of its bytes. It
-    /// is refused as soon as that is more than the budget can ever give.
+    /// Reads the rest of the body, for work that takes at least `cost` bytes of memory for each of
+    /// its bytes. The body is refused as soon as that is more than the budget can ever give.
     pub(crate) async fn collect(
         mut self,
         limit: SizeLimit,
@@ -199,7 +201,7 @@ impl Body {
         pool: &Pool,
         option: &CharsetOption,
         limit: SizeLimit,
-        peak: fn(&str) -> usize,
+        peak: impl FnOnce(&str) -> usize + Send + 'static,
         parse: impl FnOnce(String) -> Result<T, Problem> + Send + 'static,
     ) -> Result<(T, Reservation), Problem> {
         let bytes = self.read_text(option, limit).await?;
@@ -219,8 +221,8 @@ impl Body {
         pool.run_linear(size, job).await?
     }
 
-    /// All the rest as UTF-8, or else why it may not be what its author meant. No text begins like
-    /// gzip or zstd data, so those are recognized even if they are not declared.
+    /// Reads the rest of the body as UTF-8, or says why it may not be what its author meant. No
+    /// text begins like gzip or zstd data, so those are recognized even if they are not declared.
     async fn read_text(
         &mut self,
         option: &CharsetOption,
@@ -253,7 +255,7 @@ impl Body {
             self.keep(self.kept + piece.len()).await?;
             all.extend_from_slice(&piece);
             if self.has_arrived && piece.len() >= LONG_PIECE_BYTES {
-                // Nothing else makes the decoding of a body that has arrived yield.
+                // If the whole body has arrived, nothing else in this loop would yield.
                 tokio::task::yield_now().await;
             }
         }

@@ -11,7 +11,7 @@ use axum::http::{HeaderMap, HeaderName, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 
 use super::list_header;
-use crate::server::problem::{Code, Problem};
+use crate::protocol::problem::{Code, Problem};
 
 /// What a request asks of the current state of its resource. Each list is `None` without its header.
 ///
@@ -42,13 +42,15 @@ impl Conditions {
         self.if_match.is_some() || self.if_none_match.is_some()
     }
 
-    /// Whether a write may go ahead on the resource with this tag, or on none if there is no tag.
+    /// Whether a write may go ahead on the resource with this `tag`. `None` means that the resource
+    /// does not exist.
     pub(crate) fn allow_write(&self, tag: Option<impl Display>) -> bool {
         let tag = tag.map(|tag| tag.to_string());
         self.is_wanted(tag.as_deref()) && !self.is_unwanted(tag.as_deref())
     }
 
-    /// The reply that takes the place of the resource with this tag, if one does: 412 or 304.
+    /// The reply to a read, 412 or 304, if the conditions rule out sending the resource with this
+    /// `tag`.
     pub(crate) fn reply_instead(&self, tag: impl Display) -> Option<Response> {
         let tag = tag.to_string();
         if !self.is_wanted(Some(&tag)) {
@@ -78,7 +80,8 @@ fn is_among(tag: Option<&str>, listed: &[String]) -> bool {
     tag.is_some_and(|tag| listed.iter().any(|one| one == "*" || one == tag))
 }
 
-/// Quotes are optional, and a weak tag counts, since compressing proxies weaken every tag.
+/// The tags in the header `name`. Quotes are optional, and a weak tag counts, since compressing
+/// proxies weaken every tag.
 fn tags(headers: &HeaderMap, name: HeaderName) -> Option<Vec<String>> {
     let bare = |tag: &str| tag.trim_start_matches("W/").trim_matches('"').to_owned();
     headers.contains_key(&name).then(|| list_header(headers, name).map(bare).collect())

@@ -11,8 +11,8 @@ use serde::de::DeserializeOwned;
 
 use super::{Body, CharsetOption, SizeLimit};
 use crate::memory::{Reservation, Shortage};
+use crate::protocol::problem::{Code, Problem};
 use crate::server::App;
-use crate::server::problem::{Code, Problem};
 
 /// A JSON object in a request, with the reservation of its memory. Its type should deny unknown
 /// fields.
@@ -38,7 +38,8 @@ impl<T: DeserializeOwned + Send + 'static> FromRequest<Arc<App>> for Parsed<T> {
 }
 
 impl<T: Serialize> Json<T> {
-    /// The reply, for which `memory` grows as it is written. It stays reserved until it is sent.
+    /// Writes the reply, and grows `memory` to fit it. The memory stays reserved until the reply is
+    /// sent.
     pub(crate) fn within(self, memory: Reservation) -> Result<Response, Problem> {
         let mut writer = Reserving { buffer: Vec::new(), memory, shortage: None };
         if serde_json::to_writer(&mut writer, &self.0).is_err() {

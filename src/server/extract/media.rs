@@ -25,7 +25,11 @@ impl MediaType {
 
     /// Whether this is the type `name`, whatever its parameters.
     pub(super) fn is(&self, name: &str) -> bool {
-        self.0.split(';').next().unwrap_or_default().trim() == name
+        self.name() == name
+    }
+
+    pub(super) fn name(&self) -> &str {
+        self.0.split(';').next().unwrap_or_default().trim()
     }
 
     /// The value of the parameter `name`, without its quotes.

@@ -12,7 +12,7 @@ use axum::http::{HeaderMap, HeaderName};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use super::problem::{Code, Problem};
+use crate::protocol::problem::{Code, Problem};
 pub(crate) use body::{Body, CharsetOption, Collected, SizeLimit};
 pub(crate) use conditions::{Conditions, entity_tag};
 pub(crate) use json::{Json, Parsed};

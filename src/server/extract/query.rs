@@ -9,7 +9,7 @@ use serde::de::value::{Error, SeqDeserializer};
 use serde::de::{self, DeserializeOwned, DeserializeSeed, Error as _, IntoDeserializer, Visitor};
 use serde::{Deserialize, Deserializer, forward_to_deserialize_any};
 
-use crate::server::problem::{Code, Problem};
+use crate::protocol::problem::{Code, Problem};
 
 /// The options in the query: a struct, or a tuple of structs that share the query between them.
 /// A `Vec` field collects a repeated option.
@@ -61,7 +61,8 @@ fn parse<T: DeserializeOwned>(query: &str) -> Result<T, Error> {
         known: Vec::new(),
     };
     let parsed = T::deserialize(&mut options);
-    // A misspelled option explains a missing one, but after a failure not all names are known.
+    // If a required option is missing, an unknown one is probably its misspelling. After other
+    // errors, an option may look unknown only because parsing stopped early.
     let misspelled = |error: &Error| error.to_string().starts_with("missing field");
     match options.unclaimed.first() {
         Some((name, _)) if parsed.as_ref().err().is_none_or(misspelled) => {

@@ -11,9 +11,9 @@ use utoipa_axum::routes;
 
 use super::Routes;
 use super::batch::{Batch, BytesPerSymbol, Share};
+use crate::protocol::problem::{Code, Problem};
 use crate::server::App;
 use crate::server::extract::{Path, Query};
-use crate::server::problem::{Code, Problem};
 use crate::words::families;
 
 pub(super) fn routes() -> Routes {

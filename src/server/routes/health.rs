@@ -10,8 +10,8 @@ use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::Routes;
+use crate::protocol::problem::Problem;
 use crate::server::extract::Json;
-use crate::server::problem::Problem;
 use crate::server::{App, observe};
 
 pub(super) fn routes() -> Routes {

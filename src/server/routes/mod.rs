@@ -11,15 +11,14 @@ pub(super) mod streams;
 
 use std::sync::Arc;
 
-use axum::http::{Method, Uri, header};
+use axum::http::{Method, Uri};
 use axum::response::IntoResponse;
-use axum::routing::get;
 use axum::{Router, middleware};
 use tower_http::catch_panic::CatchPanicLayer;
 use utoipa_axum::router::OpenApiRouter;
 
-use super::problem::{Code, Problem};
 use super::{App, access, console, http10, observe, openapi};
+use crate::protocol::problem::{Code, Problem};
 
 /// Some routes, with their part of the specification.
 type Routes = OpenApiRouter<Arc<App>>;
@@ -34,10 +33,8 @@ pub(super) fn router(app: Arc<App>) -> Router {
         .merge(generate::routes())
         .merge(health::routes())
         .split_for_parts();
-    let yaml = bytes::Bytes::from(openapi::finish(specification));
-    let specification = ([(header::CONTENT_TYPE, "application/yaml")], yaml);
     let mut router = router
-        .route("/openapi.yaml", get(specification))
+        .merge(openapi::routes(specification))
         .merge(console::routes())
         .fallback(unknown_route)
         .method_not_allowed_fallback(wrong_method)

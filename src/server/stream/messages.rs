@@ -7,8 +7,8 @@
 
 use utoipa::ToSchema;
 
-use crate::server::problem::Code;
-use crate::server::wire::Unit;
+use crate::protocol::problem::Code;
+use crate::protocol::wire::Unit;
 
 /// A text frame from the server on a WebSocket, or a line of an NDJSON reply.
 ///
@@ -51,6 +51,8 @@ pub(crate) struct StreamAnswer {
     more: Option<bool>,
     /// With `follow`: the version that the stream has just moved to.
     version: Option<u64>,
+    /// With `undecided`: in how many of the last bytes an occurrence may still start.
+    undecided: Option<u64>,
     /// With `checkpoints`: where to go on from after this answer.
     checkpoint: Option<StreamCheckpoint>,
 }
@@ -77,9 +79,11 @@ pub(crate) struct StreamDone {
     version: Option<u64>,
     /// Against an index: the share of symbols inside passages.
     covered: Option<f64>,
-    /// In a scan: whether `limit` left matches out.
+    /// With `records`: how many were read, with or without a match.
+    records_read: Option<u64>,
+    /// In a scan: whether `limit` left matches or records out.
     truncated: Option<bool>,
-    /// In a scan: why the body may have been misread. Absent if there is no reason.
+    /// Why the text may have been misread. Absent if there is no reason.
     warnings: Option<Vec<String>>,
 }
 
@@ -96,6 +100,8 @@ pub(crate) struct StreamError {
 pub(crate) struct StreamOutput {
     /// In `mode=matches`.
     matches: Option<Vec<StreamMatch>>,
+    /// In `mode=matches` with `records`, in place of `matches`.
+    records: Option<Vec<StreamRecord>>,
     /// In `mode=symbols`: for each symbol, `1` if an occurrence ends with it and else `0`.
     symbols: Option<String>,
     /// In `mode=symbols` against an index: for each symbol, the longest copy that ends with it.
@@ -135,6 +141,39 @@ pub(crate) struct StreamMatch {
     document_start: Option<u64>,
     /// How often the passage occurs in the index.
     count: Option<u64>,
+    /// With `field` or `records=sse`: the JSON Pointer to the value that it lies in.
+    path: Option<String>,
+    /// In `stopped`, with `records`: the number of the record that it lies in.
+    record: Option<u64>,
+}
+
+/// A record that has matches. If they are too many for one message, the next has more of them, under
+/// the same `record`.
+#[derive(ToSchema)]
+pub(crate) struct StreamRecord {
+    /// It counts from 1, blank lines included.
+    record: u64,
+    /// The value of `id_field`, if that is a string or a number of at most 1 KiB.
+    id: Option<serde_json::Value>,
+    /// With `show`: the record, masked if the set is secret, with U+FFFD for bytes that are not UTF-8.
+    text: Option<String>,
+    /// The exact bytes of `text`, given only when some are not UTF-8.
+    base64: Option<String>,
+    /// Present if `text` is only the first 16 KiB.
+    text_truncated: Option<bool>,
+    /// Against an index: the share of its symbols inside passages.
+    covered: Option<f64>,
+    /// Against an index: up to five documents that it is copied from, the greatest share first.
+    sources: Option<Vec<StreamSource>>,
+    /// Their offsets count from the start of the decoded string, or else of the record as written.
+    matches: Vec<StreamMatch>,
+}
+
+#[derive(ToSchema)]
+pub(crate) struct StreamSource {
+    document: String,
+    /// The share of the record's symbols inside the passages that name this document.
+    covered: f64,
 }
 
 /// How many of the selected matches one pattern has.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use axum::extract::{FromRequest, Request};
-use axum::http::{HeaderMap, HeaderName, header};
+use axum::http::{HeaderMap, header};
 use axum::response::{IntoResponse, Response};
 use bytes::Bytes;
 use futures_util::FutureExt;
@@ -16,26 +16,24 @@ use tokio::sync::mpsc;
 use tokio::time::timeout;
 use utoipa::IntoParams;
 
-use super::session::{self, Format, Session, Step};
-use super::{Field, Matcher, admit, advance, interruption};
+use super::{admit, advance, interruption};
 use crate::input::Encoding;
+use crate::protocol::problem::{Code, Problem};
+use crate::protocol::session::{self, Format, Session, Step};
+use crate::protocol::{Field, Matcher};
 use crate::server::App;
 use crate::server::extract::{Body, CharsetOption, negotiate};
+use crate::server::headers::{NDJSON, WARNING};
 use crate::server::http10::BrokenReply;
 use crate::server::lanes::Lane;
-use crate::server::problem::{Code, Problem};
 
 const JSON: &str = "application/json";
-pub(crate) const NDJSON: &str = "application/x-ndjson";
 const TEXT: &str = "text/plain";
 
 const DEFAULT_LIMIT: usize = 10_000;
 
-/// The header and trailer in which a reply of bare text has its warning.
-pub(crate) const WARNING: HeaderName = HeaderName::from_static("fyke-warning");
-
-/// A reply of bare text waits for the body's first bytes, so that a refusal gets its own status.
-/// If none come for this long, the client may be waiting for the reply to begin, and so it does.
+/// How long a reply of bare text waits for the body's first bytes, so that a refusal gets its own
+/// status. After that the reply begins anyway, since the client may be waiting for it.
 const FIRST_BYTE_WAIT: Duration = Duration::from_millis(250);
 
 /// The options that only a scan has.
@@ -77,17 +75,16 @@ impl Scan {
         charset: CharsetOption,
     ) -> Result<Response, Problem> {
         let place = admit(app)?;
-        let lane = matcher.lane(&app.lanes);
+        let lane = app.lanes.of(matcher.index_name());
         let received = app.metrics.stream_bytes.clone();
         self.prepare_body(&matcher, &options, &charset)?;
-        let offers = if matcher.field() == Field::Text {
-            &[JSON, NDJSON, TEXT][..]
-        } else {
-            &[JSON, NDJSON]
-        };
+        let own_type = matcher.text_type();
+        let offers = [JSON, NDJSON, TEXT, own_type.unwrap_or(TEXT)];
+        let offers = if matcher.field() == Field::Text { &offers[..] } else { &offers[..2] };
         let (format, content_type) = match negotiate(&self.headers, offers) {
             NDJSON => (Format::Messages, NDJSON),
             TEXT => (Format::BareText, "text/plain; charset=utf-8"),
+            other if Some(other) == own_type => (Format::BareText, other),
             _ => {
                 let session = Session::new(
                     matcher,
@@ -118,7 +115,7 @@ impl Scan {
         let mut response = (headers, axum::body::Body::new(StreamBody::new(reply))).into_response();
         if format == Format::BareText {
             response.headers_mut().insert(header::TRAILER, WARNING.into());
-            response.headers_mut().extend(warning_fields(&self.body));
+            response.headers_mut().extend(warning_fields(self.body.warnings()));
         }
 
         let sink = Sink { chunks, format, lane, patience: app.limits.stall_timeout };
@@ -173,9 +170,9 @@ impl Scan {
     }
 }
 
-/// The warnings about `body` so far, as headers or trailers.
-fn warning_fields(body: &Body) -> HeaderMap {
-    let values = body.warnings().into_iter().filter_map(|warning| warning.try_into().ok());
+/// `warnings` as headers or trailers.
+fn warning_fields(warnings: Vec<String>) -> HeaderMap {
+    let values = warnings.into_iter().filter_map(|warning| warning.try_into().ok());
     values.map(|value| (WARNING, value)).collect()
 }
 
@@ -229,15 +226,16 @@ struct Sink {
 impl Sink {
     async fn drive(
         self,
-        session: Session<impl Matcher>,
+        mut session: Session<impl Matcher>,
         body: &mut Body,
         interruption: impl Future<Output = Problem>,
     ) {
-        // The last chunk and the trailers have places kept, however stalled the reply is by then.
+        // Reserve room in the channel for the last chunk and the trailers, so that they can be sent
+        // however stalled the reply is by then.
         let Ok(last_places) = self.chunks.reserve_many(2).await else {
             return;
         };
-        let pump = AssertUnwindSafe(self.pump(session, body)).catch_unwind();
+        let pump = AssertUnwindSafe(self.pump(&mut session, body)).catch_unwind();
         let outcome = tokio::select! {
             biased;
             () = self.chunks.closed() => return,
@@ -249,7 +247,7 @@ impl Sink {
             Err(problem) if self.format == Format::BareText => Err(BrokenReply(problem)),
             Err(problem) => Ok(self.chunk(session::error(&problem))),
         };
-        let warnings = warning_fields(body);
+        let warnings = warning_fields(session.warnings());
         let has_trailers = self.format == Format::BareText && !warnings.is_empty();
         let frames = [last].into_iter().chain(has_trailers.then(|| Ok(Frame::trailers(warnings))));
         last_places.zip(frames).for_each(|(place, frame)| place.send(frame));
@@ -258,14 +256,14 @@ impl Sink {
     /// Sends all but the last chunk, which it returns.
     async fn pump(
         &self,
-        mut session: Session<impl Matcher>,
+        session: &mut Session<impl Matcher>,
         body: &mut Body,
     ) -> Result<Vec<u8>, Problem> {
         loop {
-            match advance(&mut session, &self.lane).await? {
+            match advance(session, &self.lane).await? {
                 Step::Send(message) => self.send(message).await?,
                 Step::Pause => {}
-                Step::Receive => receive(&mut session, &self.lane, body).await?,
+                Step::Receive => receive(session, &self.lane, body).await?,
                 Step::Finish(last) => return Ok(last),
             }
         }

@@ -28,15 +28,16 @@ use tokio_tungstenite::tungstenite::protocol::{CloseFrame, Role, WebSocketConfig
 use tokio_tungstenite::tungstenite::{Error, Message};
 use utoipa::IntoParams;
 
-use super::session::{self, Format, Session, Step};
 use super::transport::{BUFFER_BYTES, Transport};
-use super::{Field, Matcher, admit, advance, interruption};
+use super::{admit, advance, interruption};
 use crate::input::{Encoding, Guard};
 use crate::memory::Shortage;
+use crate::protocol::problem::{Code, Problem};
+use crate::protocol::session::{self, Format, Session, Step};
+use crate::protocol::{Field, Matcher};
 use crate::server::App;
 use crate::server::access::choose_subprotocol;
 use crate::server::lanes::{Lane, pause};
-use crate::server::problem::{Code, Problem};
 
 /// A client that leaves this many pings unanswered is gone.
 const MAX_UNANSWERED_PINGS: u8 = 3;
@@ -95,6 +96,9 @@ impl Upgrade {
         let is_guarded = matcher.field() == Field::Text && !options.binary;
         let guard = is_guarded.then(|| Box::new(Guard::new(Encoding::Binary)));
         let owner = app.clone();
+        // A task keeps room for each value at every place that it is moved to, so this one is
+        // boxed.
+        let matcher = Box::new(matcher);
         app.tasks.spawn(async move {
             if let Ok(connection) = connection.await {
                 drive(Transport::new(connection, &owner.budget), matcher, guard, &owner).await;
@@ -117,14 +121,14 @@ enum End {
 
 async fn drive(
     transport: Transport,
-    matcher: impl Matcher,
+    matcher: Box<impl Matcher>,
     mut guard: Option<Box<Guard>>,
     app: &App,
 ) {
-    let mut interruption = pin!(interruption(app, &matcher));
-    let lane = matcher.lane(&app.lanes);
-    let mut session =
-        Session::new(matcher, Format::Messages, None, app.metrics.stream_bytes.clone());
+    let mut interruption = pin!(interruption(app, &*matcher));
+    let lane = app.lanes.of(matcher.index_name());
+    let received = app.metrics.stream_bytes.clone();
+    let mut session = Session::new(*{ matcher }, Format::Messages, None, received);
     let mut heartbeat = Heartbeat {
         timer: pin!(sleep(app.limits.ping_interval)),
         interval: app.limits.ping_interval,
@@ -135,7 +139,9 @@ async fn drive(
         .write_buffer_size(BUFFER_BYTES)
         .max_frame_size(Some(app.limits.max_frame_bytes))
         .max_message_size(Some(app.limits.max_frame_bytes));
-    let mut socket = Socket::from_raw_socket(transport, Role::Server, Some(config)).await;
+    // What runs only briefly is boxed, so that the task of an idle stream keeps no room for it.
+    let open = |transport| Box::pin(Socket::from_raw_socket(transport, Role::Server, Some(config)));
+    let mut socket = open(transport).await;
     let end = loop {
         let turns = AssertUnwindSafe(converse(
             &mut socket,
@@ -150,17 +156,14 @@ async fn drive(
             outcome = turns.catch_unwind() => outcome.unwrap_or_else(|_| Err(Problem::internal().into())),
         };
         match outcome {
-            Ok(()) => {
-                socket =
-                    Socket::from_raw_socket(socket.into_inner(), Role::Server, Some(config)).await
-            }
+            Ok(()) => socket = open(socket.into_inner()).await,
             Err(end) => break end,
         }
     };
     drop(session);
     let patience =
         if app.shutdown.is_cancelled() { HURRIED_CLOSE } else { app.limits.stall_timeout };
-    timeout(patience, close(&mut socket, end)).await.ok();
+    Box::pin(timeout(patience, close(&mut socket, end))).await.ok();
 }
 
 /// Answers frames until the stream ends, or until the socket's buffers should be given back.

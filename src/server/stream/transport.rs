@@ -66,7 +66,8 @@ impl Transport {
         self.position.messages > 0
     }
 
-    /// Whether the library's buffers have grown and hold no input. The caller then replaces it.
+    /// Whether the library's buffers have grown and hold no input. If so, the caller replaces the
+    /// library's socket with a fresh one.
     pub(super) fn take_stretched(&mut self) -> bool {
         let is_replaced = self.position.is_clear() && mem::take(&mut self.is_stretched);
         if is_replaced {
@@ -152,13 +153,13 @@ impl AsyncWrite for Transport {
     }
 }
 
-/// Where the bytes passed to the library end. After a malformed frame, on which the library ends
-/// the stream, it means nothing.
+/// The position in the WebSocket framing that the bytes passed to the library have reached. It is
+/// meaningless after a malformed frame, on which the library ends the stream.
 #[derive(Default)]
 struct Position {
-    /// The beginning of a header.
+    /// The bytes so far of an incomplete frame header.
     header: Vec<u8>,
-    /// What is missing of the current frame's payload.
+    /// How many bytes of the current frame's payload are still to come.
     payload: u64,
     /// Whether the current frame is the last of its message.
     is_final: bool,
@@ -168,7 +169,7 @@ struct Position {
     message: u64,
     /// Whether that message has more than one frame.
     is_joined: bool,
-    /// The whole messages that have not been delivered.
+    /// How many whole messages the library holds and has not delivered.
     messages: usize,
 }
 

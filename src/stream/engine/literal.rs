@@ -1,11 +1,12 @@
 //! Keys that must occur byte for byte.
 
 use super::Searcher;
-use crate::matching::{Exact, Hit};
+use crate::matching::{Allowance, Exact, Hit};
+use crate::stream::view::InPlace;
 use crate::stream::window::Text;
 
 impl Searcher for Exact {
-    fn search(&mut self, text: Text, from: u64, hits: &mut Vec<Hit>) -> u64 {
+    fn search(&mut self, text: Text, from: u64, _: &mut Allowance, hits: &mut Vec<Hit>) -> u64 {
         self.push(text.get(from..text.end()), hits);
         from
     }
@@ -26,12 +27,12 @@ impl Searcher for Exact {
         Box::new(self.clone())
     }
 
-    /// It compares bytes, so it can stop inside a character.
+    /// This engine compares bytes, so it can stop inside a character.
     fn reach(&self, text: Text) -> u64 {
         text.end()
     }
 
-    fn ignores_ascii_case(&self) -> bool {
-        Exact::ignores_ascii_case(self)
+    fn in_place(&self) -> InPlace {
+        self.used_bytes().map_or(InPlace::Never, InPlace::for_keys)
     }
 }

@@ -7,6 +7,7 @@
 //! To add an engine, write a file like `wildcard.rs` and choose it in `set/compile.rs`.
 
 mod approximate;
+mod encoded;
 mod literal;
 mod regex;
 mod wildcard;
@@ -16,16 +17,17 @@ use std::any::Any;
 pub(super) use approximate::WithEdits;
 pub(super) use regex::{Filter, Regexes, Rule, Rules};
 
+use super::view::InPlace;
 use super::window::Text;
-use crate::matching::Hit;
+use crate::matching::{Allowance, Hit};
 
 /// How an engine's hits relate to the text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Precision {
     /// A hit is all of a key, and is reported as soon as it ends.
     Exact,
-    /// A hit has the nearest of many possible starts. The engine needs the text of its longest live
-    /// tail, even where no match of its pass can start.
+    /// Of its many possible starts, a hit has the leftmost that gives the fewest edits. The engine
+    /// needs the text of its longest live tail, even where no match of its pass can start.
     Approximate,
     /// A hit may be reported long after it ends, and depends on where the one before it ended.
     Late,
@@ -34,9 +36,9 @@ pub(super) enum Precision {
 /// A match of a regex that is under way at some point: it began before, and ends after.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Phase {
-    /// The same number for each regex that has the same matches.
+    /// Identifies the regex. Regexes that have the same matches have the same number.
     pub(super) rule: u64,
-    /// How many folded bytes after that point it ends.
+    /// How many folded bytes after that point the match ends.
     pub(super) skip: u64,
 }
 
@@ -49,7 +51,15 @@ pub(super) struct Phase {
 pub(super) trait Searcher: Any + Send + Sync {
     /// Reads `text` from `from` up to its [`reach`](Self::reach), and puts the hits that it decides
     /// in the empty `hits`, in [order](Hit::order). Returns the offset that their ends count from.
-    fn search(&mut self, text: Text, from: u64, hits: &mut Vec<Hit>) -> u64;
+    ///
+    /// Only an engine with a [usual cost](Self::usual_cost_per_byte) heeds the `allowance`.
+    fn search(
+        &mut self,
+        text: Text,
+        from: u64,
+        allowance: &mut Allowance,
+        hits: &mut Vec<Hit>,
+    ) -> u64;
 
     /// The lengths of the *live tails*, longest first: the ends of the text read so far that more
     /// text can turn into a hit. A late engine has none, and gives its earliest start instead.
@@ -58,20 +68,25 @@ pub(super) trait Searcher: Any + Send + Sync {
     /// The most work that one byte can cause on average, in steps or hits.
     fn cost_per_byte(&self) -> usize;
 
-    /// The size of its tables.
+    /// The size of the engine's shared tables.
     fn memory_bytes(&self) -> usize;
 
     /// A searcher at the same position, which goes on by itself.
     fn fork(&self) -> Box<dyn Searcher>;
 
-    /// How far into `text` it can read. Most engines read only whole symbols.
+    /// The work that one byte causes on ordinary text, if that is far less than the most.
+    fn usual_cost_per_byte(&self) -> Option<usize> {
+        None
+    }
+
+    /// How far into `text` the engine can read. Most engines read only whole symbols.
     fn reach(&self, text: Text) -> u64 {
         text.settled
     }
 
-    /// Whether it treats the ASCII capitals in a text as small letters.
-    fn ignores_ascii_case(&self) -> bool {
-        false
+    /// Which texts the engine can read in place if case is ignored.
+    fn in_place(&self) -> InPlace {
+        InPlace::Never
     }
 
     fn precision(&self) -> Precision {
@@ -84,12 +99,12 @@ pub(super) trait Searcher: Any + Send + Sync {
     /// Joins a stream whose text so far ends with `history`, in place of the searcher `old`.
     fn take_over(&mut self, _old: Option<&dyn Searcher>, _history: Text) {}
 
-    /// No hit that is yet to be reported starts before it.
+    /// An offset before which no hit that is yet to be reported starts.
     fn earliest_start(&self) -> Option<u64> {
         None
     }
 
-    /// No such hit ends before it.
+    /// An offset before which no hit that is yet to be reported ends.
     fn earliest_end(&self) -> Option<u64> {
         None
     }
@@ -112,7 +127,7 @@ pub(super) trait Searcher: Any + Send + Sync {
         Vec::new()
     }
 
-    /// Whether the phases and the text from the floor on are enough to restore it.
+    /// Whether the phases and the text from the floor on are enough to restore the searcher.
     fn can_resume(&self) -> bool {
         true
     }
@@ -120,7 +135,8 @@ pub(super) trait Searcher: Any + Send + Sync {
     /// Starts to search `text` at `floor`, where `phases` are under way.
     fn begin(&mut self, _text: Text, _floor: u64, _phases: &[Phase]) {}
 
-    /// Goes on with the text after a break. Returns false if a fresh searcher does as well.
+    /// Goes on with the text after a view's break. Returns false if the caller is to use a fresh
+    /// searcher instead.
     fn begin_next_text(&mut self) -> bool {
         false
     }

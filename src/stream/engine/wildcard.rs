@@ -1,12 +1,18 @@
 //! Keys in which a wildcard stands for any one symbol.
 
 use super::Searcher;
-use crate::matching::{Hit, Wildcard};
+use crate::matching::{Allowance, Hit, Wildcard};
 use crate::stream::window::Text;
 
 impl Searcher for Wildcard {
-    fn search(&mut self, text: Text, from: u64, hits: &mut Vec<Hit>) -> u64 {
-        self.push(text.get(from..text.settled), hits);
+    fn search(
+        &mut self,
+        text: Text,
+        from: u64,
+        allowance: &mut Allowance,
+        hits: &mut Vec<Hit>,
+    ) -> u64 {
+        self.push(text.get(from..text.settled), allowance, hits);
         from
     }
 
@@ -16,6 +22,10 @@ impl Searcher for Wildcard {
 
     fn cost_per_byte(&self) -> usize {
         Wildcard::cost_per_byte(self)
+    }
+
+    fn usual_cost_per_byte(&self) -> Option<usize> {
+        Some(Wildcard::usual_cost_per_byte(self))
     }
 
     fn memory_bytes(&self) -> usize {

@@ -6,19 +6,33 @@ use crate::symbols;
 /// A longer match is cut, since every overlapping match repeats its text.
 const MAX_BYTES: usize = 4 << 10;
 
-/// The text of a match, as the stream had it.
+/// The text of a match as it stood in the input, given with [`show`](crate::StreamOptions::show).
+///
+/// ```
+/// use fyke::{Output, PatternSet, Stream, StreamOptions};
+///
+/// let set = PatternSet::builder().ignore_case(true).build(["oslo"])?;
+/// let mut options = StreamOptions::default();
+/// options.show = true;
+/// let mut output = Output::default();
+/// Stream::new(&set, options)?.push_all(b"to OSLO!", &mut output);
+/// assert_eq!(output.excerpts[0].text, b"OSLO");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Excerpt {
-    /// At most its first 4 KiB.
+    /// The match's bytes, cut after 4 KiB.
     pub text: Vec<u8>,
-    /// Whether the match is longer than that, or is overlong and so may be.
+    /// Whether `text` may be only the start of the match: it was cut, or the match is
+    /// [overlong](crate::Match::overlong).
     pub is_truncated: bool,
 }
 
 impl Excerpt {
-    /// The excerpt of a match that is `matched`, or that `goes_on` after that.
-    pub(in crate::stream) fn new(matched: &[u8], goes_on: bool) -> Excerpt {
+    /// The excerpt of a match with the text `matched`. With `goes_on`, the match continues past
+    /// that text.
+    pub(crate) fn new(matched: &[u8], goes_on: bool) -> Excerpt {
         let length = symbols::round_down(matched, matched.len().min(MAX_BYTES));
         Excerpt {
             text: matched[..length].to_vec(),

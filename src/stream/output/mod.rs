@@ -12,6 +12,8 @@ mod stop;
 mod symbols;
 mod tally;
 
+use std::ops::Range;
+
 pub use excerpt::Excerpt;
 use redact::Redactor;
 use ruler::Ruler;
@@ -25,10 +27,25 @@ pub use tally::TallyEntry;
 use super::checkpoint::Saved;
 use super::merge::Merge;
 use super::overlong::Overlongs;
+use super::pace::{Limited, SliceLengths};
 use super::window::Text;
 use super::{Match, Mode, PatternSet, Select, StreamOptions};
+use crate::matching::Allowance;
 
-/// What a [`Stream`](super::Stream) gives. It appends to the fields that its options use.
+/// The output of a [`Stream`](super::Stream). The stream only appends, to the fields that its
+/// options use, so take from them what you have handled.
+///
+/// ```
+/// use fyke::{Mode, Output, PatternSet, Stream, StreamOptions};
+///
+/// let mut stream = Stream::new(&PatternSet::new(["plum"])?, StreamOptions::new(Mode::Redact))?;
+/// let mut output = Output::default();
+/// stream.push_all(b"a pl", &mut output);
+/// assert_eq!(std::mem::take(&mut output.text), b"a ");
+/// stream.push_all(b"um!", &mut output);
+/// assert_eq!(output.text, b"[REDACTED]!");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Output {
@@ -41,6 +58,31 @@ pub struct Output {
     /// With [`show`](StreamOptions::show): the text of each of `matches`, or of the match that
     /// [stopped](super::Stream::stopped) the stream.
     pub excerpts: Vec<Excerpt>,
+    /// If present, it collects each range of the input that is copied unmasked, with the position
+    /// of the copy in `text`.
+    pub(crate) copies: Option<Vec<(Range<u64>, usize)>>,
+    /// If present, it collects the generation and index of each counted match, in any mode.
+    pub(crate) counted: Option<Vec<(u32, usize)>>,
+}
+
+impl Output {
+    /// Calls `write` to append output, and removes that output again if `write` returns false.
+    pub(super) fn keep_if(&mut self, write: impl FnOnce(&mut Output) -> bool) -> bool {
+        let (matches, symbols) = (self.matches.len(), self.symbols.len());
+        let (text, excerpts) = (self.text.len(), self.excerpts.len());
+        let copies = self.copies.as_ref().map_or(0, Vec::len);
+        let counted = self.counted.as_ref().map_or(0, Vec::len);
+        let is_kept = write(self);
+        if !is_kept {
+            self.matches.truncate(matches);
+            self.symbols.truncate(symbols);
+            self.text.truncate(text);
+            self.excerpts.truncate(excerpts);
+            self.copies.iter_mut().for_each(|list| list.truncate(copies));
+            self.counted.iter_mut().for_each(|list| list.truncate(counted));
+        }
+        is_kept
+    }
 }
 
 /// The state that turns a text into a mode's output. The text itself is in the `Window`.
@@ -54,7 +96,8 @@ pub(super) struct Answers {
     writer: Writer,
     ruler: Ruler,
     tally: Option<Box<Tally>>,
-    /// In `mode=matches`: each as the caller is to get it but for its end, with any excerpt.
+    /// In `mode=matches`: the open overlong occurrences, already in the stream's unit, each with
+    /// its excerpt.
     overlongs: Overlongs<Option<Excerpt>>,
 }
 
@@ -69,8 +112,14 @@ enum Writer {
     Stop(Stopper),
 }
 
+impl Limited for Answers {
+    fn allowance(&mut self) -> &mut Allowance {
+        self.merge.allowance()
+    }
+}
+
 impl Answers {
-    /// Starts at the checkpoint `saved`, where the empty `text` is.
+    /// Starts from the checkpoint `saved`. `text` is empty, and begins where the replay does.
     pub(super) fn new(
         set: &PatternSet,
         options: StreamOptions,
@@ -98,26 +147,27 @@ impl Answers {
         }
     }
 
-    /// By how much the text should grow at a time, so that one step gives bounded output.
-    pub(super) fn slice_length(&self) -> usize {
+    /// The lengths of the slices in which to feed it text, so that one step gives bounded output.
+    pub(super) fn slice_lengths(&self) -> SliceLengths {
         let in_matches = |bytes: usize| bytes / size_of::<Match>();
         let (mask, excerpt) = match self.options.mode {
             Mode::Redact => (redact::longest_mask(&self.sets, &self.options), 0),
             Mode::Matches if self.options.show => (0, excerpt::longest(&self.sets)),
             _ => (0, 0),
         };
-        self.merge.slice_length(in_matches(mask), 1 + in_matches(excerpt))
+        self.merge.slice_lengths(in_matches(mask), 1 + in_matches(excerpt))
     }
 
-    /// Answers the new part of `text`, and returns the boundary from which it needs the text again.
+    /// Appends the output for the new part of `text`. Returns the offset from which the text is
+    /// still needed.
     pub(super) fn read(&mut self, text: Text, output: &mut Output) -> u64 {
         if self.stopped.is_some() {
             return text.settled;
         }
-        // Whatever the mode, the new matches pass through the end of this list.
+        // In every mode, the end of `output.matches` serves as the buffer for the new matches.
         let first = output.matches.len();
         match (self.options.mode, &self.writer, &self.tally) {
-            (Mode::Count, Writer::All, None) => {
+            (Mode::Count, Writer::All, None) if output.counted.is_none() => {
                 self.merge.read(text, |found| self.count += u64::from(!found.is_closing))
             }
             _ => self.gather(text, &mut output.matches),
@@ -136,6 +186,9 @@ impl Answers {
         if let Some(tally) = &mut self.tally {
             counted().for_each(|found| tally.add(found));
         }
+        if let Some(list) = &mut output.counted {
+            list.extend(counted().map(|found| (found.generation, found.index)));
+        }
 
         let needed = self.merge.trim(text);
         let stop = match &mut self.writer {
@@ -146,10 +199,11 @@ impl Answers {
             }
             Writer::Redact(redactor) => {
                 redactor.extend_overlongs(self.merge.horizon());
-                redactor.write(text, needed.held, &self.sets, &self.options, &mut output.text)
+                redactor.write(text, needed.held, &self.sets, &self.options, output)
             }
             Writer::Stop(stopper) => {
-                stopper.write(text, selected.first().copied(), needed.held, &mut output.text)
+                let first = selected.first().copied();
+                stopper.write(text, first, needed.held, output)
             }
         };
         if let Some((found, excerpt)) = stop.map(|found| self.present(text, found)) {
@@ -173,7 +227,8 @@ impl Answers {
         needed.context
     }
 
-    /// Reads text from before a checkpoint. That rebuilds what was held there, and releases nothing.
+    /// Reads text from before a checkpoint, to rebuild the state that the stream had there. It
+    /// gives no output.
     pub(super) fn replay(&mut self, text: Text) -> u64 {
         self.gather(text, &mut Vec::new());
         text.start
@@ -185,7 +240,8 @@ impl Answers {
         self.retire_sets();
     }
 
-    /// All that a checkpoint must hold, after `text` has been [read](Self::read), if one can.
+    /// The state for a checkpoint after `text` has been [read](Self::read), or `None` if no
+    /// checkpoint is possible here.
     pub(super) fn save(&self, text: Text) -> Option<Saved> {
         let (written, starred) = match &self.writer {
             Writer::All => (0, None),
@@ -235,7 +291,7 @@ impl Answers {
         self.sets.current()
     }
 
-    /// No later output has a match of an earlier generation.
+    /// The lowest generation that a later match can have.
     pub(super) fn oldest_generation(&self) -> u32 {
         let held = match &self.writer {
             Writer::Longest(longest) => longest.oldest_generation(),
@@ -245,7 +301,8 @@ impl Answers {
         held.into_iter().fold(self.merge.oldest_generation(), u32::min)
     }
 
-    /// Appends the new matches in `text` to `all`, and shows them to a writer that holds matches.
+    /// Appends the new matches in `text` to `all`, and passes them to the writer if that keeps
+    /// matches.
     fn gather(&mut self, text: Text, all: &mut Vec<Match>) {
         let first = all.len();
         self.merge.read(text, |found| all.push(found));
@@ -263,8 +320,8 @@ impl Answers {
         }
     }
 
-    /// Makes `found` what the caller gets, and says whether the caller gets it now. An overlong
-    /// occurrence is given once, when it closes.
+    /// Converts `found` to the stream's unit, appends its excerpt, and returns whether to list it
+    /// now. An overlong occurrence is listed once, when it closes.
     #[inline]
     fn list(&mut self, text: Text, found: &mut Match, excerpts: &mut Vec<Excerpt>) -> bool {
         let (mut shown, mut excerpt) = self.present(text, *found);
@@ -313,10 +370,13 @@ fn rounded_outward(text: Text, found: Match) -> Match {
     Match { start: text.round_down(found.start), end: text.round_up(found.end), ..found }
 }
 
-/// Copies any text between `written` and `until` to `out`, and moves `written` past it.
-fn pass_on(text: Text, until: u64, written: &mut u64, out: &mut Vec<u8>) {
+/// Copies any text between `written` and `until` to `output`, and moves `written` past it.
+fn pass_on(text: Text, until: u64, written: &mut u64, output: &mut Output) {
     if *written < until {
-        out.extend_from_slice(text.get(*written..until));
+        if let Some(copies) = &mut output.copies {
+            copies.push((*written..until, output.text.len()));
+        }
+        output.text.extend_from_slice(text.get(*written..until));
         *written = until;
     }
 }

@@ -10,8 +10,8 @@
 use std::collections::VecDeque;
 use std::iter::repeat_n;
 
-use super::pass_on;
 use super::sets::Sets;
+use super::{Output, pass_on};
 use crate::stream::overlong::Overlongs;
 use crate::stream::window::{Text, shrink_queue};
 use crate::stream::{Action, MaskStyle, Match, PatternSet, StreamOptions};
@@ -19,15 +19,16 @@ use crate::symbols::Unit;
 
 #[derive(Clone, Debug)]
 pub(super) struct Redactor {
-    /// The text before this offset has gone out, or lies in a run whose mask has begun to.
+    /// The text before this offset has been written, or lies in a run whose mask has been begun.
     written: u64,
-    /// While that run is masked by stars and may grow: how far its stars have gone out.
+    /// While that last run is masked by stars and may grow: the offset up to which its stars have
+    /// been written.
     starred: Option<u64>,
     /// The runs after `written`, which a longer match may yet join. They ascend and do not overlap.
     runs: VecDeque<Run>,
     /// The first match of a `stop` pattern.
     stop: Option<Match>,
-    /// While there are any, the last run grows with the text.
+    /// The open overlong occurrences. While there are any, the last run grows with the text.
     overlongs: Overlongs<()>,
 }
 
@@ -49,13 +50,13 @@ impl Redactor {
         }
     }
 
-    /// The arguments of [`Redactor::new`] that go on from here.
+    /// The values of `written` and `starred`, from which [`Redactor::new`] can resume.
     pub(super) fn progress(&self) -> (u64, Option<u64>) {
         (self.written, self.starred)
     }
 
-    /// Takes a match that ends no earlier than any before it. Returns whether it counts, which it
-    /// does not if the stream stops before it.
+    /// Adds a match, which must end no earlier than those before it. Returns whether it counts: a
+    /// match after the point where the stream stops does not.
     #[inline]
     pub(super) fn accept(&mut self, found: Match, sets: &Sets) -> bool {
         self.extend_overlongs(found.end);
@@ -94,7 +95,7 @@ impl Redactor {
         held: u64,
         sets: &Sets,
         options: &StreamOptions,
-        out: &mut Vec<u8>,
+        output: &mut Output,
     ) -> Option<Match> {
         let until = self.stop.map_or(held, |stop| stop.start.min(held));
         let may_stop = sets.any(PatternSet::has_stops);
@@ -103,9 +104,10 @@ impl Redactor {
         let is_uniform = !may_stop && !sets.any(|set| own_masks(set, options).is_some());
         let is_due = |run: &mut Run| run.leader.start < until + u64::from(is_uniform);
 
-        self.write_stars(text, star_limit, out);
+        self.write_stars(text, star_limit, &mut output.text);
         while let Some(Run { leader, end }) = self.runs.pop_front_if(is_due) {
-            pass_on(text, leader.start, &mut self.written, out);
+            pass_on(text, leader.start, &mut self.written, output);
+            let out = &mut output.text;
             (self.written, self.starred) = (end, None);
             let pattern = (!is_uniform).then(|| sets.pattern(&leader));
             let (mask, id) = pattern.map_or((None, None), |pattern| (pattern.mask, pattern.id));
@@ -118,7 +120,7 @@ impl Redactor {
             self.write_stars(text, star_limit, out);
         }
         self.starred.take_if(|_| self.written <= until && self.overlongs.is_empty());
-        pass_on(text, until, &mut self.written, out);
+        pass_on(text, until, &mut self.written, output);
         shrink_queue(&mut self.runs);
         self.stop.filter(|stop| stop.start <= held)
     }

@@ -13,14 +13,15 @@ const SPACING: u64 = 64;
 #[derive(Clone, Debug)]
 pub(super) struct Ruler {
     unit: Unit,
-    /// The first mark: a boundary between symbols, and the count before it.
+    /// The first *mark*: the byte offset of a boundary between symbols, and the number of units
+    /// before it.
     origin: (u64, u64),
     /// The later marks, ascending.
     marks: VecDeque<(u64, u64)>,
 }
 
 impl Ruler {
-    /// A ruler that reads `count` at the boundary `offset`.
+    /// A ruler for which the byte `offset` is `count` units into the text.
     pub(super) fn new(unit: Unit, offset: u64, count: u64) -> Ruler {
         Ruler { unit, origin: (offset, count), marks: VecDeque::new() }
     }
@@ -29,7 +30,7 @@ impl Ruler {
         self.unit == Unit::Byte
     }
 
-    /// Marks the new part of `text`.
+    /// Adds marks for the new part of `text`.
     pub(super) fn extend(&mut self, text: Text) {
         let mut last = self.marks.back().copied().unwrap_or(self.origin);
         while !self.counts_bytes() && last.0 + SPACING <= text.settled {
@@ -39,7 +40,7 @@ impl Ruler {
         }
     }
 
-    /// The count before the boundary `offset`.
+    /// Converts the byte `offset`, a boundary between symbols, to the ruler's unit.
     #[inline]
     pub(super) fn at(&self, text: Text, offset: u64) -> u64 {
         if self.counts_bytes() {

@@ -4,8 +4,8 @@
 //! no earlier than any of them, so if it is chosen it covers, and replaces, all that start after
 //! it; and nothing that they had ruled out becomes eligible again.
 //!
-//! An overlong occurrence competes with the part that its opening has. Once chosen, it grows with
-//! the text until it closes, and so rules out all that comes in between.
+//! An [overlong](crate::stream::overlong) occurrence competes with only the span of its opening.
+//! Once chosen, it grows with the text until it closes, and so rules out all that comes in between.
 
 use std::collections::VecDeque;
 
@@ -15,13 +15,14 @@ use crate::stream::window::shrink_queue;
 
 #[derive(Clone, Debug)]
 pub(super) struct Longest {
-    /// Each with where it ends so far, which only for an overlong occurrence is not its own end.
+    /// The chosen matches, each with its end so far. That differs from `Match::end` only for an
+    /// overlong occurrence.
     chosen: VecDeque<(Match, u64)>,
     /// Where the last released match ends.
     pub(super) released_until: u64,
     /// The opening of the last choice, if that is overlong and has not closed.
     growing: Option<Match>,
-    /// The closing of a released choice.
+    /// The closing of an overlong occurrence whose opening has been released. It is released next.
     closing: Option<Match>,
 }
 

@@ -1,6 +1,6 @@
 //! `mode=stop`: the text up to the start of the match that ends first.
 
-use super::pass_on;
+use super::{Output, pass_on};
 use crate::stream::Match;
 use crate::stream::window::Text;
 
@@ -18,9 +18,9 @@ impl Stopper {
         text: Text,
         first: Option<Match>,
         held: u64,
-        out: &mut Vec<u8>,
+        output: &mut Output,
     ) -> Option<Match> {
-        pass_on(text, first.map_or(held, |found| found.start), &mut self.written, out);
+        pass_on(text, first.map_or(held, |found| found.start), &mut self.written, output);
         first
     }
 }

@@ -7,7 +7,7 @@ use xxhash_rust::xxh3::xxh3_128;
 use super::sets::Sets;
 use crate::stream::{Match, PatternSet};
 
-/// One line of [`Stream::tally`](crate::Stream::tally).
+/// One entry of [`Stream::tally`](crate::Stream::tally), which has an example.
 ///
 /// If the stream has changed its set, a pattern with the same text and id in several sets has one
 /// entry. That names the last set in which it had a match.
@@ -16,7 +16,7 @@ use crate::stream::{Match, PatternSet};
 pub struct TallyEntry {
     /// The pattern's position in its set.
     pub index: usize,
-    /// That set: see [`Match::generation`].
+    /// The [`generation`](Match::generation) of that set.
     pub generation: u32,
     /// The pattern's id, if it has one.
     pub id: Option<String>,
@@ -32,8 +32,8 @@ pub(super) struct Tally {
     retired: HashMap<Identity, TallyEntry>,
 }
 
-/// What is the same for a pattern in each set: the hash of its text, its id, and how many equal
-/// patterns with matches come before it.
+/// Identifies a pattern across sets: the hash of its text, its id, and how many equal patterns with
+/// matches come before it.
 type Identity = (u128, Option<String>, usize);
 
 impl Tally {
@@ -58,7 +58,8 @@ impl Tally {
         self.counts.iter().map(|(&(_, index), &count)| (index, count)).collect()
     }
 
-    /// Takes what it needs from `set`, the oldest in use, which will have no more matches.
+    /// Moves the counts of `set` to `retired`. It must be the oldest set in use, and have no more
+    /// matches to come.
     pub(super) fn retire(&mut self, generation: u32, set: &PatternSet) {
         let mut copies = HashMap::new();
         let counts = self.counts.extract_if(..=(generation, usize::MAX), |_, _| true);

@@ -15,7 +15,7 @@ use crate::stream::view::Reader;
 use crate::stream::window::Text;
 use crate::stream::words::WordRule;
 
-/// What a hit must satisfy, and what its match is to say.
+/// The tests that a hit must pass, and what is needed to turn it into a match.
 #[derive(Clone)]
 pub(super) struct Judge {
     pub(super) plan: Arc<Plan>,
@@ -25,7 +25,7 @@ pub(super) struct Judge {
     pub(super) starts: Range<u64>,
     pub(super) precision: Precision,
     pub(super) best_only: bool,
-    /// Each with whether it started in that range.
+    /// The open overlong occurrences, each with whether it started in `starts`.
     pub(super) overlongs: Overlongs<bool>,
 }
 
@@ -52,7 +52,7 @@ pub(super) struct Folded<'a> {
 }
 
 impl Judge {
-    /// A later hit may end at `earliest_end` or after it.
+    /// Judges `candidate`. The hits that are yet to be reported end at `earliest_end` or later.
     #[inline]
     pub(super) fn judge(
         &mut self,
@@ -74,7 +74,8 @@ impl Judge {
             return Verdict::Rejected;
         }
         // Hits that end in one image are sorted together, so each waits for any that may follow.
-        // The best end in an image is known only once the distance has risen after it.
+        // With `best_only`, the best end in an image is known only once the edit distance has risen
+        // after it.
         let may_move = |reader: &Reader| self.best_only || reader.awaits_attachment();
         let may_grow = image_end == text.end() && folded.reader.is_some_and(may_move);
         let has_company = image_end >= earliest_end;
@@ -82,13 +83,14 @@ impl Judge {
             return Verdict::Undecided;
         }
         let Candidate { key, edits, .. } = candidate;
-        let index = self.plan.indices.as_ref().map_or(key, |indices| indices[key as usize]);
-        let found = Match::new(index as usize, start..end, edits, self.generation);
+        let found =
+            Match::new(self.plan.index_of(key) as usize, start..end, edits, self.generation);
         if is_overlong { self.judge_overlong(found) } else { Verdict::Match(found) }
     }
 
-    /// The quick way for a text that is read in place, and hits that need only lie on whole symbols.
-    /// It takes all `hits`, whose ends count from `origin`, or else none.
+    /// The fast path for a text that is read in place, where hits need only lie on whole symbols.
+    /// Drains `hits`, whose ends count from `origin`, or leaves them all if the path does not
+    /// apply.
     #[inline]
     pub(super) fn judge_in_place(
         &self,
@@ -127,7 +129,8 @@ impl Judge {
         self.overlongs.notes().any(|&is_own| is_own)
     }
 
-    /// `marked` has the mark of an opening or a closing in place of its edits.
+    /// Opens or closes an overlong occurrence. The `edits` of `marked` say which: they are
+    /// `Hit::OVERLONG` or `Hit::OVERLONG_END`.
     #[cold]
     fn judge_overlong(&mut self, marked: Match) -> Verdict {
         let is_closing = marked.edits == Hit::OVERLONG_END;
@@ -166,7 +169,8 @@ impl<'a> Folded<'a> {
         Folded { text: reader.map_or(original, |reader| reader.folded(original)), reader }
     }
 
-    /// For a hit that starts at `start`: where its first image starts, and where its first symbol does.
+    /// For a hit that starts at `start`: where its first image starts, and where its first symbol
+    /// does.
     #[inline]
     pub(super) fn start(self, start: u64) -> (u64, u64) {
         let Some(reader) = self.reader else { return (start, start) };
@@ -183,8 +187,9 @@ impl<'a> Folded<'a> {
     }
 }
 
-/// Puts in order again the matches from `first` on, which were widened to whole symbols, and drops
-/// those that have become copies. With edits, each pattern keeps its nearest match at each end.
+/// Sorts the matches from `first` on again, now that they are widened to whole symbols, and drops
+/// those that have become duplicates. With edits, each pattern keeps the match with the fewest
+/// edits at each end.
 pub(super) fn tidy_widened(matches: &mut Vec<Match>, first: usize, precision: Precision) {
     let mut new = matches.split_off(first);
     if precision == Precision::Approximate {

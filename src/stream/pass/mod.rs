@@ -16,7 +16,7 @@ use super::queue::MatchQueue;
 use super::view::{Reader, Restart, View};
 use super::window::Text;
 use super::words::WordRule;
-use crate::matching::Hit;
+use crate::matching::{Allowance, Hit};
 
 /// New text of at least this many bytes is worth [searching on a guess](Pass::search_on_guess).
 /// Tests lower it, so that their short texts take both ways.
@@ -25,28 +25,29 @@ const LONG_ENOUGH_TO_GUESS: u64 = if cfg!(test) { 6 } else { 4096 };
 /// The part of a pass that all streams of a set share.
 pub(super) struct Plan {
     pub(super) view: View,
-    /// The engine, before any text.
+    /// The engine, in its initial state.
     pub(super) searcher: Box<dyn Searcher>,
     /// The pattern that each key stands for, ascending. Absent if that is the key's own number.
     pub(super) indices: Option<Box<[u32]>>,
     pub(super) words: WordRule,
-    /// Whether its patterns have [`Action::Allow`](super::Action::Allow).
+    /// Whether the pass's patterns have [`Action::Allow`](super::Action::Allow).
     pub(super) allows: bool,
     /// Whether a match can begin or end inside a character.
     pub(super) is_ragged: bool,
 }
 
-/// Where a pass joins a stream: at its start, at a checkpoint, or in place of another set's.
+/// Where a pass joins a stream: at its start, at a checkpoint, or in place of another set's pass.
 #[derive(Clone, Default)]
 pub(super) struct Entry {
-    /// Where its view starts reading.
+    /// Where the pass's view starts reading.
     pub(super) restart: Restart,
-    /// Where its engine does, if that is [late](Precision::Late), and the matches under way there.
+    /// Where a [late](Precision::Late) engine starts reading, and the matches under way there.
     pub(super) floor: u64,
     pub(super) phases: Vec<Phase>,
 }
 
-/// One pass of one version of a set, over its share of a stream.
+/// One pass of one version of a set, over its *share* of a stream: the range in which the matches
+/// that it reports start.
 #[derive(Clone)]
 pub(super) struct Pass {
     /// Absent if the view changes nothing.
@@ -61,11 +62,17 @@ pub(super) struct Pass {
     judge: Judge,
     /// The undecided hits at the end of the folded text, in order.
     candidates: Vec<Candidate>,
-    /// The matches that wait for the horizon.
+    /// The decided matches that wait until every pass has decided the text up to their ends.
     waiting: MatchQueue,
 }
 
 impl Plan {
+    /// The index of the pattern that `key` stands for.
+    #[inline]
+    pub(super) fn index_of(&self, key: u32) -> u32 {
+        self.indices.as_ref().map_or(key, |indices| indices[key as usize])
+    }
+
     pub(super) fn is_late(&self) -> bool {
         self.searcher.precision() == Precision::Late
     }
@@ -80,7 +87,8 @@ impl Plan {
 }
 
 impl Pass {
-    /// A pass for the matches that start after `text`. Its engine takes over from that of `old`.
+    /// A pass for the matches that start after `text`. Its engine takes over from the engine of
+    /// `old`.
     pub(super) fn new(
         plan: &Arc<Plan>,
         generation: u32,
@@ -91,7 +99,7 @@ impl Pass {
     ) -> Pass {
         let mut searcher = plan.fresh_searcher(best_only);
         let reader = (!plan.view.changes_nothing()).then(|| {
-            let mut reader = Reader::new(plan.view, entry.restart, searcher.ignores_ascii_case());
+            let mut reader = Reader::new(plan.view, entry.restart, searcher.in_place());
             while reader.read(text) {
                 reader.begin_next_text();
             }
@@ -147,27 +155,28 @@ impl Pass {
         }
     }
 
-    /// Where its view would have to start reading again, if it has a view.
+    /// Where the view would have to start reading again, if the pass has a view.
     pub(super) fn restart(&self) -> Option<Restart> {
         self.reader.as_ref().map(|reader| reader.context())
     }
 
-    /// The matches of its regexes that are under way at the floor.
+    /// The regex matches that are under way at the floor.
     pub(super) fn phases(&self) -> Vec<Phase> {
         self.entry.as_ref().map_or_else(|| self.searcher.phases(), |entry| entry.phases.clone())
     }
 
-    /// Whether its restart and its phases are all that a replay needs.
+    /// Whether the pass's restart and phases are all that a replay needs.
     pub(super) fn can_resume(&self) -> bool {
         self.searcher.can_resume()
     }
 
-    /// Whether it has text left to search, for lack of time.
+    /// Whether the engine has text left to search, for lack of time.
     pub(super) fn is_behind(&self) -> bool {
         self.searcher.is_behind()
     }
 
-    /// Whether every hit in `text` up to `horizon` is a match as it stands, and there is no other.
+    /// Whether every hit in `text` up to `horizon` is a match as it stands, and the pass has no
+    /// other matches to report.
     #[inline]
     pub(super) fn is_direct(&self, text: Text, horizon: u64) -> bool {
         let Plan { indices, words, allows, .. } = self.plan();
@@ -182,11 +191,12 @@ impl Pass {
     pub(super) fn read_directly(
         &mut self,
         text: Text,
+        allowance: &mut Allowance,
         hits: &mut Vec<Hit>,
         mut on_match: impl FnMut(Match),
     ) {
         let from = mem::replace(&mut self.searched, self.searcher.reach(text));
-        let origin = self.searcher.search(text, from, hits);
+        let origin = self.searcher.search(text, from, allowance, hits);
         let Judge { generation, ref starts, .. } = self.judge;
         for hit in hits.drain(..) {
             let Candidate { start, end, key, edits } = Candidate::new(hit, origin);
@@ -197,14 +207,19 @@ impl Pass {
     }
 
     /// Reads the new part of `text`, and returns the matches that it decides, in order.
-    pub(super) fn read(&mut self, text: Text, hits: &mut Vec<Hit>) -> Vec<Match> {
+    pub(super) fn read(
+        &mut self,
+        text: Text,
+        allowance: &mut Allowance,
+        hits: &mut Vec<Hit>,
+    ) -> Vec<Match> {
         let (mut decided, mut is_searched) = (Vec::new(), self.search_on_guess(text, hits));
         loop {
             let was_behind = self.is_behind();
             if !was_behind {
                 self.fold_more(text);
             }
-            self.search(text, mem::take(&mut is_searched), hits, &mut decided);
+            self.search(text, mem::take(&mut is_searched), allowance, hits, &mut decided);
             let goes_on = match self.is_behind() {
                 true => text.is_last,
                 false => was_behind || self.is_at_break,
@@ -226,7 +241,8 @@ impl Pass {
         }
     }
 
-    /// Hands over the matches that end at or before `horizon`. It keeps the rest of `decided`.
+    /// Hands over the matches that end at or before `horizon`. The rest of `decided` is kept
+    /// waiting.
     pub(super) fn release(
         &mut self,
         mut decided: Vec<Match>,
@@ -248,10 +264,12 @@ impl Pass {
         self.candidates.iter().map(move |one| folded.start(one.start).1)
     }
 
-    /// Where, in the text read, a prompt engine's next match may start, in ascending order.
+    /// Where in the text so far the next match may start, in ascending order. A late engine has no
+    /// live tails: see [`undecided_from`](Self::undecided_from).
     pub(super) fn live_starts<'a>(&'a self, text: Text<'a>) -> impl Iterator<Item = u64> {
         let (folded, judge) = (Folded::new(&self.reader, text), &self.judge);
-        // With edits, it takes the text before its share to learn that a match is not its own.
+        // With edits, the engine needs the text before the pass's share to learn that a match
+        // starts there.
         let first = if judge.precision == Precision::Approximate { 0 } else { judge.starts.start };
         let tails = self.searcher.live_tails().filter(|&tail| tail > 0);
         let starts = tails
@@ -263,8 +281,8 @@ impl Pass {
             .take_while(|&start| start < judge.starts.end)
     }
 
-    /// The offset from which a match that is waiting, or that a late engine has yet to report, may
-    /// start anywhere.
+    /// The earliest start of a match that is waiting, or that a late engine has yet to report. Such
+    /// matches may start anywhere from there on.
     pub(super) fn undecided_from(&self) -> Option<u64> {
         let late = self.searcher.earliest_start().map(|start| match &self.entry {
             Some(entry) => entry.floor,
@@ -276,7 +294,7 @@ impl Pass {
         late.into_iter().chain(self.waiting.leftmost().map(|found| found.start)).min()
     }
 
-    /// The earliest start of a match that it has yet to release or to find.
+    /// The earliest start of a match that the pass has yet to release or to find.
     pub(super) fn earliest_start(&self, text: Text) -> Option<u64> {
         let next = self.live_starts(text).next();
         self.candidate_starts(text).chain(next).chain(self.undecided_from()).min()
@@ -300,13 +318,13 @@ impl Pass {
         has_read_its_share && self.earliest_start(text).is_none()
     }
 
-    /// The memory that grows with the text that it holds.
+    /// The memory that grows with the held text.
     pub(super) fn state_bytes(&self) -> usize {
         let reader = self.reader.as_ref().map_or(0, |reader| reader.memory_bytes());
         reader + self.searcher.state_bytes() + self.waiting.memory_bytes()
     }
 
-    /// How far it has read in the stream.
+    /// How far the pass has read in the stream.
     fn offset(&self) -> u64 {
         self.reader.as_ref().map_or(self.searched, |reader| reader.offset())
     }
@@ -336,6 +354,7 @@ impl Pass {
         &mut self,
         text: Text,
         is_searched: bool,
+        allowance: &mut Allowance,
         hits: &mut Vec<Hit>,
         decided: &mut Vec<Match>,
     ) {
@@ -348,7 +367,7 @@ impl Pass {
         let origin = match self.entry {
             Some(_) => return,
             None if is_searched => from,
-            None => self.searcher.search(folded.text, from, hits),
+            None => self.searcher.search(folded.text, from, allowance, hits),
         };
         if self.is_behind() {
             return;
@@ -382,7 +401,7 @@ impl Pass {
         let Some(reader) = self.reader.as_mut().filter(|_| is_long) else { return false };
         let Some(guess) = reader.guess_folded(text) else { return false };
         let mut attempt = self.searcher.clone();
-        attempt.search(guess, self.searched, hits);
+        attempt.search(guess, self.searched, &mut Allowance::UNLIMITED.clone(), hits);
         reader.read(text);
         if reader.is_in_place() {
             self.searcher = attempt;

@@ -1,12 +1,9 @@
-//! The options of a set, and the checks that they go with each other and with its patterns.
+//! Gathering the options and the patterns of a set, and handing them to the compiler.
 
-use super::pattern::OptionTable;
-use super::{Action, BuildError, Pattern, PatternSet, compile};
+use super::option_table::OptionTable;
+use super::{BuildError, Options, Pattern, PatternSet, compile};
 use crate::matching::{Engine, Patterns};
-use crate::stream::view::{Fold, Folds};
-
-const DEFAULT_MAX_LENGTH: usize = 64 << 10;
-const LARGEST_MAX_LENGTH: usize = 16 << 20;
+use crate::stream::view::Fold;
 
 /// The options of a [`PatternSet`].
 ///
@@ -24,53 +21,90 @@ pub struct PatternSetBuilder {
     loose: bool,
 }
 
-/// The options of a set, with `loose` spelled out.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Options {
-    pub(crate) engine: Engine,
-    pub(crate) ignore_case: bool,
-    pub(crate) whole_words: bool,
-    pub(crate) unspaced_words: bool,
-    pub(crate) normalize: bool,
-    pub(crate) fold: Folds,
-    pub(crate) wildcard: Option<char>,
-    pub(crate) max_edits: Option<u32>,
-    pub(crate) max_length: Option<usize>,
-}
-
 impl PatternSetBuilder {
     /// Chooses the algorithm. The default is [`Engine::Auto`].
+    ///
+    /// ```
+    /// use fyke::{Engine, PatternSet};
+    ///
+    /// let set = PatternSet::builder().engine(Engine::Kmp).build(["needle"])?;
+    /// assert_eq!(set.engine(), Engine::Kmp);
+    /// # Ok::<(), fyke::BuildError>(())
+    /// ```
     pub fn engine(mut self, engine: Engine) -> Self {
         self.options.engine = engine;
         self
     }
 
     /// Compares symbols under Unicode simple case folding. Offsets stay those of the original text.
+    ///
+    /// ```
+    /// let set = fyke::PatternSet::builder().ignore_case(true).build(["łódź"])?;
+    /// let mut spans = Vec::new();
+    /// set.scanner().push("ŁÓDŹ!".as_bytes(), |m| spans.push(m.start..m.end));
+    /// assert_eq!(spans, [0..7]);
+    /// # Ok::<(), fyke::BuildError>(())
+    /// ```
     pub fn ignore_case(mut self, ignore_case: bool) -> Self {
         self.options.ignore_case = ignore_case;
         self
     }
 
     /// Keeps only the matches that have no word symbol (Unicode `\w`) as a neighbour.
+    ///
+    /// ```
+    /// let set = fyke::PatternSet::builder().whole_words(true).build(["cat"])?;
+    /// let mut starts = Vec::new();
+    /// set.scanner().push(b"scatter, cat.", |m| starts.push(m.start));
+    /// assert_eq!(starts, [9]);
+    /// # Ok::<(), fyke::BuildError>(())
+    /// ```
     pub fn whole_words(mut self, whole_words: bool) -> Self {
         self.options.whole_words = whole_words;
         self
     }
 
-    /// For whole words: an edge needs no boundary if the symbol on either side of it belongs to a
-    /// script that is written without spaces (Han, kana, Thai, Lao, Khmer or Myanmar).
+    /// Relaxes [`whole_words`](Self::whole_words) for scripts that are written without spaces: Han,
+    /// kana, Thai, Lao, Khmer and Myanmar. A match may begin or end wherever the symbol on either
+    /// side belongs to one of them.
+    ///
+    /// ```
+    /// let builder = fyke::PatternSet::builder().whole_words(true).unspaced_words(true);
+    /// let mut count = 0;
+    /// builder.build(["東京"])?.scanner().push("私は東京に住む".as_bytes(), |_| count += 1);
+    /// assert_eq!(count, 1);
+    /// # Ok::<(), fyke::BuildError>(())
+    /// ```
     pub fn unspaced_words(mut self, unspaced_words: bool) -> Self {
         self.options.unspaced_words = unspaced_words;
         self
     }
 
-    /// Lets each pattern also match in its NFC and NFD spelling.
+    /// Lets each pattern also match in its composed (NFC) and decomposed (NFD) Unicode spelling.
+    ///
+    /// ```
+    /// let set = fyke::PatternSet::builder().normalize(true).build(["caf\u{E9}"])?;
+    /// let mut count = 0;
+    /// set.scanner().push("cafe\u{301}!".as_bytes(), |_| count += 1);
+    /// assert_eq!(count, 1);
+    /// # Ok::<(), fyke::BuildError>(())
+    /// ```
     pub fn normalize(mut self, normalize: bool) -> Self {
         self.options.normalize = normalize;
         self
     }
 
     /// Reads patterns and text through these foldings. Their order here does not matter.
+    ///
+    /// ```
+    /// use fyke::{Fold, PatternSet};
+    ///
+    /// let set = PatternSet::builder().fold([Fold::Punctuation, Fold::Gaps]).build(["5551234"])?;
+    /// let mut spans = Vec::new();
+    /// set.scanner().push(b"(555) 12-34 or", |m| spans.push(m.start..m.end));
+    /// assert_eq!(spans, [1..11]);
+    /// # Ok::<(), fyke::BuildError>(())
+    /// ```
     pub fn fold(mut self, foldings: impl IntoIterator<Item = Fold>) -> Self {
         self.options.fold = foldings.into_iter().collect();
         self
@@ -93,23 +127,66 @@ impl PatternSetBuilder {
         self
     }
 
+    /// Lets each literal also match as programs print it: trimmed, line by line, with the escapes
+    /// of URLs, JSON, HTML and shells, and in Base64 or hexadecimal.
+    ///
+    /// ```
+    /// let set = fyke::PatternSet::builder().encodings(true).build(["plum/7731"])?;
+    /// let mut spans = Vec::new();
+    /// set.scanner().push(br"plum%2F7731 plum\/7731 cGx1bS83NzMx", |m| spans.push(m.start..m.end));
+    /// assert_eq!(spans, [0..11, 12..22, 23..35]);
+    /// # Ok::<(), fyke::BuildError>(())
+    /// ```
+    pub fn encodings(mut self, encodings: bool) -> Self {
+        self.options.encodings = encodings;
+        self
+    }
+
     /// Names a character that, in a pattern, stands for any one symbol of the folded text.
+    ///
+    /// ```
+    /// let set = fyke::PatternSet::builder().wildcard('?').build(["gr?y"])?;
+    /// let mut starts = Vec::new();
+    /// set.scanner().push(b"grey, gray.", |m| starts.push(m.start));
+    /// assert_eq!(starts, [0, 6]);
+    /// # Ok::<(), fyke::BuildError>(())
+    /// ```
     pub fn wildcard(mut self, wildcard: impl Into<Option<char>>) -> Self {
         self.options.wildcard = wildcard.into();
         self
     }
 
     /// Matches within this many insertions, deletions or substitutions of folded symbols.
+    ///
+    /// ```
+    /// let set = fyke::PatternSet::builder().max_edits(1).build(["colour"])?;
+    /// let mut found = Vec::new();
+    /// set.scanner().push(b"a color chart", |m| found.push((m.start..m.end, m.edits)));
+    /// assert_eq!(found, [(2..7, 1)]);
+    /// # Ok::<(), fyke::BuildError>(())
+    /// ```
     pub fn max_edits(mut self, max_edits: impl Into<Option<u32>>) -> Self {
         self.options.max_edits = max_edits.into();
         self
     }
 
-    /// The most bytes that an attempt of a regex may read and stay undecided: 64 KiB by default,
-    /// and at most 16 MiB. That bounds the text that a stream holds back.
+    /// The most bytes that a regex may read from one starting point without deciding whether it
+    /// matches: 64 KiB by default, and at most 16 MiB. That bounds the text that a stream holds
+    /// back.
     ///
-    /// An attempt that reads more counts as a match, so that nothing leaks. That match is
-    /// [`overlong`](crate::Match::overlong), and spans all that the attempt goes on to read.
+    /// Text that keeps a regex undecided for longer counts as a match, so that nothing leaks. That
+    /// match is [`overlong`](crate::Match::overlong), and spans all that the regex goes on to read.
+    ///
+    /// ```
+    /// use fyke::{Pattern, PatternSet};
+    ///
+    /// let set = PatternSet::builder().max_length(8).build_patterns([Pattern::regex("<[^>]*>")])?;
+    /// let (mut scanner, mut found) = (set.scanner(), Vec::new());
+    /// scanner.push(b"<b> <never closed", |m| found.push((m.start, m.overlong)));
+    /// scanner.finish(|m| found.push((m.start, m.overlong)));
+    /// assert_eq!(found, [(0, false), (4, true)]);
+    /// # Ok::<(), fyke::BuildError>(())
+    /// ```
     pub fn max_length(mut self, max_length: impl Into<Option<usize>>) -> Self {
         self.options.max_length = max_length.into();
         self
@@ -121,6 +198,15 @@ impl PatternSetBuilder {
     ///
     /// If a pattern is empty or too short for the options, if two options exclude each other, or if
     /// the set is too large.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// let builder = fyke::PatternSet::builder().ignore_case(true);
+    /// assert_eq!(builder.build("plum\npear\n".lines())?.len(), 2);
+    /// assert!(builder.build([""]).is_err());
+    /// # Ok::<(), fyke::BuildError>(())
+    /// ```
     pub fn build<P: AsRef<[u8]>>(
         &self,
         patterns: impl IntoIterator<Item = P>,
@@ -149,16 +235,6 @@ impl PatternSetBuilder {
 }
 
 impl Options {
-    /// These options, and all that `loose` stands for.
-    pub(crate) fn loosened(self) -> Options {
-        let fold = self.fold.iter().chain(Folds::LOOSE).collect();
-        Options { ignore_case: true, unspaced_words: true, fold, ..self }
-    }
-
-    pub(crate) fn max_length(&self) -> usize {
-        self.max_length.unwrap_or(DEFAULT_MAX_LENGTH)
-    }
-
     pub(crate) fn build<'a>(
         self,
         patterns: impl IntoIterator<Item = Pattern<'a>>,
@@ -166,46 +242,6 @@ impl Options {
         let mut draft = Draft::new(self)?;
         patterns.into_iter().try_for_each(|pattern| draft.push(pattern))?;
         draft.finish()
-    }
-
-    fn check(&self) -> Result<(), BuildError> {
-        let engine = self.engine;
-        let first = |options: &[(&'static str, bool)]| options.iter().find(|o| o.1).map(|o| o.0);
-        if let Some(option) = first(&[
-            ("max_edits", self.max_edits.is_some() && engine != Engine::Auto),
-            ("wildcard", self.wildcard.is_some() && engine != Engine::Auto),
-            ("normalize", self.normalize && !engine.takes_many_patterns()),
-        ]) {
-            return Err(BuildError::WrongEngine { option, engine });
-        }
-        if !(1..=LARGEST_MAX_LENGTH).contains(&self.max_length()) {
-            return Err(BuildError::BadMaxLength { limit: LARGEST_MAX_LENGTH });
-        }
-        if self.whole_words && self.fold.contains(Fold::Gaps) {
-            return Err(BuildError::WholeWordsWithGaps);
-        }
-        match first(&[("whole_words", self.whole_words), ("normalize", self.normalize)]) {
-            Some(option) if self.max_edits.is_some() => Err(BuildError::ExcludedByEdits { option }),
-            _ => Ok(()),
-        }
-    }
-
-    fn check_pattern(&self, index: usize, pattern: &Pattern) -> Result<(), BuildError> {
-        let (has_edits, whole_words) =
-            (self.max_edits.is_some(), pattern.whole_words == Some(true));
-        let (option, excluded_by) = match pattern.action {
-            _ if pattern.text.is_empty() => return Err(BuildError::EmptyPattern { index }),
-            _ if pattern.regex.is_some() && has_edits => ("regex", "max_edits"),
-            _ if pattern.regex.is_some() && !self.engine.takes_many_patterns() => {
-                ("regex", "engine")
-            }
-            _ if pattern.regex.is_some_and(|regex| regex.verbatim) => return Ok(()),
-            _ if whole_words && self.fold.contains(Fold::Gaps) => ("whole_words", "fold=gaps"),
-            _ if whole_words && has_edits => ("whole_words", "max_edits"),
-            Some(Action::Allow) if has_edits => ("action=allow", "max_edits"),
-            _ => return Ok(()),
-        };
-        Err(BuildError::ExcludedForPattern { index, option, excluded_by })
     }
 }
 

@@ -8,9 +8,10 @@ use std::sync::Arc;
 use unicode_normalization::UnicodeNormalization;
 
 use super::compile_regexes::RegexPass;
-use super::pattern::OptionTable;
-use super::{Action, BuildError, Compiled, Fingerprint, Options, Pattern, PatternSet};
-use crate::matching::{Case, Codes, Exact, Patterns, Wildcard};
+use super::encodings;
+use super::option_table::OptionTable;
+use super::{Action, BuildError, Compiled, Fingerprint, Listing, Options, Pattern, PatternSet};
+use crate::matching::{Case, Codes, Encoded, Exact, KeyKind, Patterns, Wildcard};
 use crate::stream::engine::{Searcher, WithEdits};
 use crate::stream::pass::Plan;
 use crate::stream::view::{Fold, HasBreak, MAX_SKIPPED, View};
@@ -23,11 +24,20 @@ const MAX_INEXACT_SYMBOLS: usize = 65_536;
 
 /// The options in which the patterns of a set can differ, as far as searching goes.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Group {
+pub(super) struct PassGroup {
     view: View,
     is_regex: bool,
     whole_words: bool,
     allows: bool,
+}
+
+/// What a pass was compiled from, as far as a [patch](super::patch) has to know.
+pub(super) struct Origin {
+    /// The pass's group, and its position among the passes of that group.
+    pub(super) role: (PassGroup, usize),
+    pub(super) key_count: u32,
+    /// The pass's keys, if its engine matches them exactly and finds nothing else.
+    pub(super) keys: Option<Arc<Patterns>>,
 }
 
 struct Compiler<'a> {
@@ -35,10 +45,13 @@ struct Compiler<'a> {
     texts: &'a Arc<Patterns>,
     table: &'a OptionTable,
     plans: Vec<Arc<Plan>>,
-    /// The most folded symbols in a match, or more.
+    origins: Vec<Origin>,
+    /// An upper bound on the folded symbols in a match.
     longest_match: usize,
     /// The symbols in the folded patterns, if the set has a wildcard or edits.
     inexact_symbols: usize,
+    /// Whether a key begins or ends with a space that white space around its text could merge with.
+    has_open_ends: bool,
     memory_bytes: usize,
 }
 
@@ -53,39 +66,49 @@ pub(super) fn compile(
         texts: &texts,
         table: &table,
         plans: Vec::new(),
+        origins: Vec::new(),
         longest_match: 0,
         inexact_symbols: 0,
+        has_open_ends: false,
         memory_bytes: texts.memory_bytes() + table.memory_bytes(),
     };
+    let is_inexact = options.wildcard.is_some() || options.max_edits.is_some();
     for group in compiler.groups() {
-        match options.wildcard.is_some() || options.max_edits.is_some() {
+        let first = compiler.origins.len();
+        match is_inexact {
             _ if group.is_regex => compiler.add_regexes(group)?,
             true => compiler.add_inexact(group)?,
+            false if options.encodings => compiler.add_encoded(group)?,
             false => compiler.add_literal(group)?,
+        }
+        for (nth, origin) in compiler.origins[first..].iter_mut().enumerate() {
+            origin.role = (group, nth);
         }
     }
     let fingerprint = Fingerprint::new(&options, compiler.patterns().map(|(_, pattern)| pattern));
-    let Compiler { plans, longest_match, memory_bytes, .. } = compiler;
+    let Compiler { plans, origins, longest_match, has_open_ends, memory_bytes, .. } = compiler;
     let has_regexes = plans.iter().any(|plan| plan.is_late());
     let view = View { folds: options.fold, ..View::default() };
     // Without foldings, other spellings and cases make a match at most nine times its pattern.
-    let one_match = match options.fold.is_empty() {
+    let longest_match = match options.fold.is_empty() {
         true => (16 * texts.longest()).max(longest_match) + 64,
         false => (longest_match + 3).saturating_mul(view.widest_symbol()),
     };
-    // A match can wait behind one that an `allow` pattern or a regex has not decided. And it can be
-    // the group of a regex whose match began earlier still.
-    let in_a_row = if has_regexes { 3 } else { 1 + usize::from(table.has_action(Action::Allow)) };
     Ok(PatternSet(Arc::new(Compiled {
-        longest_replay: one_match.saturating_mul(in_a_row),
+        longest_match,
         has_regexes,
+        is_context_free: !has_regexes
+            && !has_open_ends
+            && !is_inexact
+            && !table.has_action(Action::Allow),
         has_stops: table.has_action(Action::Stop),
         longest_mask: table.longest_mask(),
-        texts,
-        table,
+        longest_id: table.longest_id(),
+        listing: Listing::Whole { texts, table },
         options,
         plans,
-        fingerprint,
+        origins,
+        fingerprint: fingerprint.into(),
         memory_bytes,
     })))
 }
@@ -96,26 +119,26 @@ impl<'a> Compiler<'a> {
         texts.keys().map(move |index| (index, table.get(index as usize, texts.get(index))))
     }
 
-    fn members(&self, group: Group) -> impl Iterator<Item = (u32, Pattern<'a>)> + use<'a> {
+    fn members(&self, group: PassGroup) -> impl Iterator<Item = (u32, Pattern<'a>)> + use<'a> {
         let options = self.options;
-        self.patterns().filter(move |(_, pattern)| Group::of(pattern, &options) == group)
+        self.patterns().filter(move |(_, pattern)| PassGroup::of(pattern, &options) == group)
     }
 
     /// The groups that have patterns. An empty set has one group, which finds nothing.
-    fn groups(&self) -> Vec<Group> {
+    fn groups(&self) -> Vec<PassGroup> {
         let mut groups = Vec::new();
-        for group in self.patterns().map(|(_, pattern)| Group::of(&pattern, &self.options)) {
+        for group in self.patterns().map(|(_, pattern)| PassGroup::of(&pattern, &self.options)) {
             if !groups.contains(&group) {
                 groups.push(group);
             }
         }
         if groups.is_empty() {
-            groups.push(Group::of(&Pattern::new(""), &self.options));
+            groups.push(PassGroup::of(&Pattern::new(""), &self.options));
         }
         groups
     }
 
-    fn add_regexes(&mut self, group: Group) -> Result<(), BuildError> {
+    fn add_regexes(&mut self, group: PassGroup) -> Result<(), BuildError> {
         let (mut pass, mut indices) =
             (RegexPass::new(group.view, self.options.max_length()), Vec::new());
         for (index, pattern) in self.members(group) {
@@ -137,10 +160,11 @@ impl<'a> Compiler<'a> {
         Ok(())
     }
 
-    fn add_literal(&mut self, group: Group) -> Result<(), BuildError> {
+    fn add_literal(&mut self, group: PassGroup) -> Result<(), BuildError> {
         let view = group.view;
+        let Options { normalize, encodings, .. } = self.options;
         let is_whole_set = || self.members(group).count() == self.texts.len();
-        if view.changes_nothing() && !self.options.normalize && is_whole_set() {
+        if view.changes_nothing() && !normalize && !encodings && is_whole_set() {
             return self.add_exact(group, view, Arc::clone(self.texts), None);
         }
         let (mut keys, mut ragged) = (LiteralKeys::default(), LiteralKeys::default());
@@ -149,16 +173,19 @@ impl<'a> Compiler<'a> {
             for spelling in self.spellings(text) {
                 let mut key = Vec::with_capacity(spelling.len());
                 self.fold(view, index, &spelling, |image| key.extend(image.unwrap_or_default()))?;
-                if !folded.contains(&key) {
-                    keys.push(index, &key)?;
-                    folded.push(key);
-                }
-                // A view compares whole symbols. Such a pattern can also begin or end inside a
-                // character, and ignoring case must not lose that occurrence.
+                folded.push(key);
+                // A view compares whole symbols, so it would miss a pattern that begins or ends
+                // inside a character. Such a pattern is also searched for byte by byte.
                 if view.ignore_case && view.folds.is_empty() && is_ragged(&spelling) {
                     ragged.push(index, &spelling)?;
                 }
             }
+            if encodings {
+                folded.extend(self.values(text).filter_map(|value| view.fold_bytes(&value)));
+            }
+            encodings::distinct(folded.into_iter())
+                .iter()
+                .try_for_each(|key| keys.push(index, key))?;
         }
         self.add_keys(group, view, keys)?;
         match ragged.indices.is_empty() {
@@ -167,7 +194,60 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    fn add_keys(&mut self, group: Group, view: View, keys: LiteralKeys) -> Result<(), BuildError> {
+    /// Programs encode a secret as it is, and inside any other text. So the pass for its encodings
+    /// takes no notice of whole words, and of no folding but `escapes`. If the group asks for more,
+    /// a second pass finds the secret that is not encoded.
+    fn add_encoded(&mut self, group: PassGroup) -> Result<(), BuildError> {
+        let view = View { folds: group.view.folds.only(Fold::Escapes), ..View::default() };
+        let needs_second_pass = group.view != view || group.whole_words;
+        let text_kind = if needs_second_pass { KeyKind::Escaped } else { KeyKind::Text };
+        let case = if group.view.ignore_case { Case::AsciiBlind } else { Case::Sensitive };
+        let (mut keys, mut kinds) = (LiteralKeys::default(), Vec::new());
+        for (index, Pattern { text, .. }) in self.members(group) {
+            self.fold(view, index, text, |_| {})?;
+            let values: Vec<_> = self.values(text).collect();
+            let digits: Vec<_> = values.iter().flat_map(|value| encodings::digits(value)).collect();
+            // An escape may stand for a byte that the view would have changed or skipped.
+            let texts = values
+                .into_iter()
+                .flat_map(|value| view.fold_bytes(&value).into_iter().chain([value]));
+            for (forms, kind) in [(texts.collect(), text_kind), (digits, KeyKind::Digits)] {
+                let cased = |form: Vec<u8>| form.into_iter().map(|byte| case.fold(byte)).collect();
+                for key in encodings::distinct(forms.into_iter().map(cased)) {
+                    work::steps(key.len());
+                    keys.push(index, &key)?;
+                    kinds.push(kind);
+                }
+            }
+        }
+        let LiteralKeys { mut list, indices } = keys;
+        list.shrink_to_fit();
+        self.memory_bytes += list.memory_bytes();
+        self.longest_match = self.longest_match.max((list.longest() + 1) * Encoded::WIDEST_BYTE);
+        let is_ragged = view.changes_nothing() && list.iter().any(is_ragged);
+        let engine = Encoded::new(self.options.engine, &Arc::new(list), kinds, case);
+        let engine = Box::new(engine.map_err(BuildError::too_large)?);
+        self.add_plan(
+            PassGroup { whole_words: false, ..group },
+            view,
+            engine,
+            Some(indices),
+            is_ragged,
+        );
+        if needs_second_pass { self.add_literal(group) } else { Ok(()) }
+    }
+
+    /// The [values](encodings::values) of each spelling of `secret`.
+    fn values(&self, secret: &[u8]) -> impl Iterator<Item = Vec<u8>> + use<> {
+        self.spellings(secret).into_iter().flat_map(|spelling| encodings::values(&spelling))
+    }
+
+    fn add_keys(
+        &mut self,
+        group: PassGroup,
+        view: View,
+        keys: LiteralKeys,
+    ) -> Result<(), BuildError> {
         let LiteralKeys { mut list, indices } = keys;
         list.shrink_to_fit();
         self.memory_bytes += list.memory_bytes();
@@ -176,22 +256,26 @@ impl<'a> Compiler<'a> {
 
     fn add_exact(
         &mut self,
-        group: Group,
+        group: PassGroup,
         view: View,
         keys: Arc<Patterns>,
         indices: Option<Vec<u32>>,
     ) -> Result<(), BuildError> {
-        // Only a text that is read in place has capitals left.
+        // With foldings, the view has lowered the case already. Without them the text is read in
+        // place, so the engine must ignore ASCII case.
         let is_blind = view.ignore_case && view.folds.is_empty();
         let case = if is_blind { Case::AsciiBlind } else { Case::Sensitive };
         let exact = Exact::new(self.options.engine, &keys, case).map_err(BuildError::too_large)?;
         self.longest_match = self.longest_match.max(keys.longest());
+        let has_open_end = |key: &[u8]| key.starts_with(b" ") || key.ends_with(b" ");
+        self.has_open_ends |= view.folds.contains(Fold::Spaces) && keys.iter().any(has_open_end);
         let is_ragged = view.changes_nothing() && keys.iter().any(is_ragged);
         self.add_plan(group, view, Box::new(exact), indices, is_ragged);
+        self.origins.last_mut().expect("the pass has just been added").keys = Some(keys);
         Ok(())
     }
 
-    fn add_inexact(&mut self, group: Group) -> Result<(), BuildError> {
+    fn add_inexact(&mut self, group: PassGroup) -> Result<(), BuildError> {
         let literals = self.patterns().filter(|(_, pattern)| pattern.regex.is_none());
         let count = literals.map(|(_, pattern)| Unit::Char.measure(pattern.text)).sum();
         check_symbols(count)?;
@@ -219,8 +303,8 @@ impl<'a> Compiler<'a> {
         }
         check_symbols(self.inexact_symbols)?;
         let searcher: Box<dyn Searcher> = match self.options.max_edits {
-            Some(edits) => Box::new(WithEdits::new(keys, edits)),
-            None => Box::new(Wildcard::new(&keys)),
+            Some(edits) => Box::new(WithEdits::new(keys, edits).map_err(BuildError::too_large)?),
+            None => Box::new(Wildcard::new(keys).map_err(BuildError::too_large)?),
         };
         self.add_plan(group, view, searcher, Some(indices), false);
         Ok(())
@@ -228,12 +312,14 @@ impl<'a> Compiler<'a> {
 
     fn add_plan(
         &mut self,
-        Group { whole_words, allows, .. }: Group,
+        group @ PassGroup { whole_words, allows, .. }: PassGroup,
         view: View,
         searcher: Box<dyn Searcher>,
         indices: Option<Vec<u32>>,
         is_ragged: bool,
     ) {
+        let key_count = indices.as_ref().map_or(self.texts.len(), Vec::len) as u32;
+        self.origins.push(Origin { role: (group, 0), key_count, keys: None });
         let is_identity = |indices: &Vec<u32>| (0..).zip(indices).all(|(key, &index)| key == index);
         let indices = indices.filter(|indices| !is_identity(indices)).map(Vec::into_boxed_slice);
         self.memory_bytes += searcher.memory_bytes() + indices.as_deref().map_or(0, size_of_val);
@@ -289,17 +375,17 @@ impl<'a> Compiler<'a> {
     }
 }
 
-impl Group {
-    fn of(pattern: &Pattern, options: &Options) -> Group {
+impl PassGroup {
+    fn of(pattern: &Pattern, options: &Options) -> PassGroup {
         let (is_regex, is_verbatim) =
             (pattern.regex.is_some(), pattern.regex.is_some_and(|one| one.verbatim));
         let folds = match is_verbatim {
-            true => options.fold.iter().filter(|&fold| fold == Fold::Escapes).collect(),
+            true => options.fold.only(Fold::Escapes),
             false => options.fold,
         };
         // A regex ignores case by a flag of its own, so that its classes do too.
         let ignore_case = !is_regex && pattern.ignore_case.unwrap_or(options.ignore_case);
-        Group {
+        PassGroup {
             view: View { folds, ignore_case, replaces_strays: is_regex && !folds.is_empty() },
             is_regex,
             whole_words: pattern.whole_words.unwrap_or(options.whole_words && !is_verbatim),
@@ -329,7 +415,7 @@ fn check_symbols(count: usize) -> Result<(), BuildError> {
     }
 }
 
-/// Whether an occurrence of `pattern` can begin or end inside a character.
-fn is_ragged(pattern: &[u8]) -> bool {
+/// Whether `pattern` is *ragged*: an occurrence of it can begin or end inside a character.
+pub(super) fn is_ragged(pattern: &[u8]) -> bool {
     symbols::is_continuation(pattern[0]) || symbols::unfinished(pattern) > 0
 }

@@ -1,4 +1,4 @@
-//! From the regexes of one pass to its engine.
+//! Compiling the regexes of one pass, with their options, into its engine.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -18,7 +18,8 @@ const DEFAULT_WITHIN: usize = 256;
 const MAX_WITHIN: usize = 64 << 10;
 const MAX_KEYWORD_BYTES: usize = 256;
 
-/// The memory for the exceptions of one regex, for those of a pass, and for the lazy DFA of each.
+/// Memory limits for `except` regexes: for those of one pattern, for those of a whole pass, and for
+/// the cache of each lazy DFA.
 const EXCEPTION_BYTES: usize = 4 << 20;
 const ALL_EXCEPTIONS_BYTES: usize = 32 << 20;
 const EXCEPTION_CACHE_BYTES: usize = 128 << 10;
@@ -82,7 +83,7 @@ impl<'a> RegexPass<'a> {
         Ok(())
     }
 
-    /// `allows` tells whether these are `allow` patterns.
+    /// Builds the engine. `allows` says whether the regexes are `allow` patterns.
     pub(super) fn finish(self, allows: bool) -> Result<Regexes, BuildError> {
         let rules = Rules::new(self.nfa, self.rules, self.max_length, !allows);
         rules.map(Regexes::new).map_err(BuildError::too_large)
@@ -155,7 +156,7 @@ impl<'a> RegexPass<'a> {
 /// The most memory that compiling the regexes among `patterns` takes, judged by their sources.
 #[cfg(feature = "server")]
 pub(crate) fn regex_peak<'a>(patterns: impl Iterator<Item = super::Pattern<'a>>) -> usize {
-    /// The ranges in the largest class, which the parser keeps for each mention.
+    /// An upper bound on the ranges in a character class. The parser keeps a copy for each mention.
     const CLASS: usize = 1_000;
     const PER_STATE: usize = 48;
     const PER_KEYWORD_BYTE: usize = 256;

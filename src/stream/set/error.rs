@@ -1,8 +1,15 @@
-//! The patterns and options that do not make a set.
+//! Why patterns and options may fail to compile.
 
 use crate::matching::{Engine, TooLarge};
 
 /// Why patterns could not be compiled. No message quotes a pattern, since it may be a secret.
+///
+/// ```
+/// use fyke::{BuildError, PatternSet};
+///
+/// let error = PatternSet::new(["plum", ""]).unwrap_err();
+/// assert!(matches!(error, BuildError::EmptyPattern { index: 1 }));
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum BuildError {
@@ -62,6 +69,7 @@ pub enum BuildError {
         "pattern {index} has only symbols that `fold` skips, so it could never match: \
          remove it, or leave out that folding"
     )]
+    #[non_exhaustive]
     FoldsToNothing {
         /// Its position in the list.
         index: usize,
@@ -71,6 +79,7 @@ pub enum BuildError {
         "pattern {index} has over {limit} bytes in a row that `fold` skips, so it could not match \
          itself: shorten that run"
     )]
+    #[non_exhaustive]
     SkipsTooMuch {
         /// Its position in the list.
         index: usize,
@@ -83,11 +92,15 @@ pub enum BuildError {
          or leave out `whole_words`"
     )]
     WholeWordsWithGaps,
+    /// The set asks for the encodings of patterns whose bytes are not all known.
+    #[error("`encodings` cannot be combined with `wildcard`: leave one of them out")]
+    WildcardWithEncodings,
     /// An option of one pattern does not go with an option of its set.
     #[error(
         "pattern {index} has `{option}`, which cannot be combined with the set's `{excluded_by}`: \
          leave one of them out, or move the pattern to another set"
     )]
+    #[non_exhaustive]
     ExcludedForPattern {
         /// Its position in the list.
         index: usize,
@@ -101,6 +114,7 @@ pub enum BuildError {
         "pattern {index}, in `{field}`{}: {cause}",
         place.map(|place| format!(" at byte {place}")).unwrap_or_default()
     )]
+    #[non_exhaustive]
     BadRegex {
         /// Its position in the list.
         index: usize,
@@ -113,6 +127,7 @@ pub enum BuildError {
     },
     /// `max_length` is zero or too large.
     #[error("`max_length` must be from 1 to {limit} bytes: change it, or leave it out")]
+    #[non_exhaustive]
     BadMaxLength {
         /// The largest that it may be.
         limit: usize,

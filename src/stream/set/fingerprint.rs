@@ -5,11 +5,12 @@
 
 use xxhash_rust::xxh3::Xxh3Default;
 
-use super::{Action, Check, Group, Options, Pattern, RegexOptions};
-use crate::stream::{MaskStyle, Mode, Select, StreamOptions};
+use super::{Action, Group, Options, Pattern, RegexOptions};
+use crate::stream::{Check, MaskStyle, Mode, Select, StreamOptions};
 use crate::symbols::Unit;
 
-/// What a token knows of a set. It can be computed without compiling the set.
+/// A hash of a set's patterns and options, by which a token identifies the set. It can be computed
+/// without compiling the set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Fingerprint {
     patterns: u64,
@@ -32,6 +33,9 @@ impl Fingerprint {
         if options.unspaced_words {
             add_option(&mut hash, "unspaced_words", "true");
         }
+        if options.encodings {
+            add_option(&mut hash, "encodings", "true");
+        }
         if let Some(max_length) = options.max_length {
             add_option(&mut hash, "max_length", &max_length.to_string());
         }
@@ -52,8 +56,8 @@ impl Fingerprint {
         Fingerprint { patterns: hash.digest(), ids: ids.digest() }
     }
 
-    /// One that stands for a set by a `name` that no other set has, and so tells nothing of its
-    /// patterns. Whoever sees a fingerprint of the patterns can test guesses of them against it.
+    /// A fingerprint made from a unique `name` instead of the patterns. Secret sets use it, since
+    /// anyone who sees a hash of the patterns can test guesses against it.
     #[cfg(feature = "server")]
     pub(crate) fn of_name(name: &str) -> Fingerprint {
         let mut hash = Xxh3Default::new();
@@ -61,7 +65,7 @@ impl Fingerprint {
         Fingerprint { patterns: hash.digest(), ids: 0 }
     }
 
-    /// The number in the tokens of a stream with these `options`.
+    /// The hash that goes into the tokens of a stream with this set and these `options`.
     pub(in crate::stream) fn of_stream(self, options: &StreamOptions) -> u64 {
         let mode = match options.mode {
             Mode::Matches => b'm',
@@ -120,7 +124,8 @@ fn add_bytes(hash: &mut Xxh3Default, bytes: &[u8]) {
     hash.update(bytes);
 }
 
-/// It begins with bytes that are neither the length of a pattern nor a part of a mask.
+/// Hashes a named option. The four bytes 0xFF before it can be neither a pattern's length nor part
+/// of a mask, so different inputs never give the same bytes.
 fn add_option(hash: &mut Xxh3Default, name: &str, value: &str) {
     hash.update(&[0xFF; 4]);
     add_bytes(hash, name.as_bytes());

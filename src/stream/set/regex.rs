@@ -1,5 +1,7 @@
 //! The options of a regular expression.
 
+use crate::stream::Check;
+
 /// What a regex's matches must satisfy, and which part of each is its occurrence.
 ///
 /// ```
@@ -20,25 +22,39 @@
 pub struct RegexOptions {
     /// The group whose span is the occurrence. A match in which it is empty or absent gives none.
     pub group: Option<Group>,
-    /// A checksum that the span must pass.
+    /// A checksum that the occurrence must pass.
     pub check: Option<Check>,
-    /// The span's Shannon entropy, in bits for each symbol, must be above this.
+    /// The occurrence's Shannon entropy, in bits for each symbol, must be above this.
     pub min_entropy: Option<f64>,
-    /// Regexes. The span is dropped if one of them matches in it.
+    /// Further regexes. The occurrence is dropped if one of them matches inside it.
     pub except: Vec<String>,
-    /// The same, for the whole match and not only the group.
+    /// Like [`except`](Self::except), but tested on the whole match and not only on the group.
     pub except_in_match: Vec<String>,
     /// If there are any, one of these words, in any ASCII case, must start in the match or at most
     /// [`within`](Self::within) bytes before it.
     pub keywords: Vec<String>,
-    /// 256 by default, and at most 65,536.
+    /// How many bytes before the match a keyword may start: 256 by default, and at most 65,536.
     pub within: Option<usize>,
-    /// Takes nothing from the options of its set but [`Fold::Escapes`](crate::Fold::Escapes). That
-    /// suits a rule that was written for text as it is, as those of a pack are.
+    /// Makes the regex ignore its set's case, word and folding options, except
+    /// [`Fold::Escapes`](crate::Fold::Escapes). That suits a rule that was written for unfolded
+    /// text, as those of a pack are.
     pub verbatim: bool,
 }
 
-/// A group of a regex. It must not lie inside a repeat.
+/// A capture group of a regex, for [`RegexOptions::group`]. It must not lie inside a repeat.
+///
+/// ```
+/// use fyke::{Group, Pattern, PatternSet, RegexOptions};
+///
+/// let mut options = RegexOptions::default();
+/// options.group = Some(Group::Number(1));
+/// let pin = Pattern::regex(r"pin=(\d+)").with_regex_options(&options);
+/// let set = PatternSet::builder().build_patterns([pin])?;
+/// let mut spans = Vec::new();
+/// set.scanner().push(b"pin=2718;", |m| spans.push(m.start..m.end));
+/// assert_eq!(spans, [4..8]);
+/// # Ok::<(), fyke::BuildError>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Group {
@@ -48,16 +64,6 @@ pub enum Group {
     Name(String),
     /// The first group outside any repeat that is not empty, or else the whole match.
     FirstNonEmpty,
-}
-
-/// A checksum. Spaces and hyphens in the span are left out of it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Check {
-    /// That of payment cards (ISO/IEC 7812).
-    Luhn,
-    /// That of bank accounts (ISO 13616).
-    Iban,
 }
 
 impl RegexOptions {
@@ -71,33 +77,4 @@ impl RegexOptions {
         within: None,
         verbatim: false,
     };
-}
-
-impl Check {
-    pub(in crate::stream) fn holds_for(self, span: &str) -> bool {
-        let radix = if self == Check::Luhn { 10 } else { 36 };
-        let written =
-            span.chars().filter(|&one| one != '-' && !crate::unicode::is_white_space(one));
-        let Some(mut digits) = written.map(|one| one.to_digit(radix)).collect::<Option<Vec<_>>>()
-        else {
-            return false;
-        };
-        match (self, &digits[..]) {
-            (Check::Luhn, [_, _, ..]) => {
-                let weigh = |(place, digit): (usize, &u32)| match (place % 2, 2 * digit) {
-                    (0, _) => u64::from(*digit),
-                    (_, doubled) => u64::from(doubled / 10 + doubled % 10),
-                };
-                digits.iter().rev().enumerate().map(weigh).sum::<u64>() % 10 == 0
-            }
-            // Two letters for the country and two check digits, which count as if they came last.
-            (Check::Iban, [10..36, 10..36, 0..10, 0..10, _, ..]) => {
-                digits.rotate_left(4);
-                let append =
-                    |rest: u32, digit: u32| (rest * if digit < 10 { 10 } else { 100 } + digit) % 97;
-                digits.into_iter().fold(0, append) == 1
-            }
-            _ => false,
-        }
-    }
 }

@@ -12,10 +12,11 @@ use crate::unicode;
 /// The most bytes in a regex. The parser needs up to 3 KB for each.
 pub(crate) const MAX_REGEX_BYTES: usize = 16 << 10;
 
-/// A class is taken to survive folding if it has more members than this.
+/// A class with this many characters or more is assumed to match some folded text, without
+/// checking.
 const MEMBERS_TRIED: usize = 4096;
 
-/// What is wrong with a regex. It quotes nothing of it.
+/// What is wrong with a regex. It never quotes the regex, which may be secret.
 pub(super) struct Fault {
     /// The byte offset in the regex, if the fault has one place.
     pub(super) place: Option<usize>,
@@ -56,7 +57,7 @@ pub(super) fn parse_rule(
     if !view.folds.is_empty() {
         let looks = regex.properties().look_set();
         let needs_lines = looks.contains_anchor_line() && view.fold_text("\n") != "\n";
-        Folder { source, view, needs_lines }.fold(&mut ast, false, &mut None)?;
+        LiteralFolder { source, view, needs_lines }.fold(&mut ast, false, &mut None)?;
         regex = translate(source, &ast, ignore_case)?;
     }
     if regex.properties().minimum_len() == Some(0) {
@@ -134,15 +135,16 @@ fn bounds(kind: &RepetitionKind) -> (u32, Option<u32>) {
     }
 }
 
-/// Reads the literal characters of a regex through a view. Its classes stay as they are.
-struct Folder<'a> {
+/// Rewrites the literal characters of a regex to what a view folds them to. Its classes stay as
+/// they are.
+struct LiteralFolder<'a> {
     source: &'a str,
     view: View,
     /// Whether the regex looks for the edges of lines, which the view removes.
     needs_lines: bool,
 }
 
-impl Folder<'_> {
+impl LiteralFolder<'_> {
     /// `is_optional` says whether a match can do without `ast`. `previous` is the literal character
     /// just before it, if there is one.
     fn fold(
@@ -195,8 +197,9 @@ impl Folder<'_> {
         if is_removed { Err(self.removed(ast.span())) } else { Ok(()) }
     }
 
-    /// What `character` is read as after `before`, and whether that loses it altogether. Nothing
-    /// for a line end or a tab that is read as a space, since the regex surely tells them apart.
+    /// What the view folds `character` to when it follows `before`, and whether the view skips it
+    /// altogether. Returns `None` for a line end or a tab that is folded to a space, since a regex
+    /// that names one means to tell it from a space.
     fn image(&self, character: char, before: Option<char>) -> Option<(String, bool)> {
         let alone = self.view.fold_text(&character.to_string());
         if character.is_ascii_control() && alone == " " {
@@ -208,8 +211,8 @@ impl Folder<'_> {
         Some((image, alone.is_empty() && !unicode::is_mark(character)))
     }
 
-    /// False only if `ast` matches single characters, of which the view leaves none `count` times
-    /// in a row.
+    /// Whether `ast` can match `count` times in a row in folded text. If in doubt this is true: it
+    /// is false only for single characters, when folding changes such a run of each.
     fn can_occur(&self, ast: &Ast, count: usize) -> bool {
         let members: Vec<char> = match translate(self.source, ast, false).map(Hir::into_kind) {
             Ok(HirKind::Class(Class::Unicode(class))) => class

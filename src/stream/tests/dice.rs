@@ -1,4 +1,4 @@
-//! Random sets, options, texts and cuttings, from a seed.
+//! The *dice*: random sets, options, texts and cuttings, from a seed.
 
 use fastrand::Rng;
 
@@ -83,7 +83,7 @@ const REGEX_ALPHABETS: &[Alphabet] = &[
 
 pub(super) struct Dice {
     pub(super) rng: Rng,
-    alphabet: Alphabet,
+    pub(super) alphabet: Alphabet,
     has_regexes: bool,
 }
 
@@ -134,7 +134,9 @@ impl Dice {
     pub(super) fn setting(&mut self) -> (Set, PatternSet, StreamOptions) {
         loop {
             let (set, options) = (self.set(), self.options());
-            if let Some(built) = set.build().filter(|built| options.check(built).is_ok()) {
+            if let Some(built) =
+                set.build().filter(|built| options.check(built.has_edits()).is_ok())
+            {
                 return (set, built, options);
             }
         }
@@ -149,7 +151,7 @@ impl Dice {
         pieces
     }
 
-    fn set(&mut self) -> Set {
+    pub(super) fn set(&mut self) -> Set {
         let engine = if self.rng.u8(..4) == 0 { self.pick(Engine::ALL) } else { Engine::Auto };
         let count = if engine.takes_many_patterns() { self.rng.usize(..6) } else { 1 };
         let has_own_options = self.rng.bool();
@@ -264,7 +266,7 @@ impl Dice {
         options
     }
 
-    fn options(&mut self) -> StreamOptions {
+    pub(super) fn options(&mut self) -> StreamOptions {
         use Mode::{Count, Matches, Redact, Stop, Symbols};
         StreamOptions {
             mode: self.pick(&[Matches, Matches, Symbols, Count, Redact, Redact, Redact, Stop]),

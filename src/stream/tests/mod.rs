@@ -2,10 +2,14 @@
 
 mod cases;
 mod dice;
+mod encodings;
 mod folding;
+#[cfg(feature = "server")]
+pub(crate) mod fuzz;
 mod naive;
-mod naive_fold;
+pub(crate) mod naive_fold;
 mod naive_regex;
+mod patches;
 mod properties;
 mod regexes;
 mod rules;

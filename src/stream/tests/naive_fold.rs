@@ -11,15 +11,15 @@ const MAX_SKIPPED: usize = 1024;
 
 /// One symbol of a folded text.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Item {
-    pub(super) symbol: Symbol,
+pub(crate) struct Item {
+    pub(crate) symbol: Symbol,
     /// The bytes of the symbol that it came from, with the accents that were skipped after that.
-    pub(super) start: usize,
-    pub(super) end: usize,
+    pub(crate) start: usize,
+    pub(crate) end: usize,
 }
 
 /// The folded texts between the breaks of `text`. A `wildcard` passes every folding.
-pub(super) fn fold(text: &[u8], folds: &[Fold], wildcard: Option<char>) -> Vec<Vec<Item>> {
+pub(crate) fn fold(text: &[u8], folds: &[Fold], wildcard: Option<char>) -> Vec<Vec<Item>> {
     let (mut items, mut start) = (Vec::new(), 0);
     for symbol in symbols(text) {
         items.push(Item { symbol, start, end: start + symbol.width() });

@@ -38,9 +38,10 @@ pub(super) fn places(set: &Set, rule: &Rule, options: &RegexOptions, text: &[u8]
             Symbol::Stray(_) if !set.folds.is_empty() => 3,
             _ => symbol.width(),
         };
-        let distance = |Range { start, end }| -> usize {
-            items[owners[start]..owners[end]].iter().map(|item| width(item.symbol)).sum()
-        };
+        let mut offsets = vec![0];
+        items.iter().for_each(|item| offsets.push(offsets[offsets.len() - 1] + width(item.symbol)));
+        let distance = |Range { start, end }| offsets[owners[end]] - offsets[owners[start]];
+        let small = folded.to_ascii_lowercase();
         for groups in regex.captures_iter(&folded) {
             let whole = groups.get_match();
             let span = match &options.group {
@@ -59,13 +60,8 @@ pub(super) fn places(set: &Set, rule: &Rule, options: &RegexOptions, text: &[u8]
             };
             let has_keyword = |word: &String| {
                 let word = fold_text(word, &set.folds).to_ascii_lowercase();
-                let starts_here =
-                    |&at: &usize| folded[at..].to_ascii_lowercase().starts_with(&word);
-                folded
-                    .char_indices()
-                    .map(|(at, _)| at)
-                    .filter(|&at| is_near(at))
-                    .any(|at| starts_here(&at))
+                let before = (0..whole.end()).rev().take_while(|&at| is_near(at));
+                before.into_iter().any(|at| small.as_bytes()[at..].starts_with(word.as_bytes()))
             };
             // A span that begins or ends inside an image takes all of it.
             let (first, last) = (items[owners[span.start()]], items[owners[span.end() - 1]]);

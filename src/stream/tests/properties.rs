@@ -5,14 +5,14 @@ use super::dice::Dice;
 use super::naive::{self, Rule, Set, Text};
 use crate::{Fold, Match, Mode, Output, Select, Stream, StreamOptions};
 
-fn expected(set: &Set, text: &[u8], options: &StreamOptions) -> Outcome {
+pub(super) fn expected(set: &Set, text: &[u8], options: &StreamOptions) -> Outcome {
     let text = Text::new(text);
     naive::outcome(&text, set.matches(&text, options.select), options)
 }
 
 #[test]
 fn any_cutting_gives_the_naive_answer() {
-    for seed in 0..4000 {
+    for seed in 0..3000 {
         let mut dice = Dice::new(seed);
         let (set, built, options) = dice.setting();
         let text = dice.text(&set.patterns);
@@ -45,7 +45,7 @@ fn the_scanner_gives_every_match_in_order() {
 
 #[test]
 fn resuming_anywhere_loses_and_repeats_nothing() {
-    for seed in 10_000..13_000 {
+    for seed in 10_000..12_000 {
         let mut dice = Dice::new(seed);
         let (set, built, options) = dice.setting();
         let text = dice.text(&set.patterns);

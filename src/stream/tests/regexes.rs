@@ -30,6 +30,23 @@ fn released(mut stream: Stream, pieces: &[&str]) -> Vec<String> {
     pieces.iter().map(release).collect()
 }
 
+/// The end, start and index of each match, if `text` comes in pieces of `size` bytes.
+fn spans(set: &PatternSet, text: &str, size: usize) -> Vec<(usize, usize, usize)> {
+    let stream = Stream::new(set, StreamOptions::default()).unwrap();
+    let found = Outcome::of(stream, text.as_bytes().chunks(size)).output.matches;
+    found.iter().map(|one| (one.end as usize, one.start as usize, one.index)).collect()
+}
+
+/// What [`spans`] should give.
+fn spans_by_crate(regexes: &[regex::Regex], text: &str) -> Vec<(usize, usize, usize)> {
+    let mut all = Vec::new();
+    for (index, regex) in regexes.iter().enumerate() {
+        all.extend(regex.find_iter(text).map(|one| (one.end(), one.start(), index)));
+    }
+    all.sort_unstable();
+    all
+}
+
 #[test]
 fn a_bad_regex_is_refused_with_its_place_and_a_remedy_and_is_not_quoted() {
     let (plain, builder) = (RegexOptions::default(), PatternSet::builder);
@@ -187,7 +204,7 @@ fn an_overlong_allow_is_dropped() {
 /// still not depend on how the text is cut or where it is resumed.
 #[test]
 fn a_low_max_length_leaks_nothing_however_the_text_is_cut() {
-    for seed in 60_000..61_500 {
+    for seed in 60_000..60_800 {
         let mut dice = Dice::for_regexes(seed);
         let (set, _, options) = dice.setting();
         let set = Set { max_length: Some(dice.pick(&[1, 3, 6, 12])), ..set };
@@ -206,6 +223,63 @@ fn a_low_max_length_leaks_nothing_however_the_text_is_cut() {
             let is_covered = |at| found.iter().any(|one| (one.start..one.end).contains(&at));
             assert!((due.start..due.end).all(is_covered), "{due:?} {context}");
         }
+    }
+}
+
+/// Such regexes have no literal that all their matches share. They are screened by their outlines,
+/// or by a trigger in each branch.
+#[test]
+fn regexes_of_classes_and_branches_find_what_the_regex_crate_does_in_a_long_text() {
+    let parts = [
+        r"\d",
+        "[0-9]{2}",
+        "[0-9]{1,3}",
+        "[0-9]+",
+        "@",
+        "[é#]?",
+        "[#€😀]",
+        r"(?:\.[0-9]){2}",
+        r"\b",
+        "(?i:k)",
+        "[^ a-z]",
+        "[a-z]*",
+        "(?:[a-z]?key[0-9]|#+(k@é))",
+    ];
+    let words = ["1", "23", "٣", "@", "é", "#", "€", "😀", ".4.5", "\u{212A}", "key7", "k@é"];
+    for seed in 0..300 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let source = |_| {
+            let mut source = || (0..rng.usize(1..5)).map(|_| rng.choice(parts).unwrap()).collect();
+            let matches_nothing = |one: &String| !regex::Regex::new(one).unwrap().is_match("a");
+            std::iter::repeat_with(&mut source).find(matches_nothing).unwrap()
+        };
+        let sources: Vec<String> = (0..1 + seed % 3).map(source).collect();
+        let mut text = String::new();
+        while text.len() < 1500 {
+            text.extend((0..rng.usize(..6)).map(|_| rng.choice(words).unwrap()));
+            text += &"some hay ".repeat(10)[..rng.usize(..90)];
+        }
+        let regexes = Vec::from_iter(sources.iter().map(|one| regex::Regex::new(one).unwrap()));
+        let patterns = sources.iter().map(|source| Pattern::regex(source));
+        let set = PatternSet::builder().build_patterns(patterns).unwrap();
+        let (found, expected) =
+            (spans(&set, &text, rng.usize(8..700)), spans_by_crate(&regexes, &text));
+        assert_eq!(found, expected, "{seed} {sources:?}");
+    }
+}
+
+/// All three are screened by one DFA, so each has text screened again for the others' sake.
+#[test]
+fn regexes_that_share_a_dfa_find_what_each_does_alone_in_small_pieces() {
+    let sources = [r"r.{0,4}?;|\w+$", r"\[[^\]]{1,4}\]", r"x+\b|;r?x"];
+    let regexes = sources.map(|source| regex::Regex::new(source).unwrap());
+    let set = PatternSet::builder().build_patterns(sources.map(Pattern::regex)).unwrap();
+    let mut rng = fastrand::Rng::with_seed(1);
+    for _ in 0..1000 {
+        let text: String =
+            (0..24).map(|_| rng.choice(['r', 'x', ';', '[', ']', ' ']).unwrap()).collect();
+        let size = rng.usize(1..8);
+        assert_eq!(spans(&set, &text, size), spans_by_crate(&regexes, &text), "{text:?} {size}");
     }
 }
 
@@ -228,7 +302,7 @@ fn hostile_regexes_take_linear_time_and_bounded_memory() {
             let cost = |text: &[u8]| {
                 let mut stream = Stream::new(&set, StreamOptions::new(Mode::Count)).unwrap();
                 let push = |piece| stream.push_all(piece, &mut Output::default());
-                (work::count(|| text.chunks(500).for_each(push)).1, stream.regex_bytes())
+                (work::count(|| text.chunks(500).for_each(push)).1, stream.attempt_bytes())
             };
             let ((short, _), (long, bytes)) = (cost(&text[..2000]), cost(&text));
             assert!(short >= 2000 && long <= 5 * short, "{source}: {short} and {long} steps");

@@ -8,7 +8,8 @@
 //!
 //! As in a terminal, each character is judged as it comes, and `ESC` always begins a new sequence.
 //! A sequence that was cut off must not hide the text after it from a search for secrets. So it
-//! ends before a character that cannot belong to it, before a line end, and at a limit on its length.
+//! ends before a character that cannot belong to it, before a line end, and at a limit on its
+//! length.
 
 use super::Folding;
 

@@ -31,9 +31,17 @@ macro_rules! foldings {
 
         impl Fold {
             /// Every folding, in the order in which they apply.
+            ///
+            /// ```
+            /// assert!(fyke::Fold::ALL.contains(&fyke::Fold::Accents));
+            /// ```
             pub const ALL: &[Fold] = &[$(Fold::$variant,)*];
 
             /// Its name in a query, in JSON and on the command line.
+            ///
+            /// ```
+            /// assert_eq!(fyke::Fold::Accents.name(), "accents");
+            /// ```
             pub fn name(self) -> &'static str {
                 match self {
                     $(Fold::$variant => $name,)*
@@ -65,7 +73,12 @@ foldings! {
     Gaps = "gaps", gaps::Gaps;
 }
 
-/// A name that no [`Fold`] has.
+/// The error from parsing a name that no [`Fold`] has.
+///
+/// ```
+/// let error = "case".parse::<fyke::Fold>().unwrap_err();
+/// assert!(error.to_string().starts_with("unknown folding"));
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("unknown folding {0:?}: use {names}", names = Folds::from_iter(Fold::ALL.iter().copied()))]
 pub struct UnknownFold(String);
@@ -101,7 +114,12 @@ impl Folds {
         self.0 >> fold as usize & 1 == 1
     }
 
-    /// In the order in which they apply.
+    /// The set of just `fold` if `self` contains it, and else the empty set.
+    pub(crate) fn only(self, fold: Fold) -> Folds {
+        Folds(self.0 & 1 << fold as usize)
+    }
+
+    /// The foldings, in the order in which they apply.
     pub(crate) fn iter(self) -> impl Iterator<Item = Fold> {
         Fold::ALL.iter().copied().filter(move |&fold| self.contains(fold))
     }

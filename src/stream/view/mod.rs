@@ -9,17 +9,23 @@
 //! are the same whatever came before. So reading can start again at any such symbol.
 //!
 //! To add a folding, write a file like `gaps.rs` and list it in `fold.rs`. The fast paths
-//! (`shortcuts`, `blocks`) learn what it does, and the options, flags and tokens follow from that list.
+//! (`shortcuts`, `blocks`) learn what it does, and the options, flags and tokens follow from that
+//! list.
 
 mod accents;
 mod blocks;
+mod byte_set;
 mod escapes;
 mod fold;
+#[cfg(feature = "server")]
+mod folder;
 mod forms;
 mod gaps;
+mod in_place;
 mod offsets;
 mod punctuation;
 mod reader;
+mod restart;
 mod shortcuts;
 mod spaces;
 
@@ -27,7 +33,11 @@ use std::mem;
 
 pub(crate) use fold::Folds;
 pub use fold::{Fold, UnknownFold};
-pub(super) use reader::{Reader, Restart};
+#[cfg(feature = "server")]
+pub(crate) use folder::{Folder, Step};
+pub(super) use in_place::InPlace;
+pub(super) use reader::Reader;
+pub(super) use restart::Restart;
 
 use crate::symbols::{MAX_WIDTH, Symbol, symbols};
 use crate::unicode;
@@ -46,7 +56,8 @@ trait Folding: Sync {
     /// come from a resume token, so no value of it may cause a panic.
     fn read(&self, character: char, state: &mut u16, image: &mut Vec<char>);
 
-    /// Whether what it skips belongs to the symbol before, as an accent belongs to its letter.
+    /// Whether the characters that this folding skips belong to the symbol before, as an accent
+    /// belongs to its letter.
     fn skips_attachments(&self) -> bool {
         false
     }
@@ -54,7 +65,7 @@ trait Folding: Sync {
 
 /// Some foldings, and after them perhaps case folding. The default reads a text as it is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct View {
+pub(crate) struct View {
     pub(super) folds: Folds,
     pub(super) ignore_case: bool,
     /// With foldings: whether a byte outside any character is read as U+FFFD, as regexes want it.
@@ -70,7 +81,7 @@ struct Image {
     bytes: Vec<u8>,
     /// Whether the symbol was skipped as a part of the one before.
     is_attachment: bool,
-    /// Room for what a folding takes and what it gives.
+    /// Buffers for the input and the output of each folding.
     scratch: [Vec<char>; 2],
 }
 
@@ -78,7 +89,7 @@ struct Image {
 pub(super) struct HasBreak;
 
 impl View {
-    pub(super) fn changes_nothing(self) -> bool {
+    pub(crate) fn changes_nothing(self) -> bool {
         self == View::default()
     }
 
@@ -114,6 +125,13 @@ impl View {
             }
         }
         Ok(())
+    }
+
+    /// The folded form of `bytes`, unless they have a break.
+    pub(crate) fn fold_bytes(self, bytes: &[u8]) -> Option<Vec<u8>> {
+        let mut folded = Vec::with_capacity(bytes.len());
+        self.fold_pattern(bytes, None, |image| folded.extend(image.unwrap_or_default())).ok()?;
+        Some(folded)
     }
 
     /// The folded form of `text`, up to any break.

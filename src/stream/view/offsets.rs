@@ -20,11 +20,12 @@ pub(super) struct Offsets {
 
 #[derive(Clone, Debug)]
 struct Span {
-    /// Where it starts in the folded text. It ends where the next span starts.
+    /// Where the span starts in the folded text. It ends where the next span starts.
     folded: u64,
-    /// Its symbols in the original text, with the accents that were skipped after the last.
+    /// The span's symbols in the original text, with the accents that were skipped after the last.
     original: Range<u64>,
-    /// A bit for each of its first 64 original bytes that was skipped. Only an aligned span has any.
+    /// A bit for each of the span's first 64 original bytes that was skipped. Only an aligned span
+    /// has holes.
     holes: u64,
     kind: Kind,
 }
@@ -43,7 +44,7 @@ enum Kind {
 pub(super) struct Context {
     pub(super) original: u64,
     pub(super) folded: u64,
-    /// Whether it is the end of a break, and not the start of a symbol that counted.
+    /// Whether the context starts at the end of a break, and not at a symbol that counted.
     pub(super) is_break: bool,
 }
 
@@ -94,7 +95,8 @@ impl Offsets {
         self.length += width as u64;
     }
 
-    /// Notes that the skipped bytes in `original` belong to a break, and says whether that is new.
+    /// Notes that the skipped bytes in `original` belong to a break, and returns whether the break
+    /// is new.
     pub(super) fn push_break(&mut self, original: Range<u64>) -> bool {
         let is_new = self.last_mut().kind != Kind::Break;
         match is_new {
@@ -117,7 +119,8 @@ impl Offsets {
         self.spans[self.spans.len() - 1].original.end
     }
 
-    /// Whether the folded text from `folded` on is aligned, and stands for all up to `original_end`.
+    /// Whether the folded text from `folded` on is aligned without holes, and stands for all the
+    /// original text up to `original_end`.
     pub(super) fn is_aligned_from(&self, folded: u64, original_end: u64) -> bool {
         let last = &self.spans[self.spans.len() - 1];
         let covers = last.kind == Kind::Aligned && last.holes == 0 && last.folded <= folded;
@@ -155,7 +158,8 @@ impl Offsets {
         }
     }
 
-    /// An offset in the symbol whose image holds the folded byte `at`, if there is that byte.
+    /// An original offset in the symbol whose image holds the folded byte `at`, if that byte
+    /// exists.
     pub(super) fn original_offset(&self, at: u64) -> Option<u64> {
         let later = self.spans.partition_point(|span| span.folded <= at);
         let span = self.spans.get(later.saturating_sub(1)).filter(|_| at < self.length)?;
@@ -199,7 +203,7 @@ impl Span {
         Span { folded, original, holes: 0, kind }
     }
 
-    /// The original bytes of an aligned span that ends at `folded_end`, without any accents.
+    /// How many original bytes an aligned span that ends at `folded_end` has, without any accents.
     #[inline]
     fn original_width(&self, folded_end: u64) -> u64 {
         folded_end - self.folded + u64::from(self.holes.count_ones())

@@ -3,8 +3,7 @@
 //! A reader keeps the end of the folded text, and the [`Offsets`] that lead back from it. At a
 //! break, one folded text ends and the next begins, so that no occurrence reaches across.
 //!
-//! An engine that ignores the case of ASCII letters by itself needs no folded copy of text in
-//! which nothing else folds. The reader then shows it the original *in place*.
+//! Where the engine needs no folded copy, the reader shows it the original [in place](InPlace).
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -12,7 +11,7 @@ use std::ops::Range;
 use super::blocks::{Job, SLACK};
 use super::offsets::Offsets;
 use super::shortcuts::Shortcuts;
-use super::{Image, MAX_SKIPPED, State, View};
+use super::{Image, InPlace, MAX_SKIPPED, Restart, View};
 use crate::stream::window::{Text, release_spare};
 use crate::symbols::Symbol;
 
@@ -20,7 +19,7 @@ use crate::symbols::Symbol;
 pub(in crate::stream) struct Reader {
     view: View,
     shortcuts: &'static Shortcuts,
-    /// How far it has read, and its state there.
+    /// How far the reader has read, and its state there.
     position: Restart,
     /// Where a reader would have to start in order to fold the kept text alike.
     context: Restart,
@@ -32,50 +31,13 @@ pub(in crate::stream) struct Reader {
     kept: u64,
     /// The kept text, unless it is read in place.
     copy: Vec<u8>,
-    may_read_in_place: bool,
+    in_place: InPlace,
     is_in_place: bool,
 }
 
-/// A place in the original text, with all that a reader knows there.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(in crate::stream) struct Restart {
-    pub(in crate::stream) offset: u64,
-    /// How many bytes in a row were skipped. It stops at one more than [`MAX_SKIPPED`].
-    pub(super) skipped: u16,
-    pub(super) state: State,
-}
-
-impl Restart {
-    /// The start of a text, or of a symbol that counts.
-    pub(in crate::stream) fn at(offset: u64) -> Restart {
-        Restart { offset, ..Restart::default() }
-    }
-
-    /// Its numbers in a token. Foldings that a view does not use take no room, so that adding one
-    /// to the list changes no token.
-    pub(in crate::stream) fn save(self, view: View) -> impl Iterator<Item = u64> {
-        let states = view.folds.iter().map(move |fold| self.state[fold as usize].into());
-        [self.offset, self.skipped.into()].into_iter().chain(states)
-    }
-
-    /// The inverse of [`Restart::save`].
-    pub(in crate::stream) fn restore(
-        view: View,
-        numbers: &mut impl Iterator<Item = u64>,
-    ) -> Option<Restart> {
-        let mut restart = Restart::at(numbers.next()?);
-        let mut small = || u16::try_from(numbers.next()?).ok();
-        restart.skipped = small()?;
-        for fold in view.folds.iter() {
-            restart.state[fold as usize] = small()?;
-        }
-        Some(restart)
-    }
-}
-
 impl Reader {
-    /// `ignores_ascii_case` tells whether the engine that reads the folded text does.
-    pub(in crate::stream) fn new(view: View, start: Restart, ignores_ascii_case: bool) -> Reader {
+    /// `in_place` is what the engine that reads the folded text allows.
+    pub(in crate::stream) fn new(view: View, start: Restart, in_place: InPlace) -> Reader {
         Reader {
             view,
             shortcuts: Shortcuts::of(view),
@@ -86,7 +48,7 @@ impl Reader {
             needed: 0,
             kept: 0,
             copy: Vec::new(),
-            may_read_in_place: ignores_ascii_case && view.folds.is_empty(),
+            in_place: if view.folds.is_empty() { in_place } else { InPlace::Never },
             is_in_place: false,
         }
     }
@@ -99,12 +61,12 @@ impl Reader {
             return false;
         }
         let new = original.get(start..original.settled);
-        // Leaving the place copies the kept text, so going back must be worth that much.
+        // To stop reading in place, the kept text must be copied. So reading in place starts again
+        // only for new text that is at least as long as that copy.
         let is_worth_it = self.is_in_place || new.len() >= self.copy.len();
-        if self.may_read_in_place
-            && is_worth_it
+        if is_worth_it
             && self.offsets.is_aligned_from(self.needed, start)
-            && self.shortcuts.changes_only_ascii(new)
+            && self.in_place.allows(new, self.shortcuts)
         {
             self.offsets.push_aligned(start..original.settled);
             (self.position.offset, self.is_in_place) = (original.settled, true);
@@ -144,7 +106,7 @@ impl Reader {
         self.is_in_place
     }
 
-    /// How far it has read in the original text.
+    /// How far the reader has read in the original text.
     pub(in crate::stream) fn offset(&self) -> u64 {
         self.position.offset
     }
@@ -161,7 +123,8 @@ impl Reader {
         self.offsets.folded_offset(original)
     }
 
-    /// An offset in the symbol whose image holds the folded byte `at`, or else how far it has read.
+    /// An original offset in the symbol whose image holds the folded byte `at`. Past the folded
+    /// text, the offset up to which the reader has read.
     pub(in crate::stream) fn original_offset(&self, at: u64) -> u64 {
         self.offsets.original_offset(at).unwrap_or(self.position.offset)
     }
@@ -198,7 +161,8 @@ impl Reader {
         self.needed
     }
 
-    /// Where a reader has to start in order to give what this one has not forgotten.
+    /// Where a new reader has to start in order to give the text that this reader has not
+    /// forgotten.
     pub(in crate::stream) fn context(&self) -> Restart {
         self.context
     }
@@ -215,7 +179,8 @@ impl Reader {
         (self.offsets.length() - self.kept) as usize
     }
 
-    /// Adds the images of the symbols in `new` to the copy, which it leaves too long.
+    /// Adds the images of the symbols in `new` to the copy, and returns whether it stopped at a
+    /// break. The caller must truncate the copy, which is left too long.
     fn fold(&mut self, mut new: &[u8]) -> bool {
         let mut image = Image::default();
         self.copy.resize(self.copied() + new.len() + SLACK, 0);

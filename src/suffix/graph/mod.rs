@@ -9,6 +9,14 @@ use super::{NONE, TooLarge, check_length, present};
 use crate::work;
 
 /// How a subword graph is built.
+///
+/// ```
+/// use fyke::suffix::{GraphAlgorithm, SubwordGraph};
+///
+/// let build = |algorithm| SubwordGraph::build(b"banana", algorithm);
+/// assert_eq!(build(GraphAlgorithm::Online)?, build(GraphAlgorithm::Skeleton)?);
+/// # Ok::<(), fyke::suffix::TooLarge>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum GraphAlgorithm {
@@ -58,11 +66,27 @@ pub struct GraphState {
 
 impl<T: Ord + Copy> SubwordGraph<T> {
     /// Builds the graph of `text` in the fastest way.
+    ///
+    /// ```
+    /// let graph = fyke::suffix::SubwordGraph::new(b"banana")?;
+    /// let step = |state, symbol| graph.edges(state).find(|edge| edge.0 == symbol).map(|edge| edge.1);
+    /// assert!("nan".bytes().try_fold(0, step).is_some());
+    /// assert!("nab".bytes().try_fold(0, step).is_none());
+    /// # Ok::<(), fyke::suffix::TooLarge>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If `text` has more than [`MAX_LEN`](crate::suffix::MAX_LEN) symbols.
     pub fn new(text: &[T]) -> Result<SubwordGraph<T>, TooLarge> {
         SubwordGraph::build(text, GraphAlgorithm::Auto)
     }
 
-    /// Builds the graph of `text` by `algorithm`.
+    /// Builds the graph of `text` by `algorithm`. See [`GraphAlgorithm`] for an example.
+    ///
+    /// # Errors
+    ///
+    /// If `text` has more than [`MAX_LEN`](crate::suffix::MAX_LEN) symbols.
     pub fn build(text: &[T], algorithm: GraphAlgorithm) -> Result<SubwordGraph<T>, TooLarge> {
         check_length([text.len()])?;
         let Ranked { alphabet, text } = Ranked::new(text.iter().copied());
@@ -91,16 +115,35 @@ impl<T: Ord + Copy> SubwordGraph<T> {
     }
 
     /// All states, breadth first.
+    ///
+    /// ```
+    /// let graph = fyke::suffix::SubwordGraph::new(b"ab")?;
+    /// assert!(graph.states().map(|state| state.length).eq([0, 1, 2]));
+    /// # Ok::<(), fyke::suffix::TooLarge>(())
+    /// ```
     pub fn states(&self) -> impl ExactSizeIterator<Item = GraphState> + DoubleEndedIterator {
         (0..self.states.len()).map(|number| self.describe(number))
     }
 
     /// The state with this number, if there is one.
+    ///
+    /// ```
+    /// let graph = fyke::suffix::SubwordGraph::new(b"ab")?;
+    /// assert!(graph.state(2).unwrap().accepts);
+    /// assert!(graph.state(3).is_none());
+    /// # Ok::<(), fyke::suffix::TooLarge>(())
+    /// ```
     pub fn state(&self, number: usize) -> Option<GraphState> {
         (number < self.states.len()).then(|| self.describe(number))
     }
 
     /// The symbol and target of each edge that leaves the state with this number, in symbol order.
+    ///
+    /// ```
+    /// let graph = fyke::suffix::SubwordGraph::new(b"ab")?;
+    /// assert!(graph.edges(1).eq([(b'b', 2)]));
+    /// # Ok::<(), fyke::suffix::TooLarge>(())
+    /// ```
     pub fn edges(&self, state: usize) -> impl ExactSizeIterator<Item = (T, usize)> {
         self.edges.spelled(state, &self.alphabet)
     }

@@ -12,6 +12,14 @@ use super::{NONE, ROOT, SuffixArray, TooLarge, check_length, present};
 use crate::work;
 
 /// How a suffix tree is built.
+///
+/// ```
+/// use fyke::suffix::{SuffixTree, TreeAlgorithm};
+///
+/// let build = |algorithm| SuffixTree::build(b"banana", algorithm);
+/// assert_eq!(build(TreeAlgorithm::Ukkonen)?, build(TreeAlgorithm::McCreight)?);
+/// # Ok::<(), fyke::suffix::TooLarge>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum TreeAlgorithm {
@@ -63,11 +71,25 @@ pub struct TreeNode {
 
 impl SuffixTree {
     /// Builds the tree of `text` in the fastest way.
+    ///
+    /// ```
+    /// let tree = fyke::suffix::SuffixTree::new(b"aa")?;
+    /// assert_eq!(tree.nodes().len(), 5);
+    /// # Ok::<(), fyke::suffix::TooLarge>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If `text` has more than [`MAX_LEN`](crate::suffix::MAX_LEN) symbols.
     pub fn new<T: Ord + Copy>(text: &[T]) -> Result<SuffixTree, TooLarge> {
         SuffixTree::build(text, TreeAlgorithm::Auto)
     }
 
-    /// Builds the tree of `text` by `algorithm`.
+    /// Builds the tree of `text` by `algorithm`. See [`TreeAlgorithm`] for an example.
+    ///
+    /// # Errors
+    ///
+    /// If `text` has more than [`MAX_LEN`](crate::suffix::MAX_LEN) symbols.
     pub fn build<T: Ord + Copy>(
         text: &[T],
         algorithm: TreeAlgorithm,
@@ -88,11 +110,24 @@ impl SuffixTree {
     }
 
     /// All nodes, in preorder.
+    ///
+    /// ```
+    /// let tree = fyke::suffix::SuffixTree::new(b"aa")?;
+    /// assert!(tree.nodes().filter_map(|node| node.suffix).eq([2, 1, 0]));
+    /// # Ok::<(), fyke::suffix::TooLarge>(())
+    /// ```
     pub fn nodes(&self) -> impl ExactSizeIterator<Item = TreeNode> + DoubleEndedIterator {
         self.nodes.iter().map(|node| self.describe(node))
     }
 
     /// The node with this number, if there is one.
+    ///
+    /// ```
+    /// let tree = fyke::suffix::SuffixTree::new(b"aa")?;
+    /// assert_eq!(tree.node(0).unwrap().parent, None);
+    /// assert!(tree.node(5).is_none());
+    /// # Ok::<(), fyke::suffix::TooLarge>(())
+    /// ```
     pub fn node(&self, number: usize) -> Option<TreeNode> {
         self.nodes.get(number).map(|node| self.describe(node))
     }
@@ -101,6 +136,12 @@ impl SuffixTree {
     ///
     /// Preorder meets the leaves in the order of their suffixes. The node after a leaf hangs from
     /// the place where that suffix and the next one part.
+    ///
+    /// ```
+    /// let tree = fyke::suffix::SuffixTree::new(b"bab")?;
+    /// assert_eq!(tree.suffix_array().order(), [1, 2, 0]);
+    /// # Ok::<(), fyke::suffix::TooLarge>(())
+    /// ```
     pub fn suffix_array(&self) -> SuffixArray {
         let (mut order, mut lcp) = (Vec::new(), Vec::new());
         // Node 1 is the leaf of the marker alone.

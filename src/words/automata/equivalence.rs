@@ -14,11 +14,22 @@ use crate::work;
 impl<T: Ord + Copy> Automaton<T> {
     /// A word that exactly one of the two accepts, or `None` if they are equivalent.
     /// O(m α(n)) for n states and m edges.
+    ///
+    /// ```
+    /// use fyke::words::Automaton;
+    ///
+    /// // They accept the runs of a's whose length is a multiple of two, and of three.
+    /// let two = Automaton::new(0, [0], [[('a', 1)], [('a', 0)]])?;
+    /// let three = Automaton::new(0, [0], [[('a', 1)], [('a', 2)], [('a', 0)]])?;
+    /// assert_eq!(two.witness(&three), Some(vec!['a', 'a']));
+    /// # Ok::<(), fyke::words::Error>(())
+    /// ```
     pub fn witness(&self, other: &Automaton<T>) -> Option<Vec<T>> {
         let sides = [self, other].map(Trimmed::new);
         let offset = self.edges.len();
         let mut classes = Classes::new(offset + other.edges.len());
-        // A queue that is never emptied. Each pair names the pair and symbol that led to it.
+        // The queue of a breadth-first search. Finished pairs stay in it, each with the pair and
+        // symbol that led to it, so that the witness can be traced back.
         let mut pairs = vec![([self.start, other.start], None)];
         let mut current = 0;
         while let Some(&(states, _)) = pairs.get(current) {

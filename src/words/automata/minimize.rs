@@ -20,6 +20,13 @@ impl<T: Ord + Copy> Automaton<T> {
     ///
     /// It has no state that always rejects, unless that is its only one. States are numbered
     /// breadth first in symbol order, so equivalent automata give equal results.
+    ///
+    /// ```
+    /// // Both states accept every run of a's.
+    /// let all = fyke::words::Automaton::new(0, [0, 1], [[('a', 1)], [('a', 0)]])?;
+    /// assert_eq!(all.minimized().edges().len(), 1);
+    /// # Ok::<(), fyke::words::Error>(())
+    /// ```
     pub fn minimized(&self) -> Automaton<T> {
         let edges = Trimmed::new(self).edges;
         let incoming = reversed(&edges);
@@ -38,7 +45,7 @@ impl<T: Ord + Copy> Automaton<T> {
             splitter += 1;
         }
 
-        // One state speaks for each block that the start can reach.
+        // The first state found in each block stands for that block.
         let mut speakers = vec![self.start];
         let mut numbers = vec![None; partition.blocks.len()];
         numbers[partition.block_of[self.start]] = Some(0);

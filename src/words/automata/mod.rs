@@ -38,6 +38,17 @@ impl<T: Ord + Copy> Automaton<T> {
     /// # Errors
     ///
     /// Every state that is named must exist, and there may be at most [`MAX_LEN`] states and edges.
+    ///
+    /// # Examples
+    ///
+    /// ```
+    /// use fyke::words::Automaton;
+    ///
+    /// // It accepts "ab" and nothing else.
+    /// let edges = [vec![('a', 1)], vec![('b', 2)], vec![]];
+    /// assert!(Automaton::new(0, [2], edges.clone()).is_ok());
+    /// assert!(Automaton::new(0, [3], edges).is_err());
+    /// ```
     pub fn new(
         start: usize,
         accepting: impl IntoIterator<Item = usize>,
@@ -66,16 +77,34 @@ impl<T: Ord + Copy> Automaton<T> {
     }
 
     /// The state in which reading starts.
+    ///
+    /// ```
+    /// let even = fyke::words::Automaton::new(0, [0], [[('a', 1)], [('a', 0)]])?;
+    /// assert_eq!(even.start(), 0);
+    /// # Ok::<(), fyke::words::Error>(())
+    /// ```
     pub fn start(&self) -> usize {
         self.start
     }
 
     /// The accepting states, ascending.
+    ///
+    /// ```
+    /// let even = fyke::words::Automaton::new(0, [0], [[('a', 1)], [('a', 0)]])?;
+    /// assert!(even.accepting().eq([0]));
+    /// # Ok::<(), fyke::words::Error>(())
+    /// ```
     pub fn accepting(&self) -> impl Iterator<Item = usize> {
         (0..self.accepts.len()).filter(|&state| self.accepts[state])
     }
 
     /// For each state, its symbols in order, each with its target.
+    ///
+    /// ```
+    /// let even = fyke::words::Automaton::new(0, [0], [[('a', 1)], [('a', 0)]])?;
+    /// assert_eq!(even.edges().next(), Some(&[('a', 1)][..]));
+    /// # Ok::<(), fyke::words::Error>(())
+    /// ```
     pub fn edges(&self) -> impl ExactSizeIterator<Item = &[(T, usize)]> {
         (0..self.edges.len()).map(|state| self.edges.row(state))
     }

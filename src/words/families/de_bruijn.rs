@@ -22,6 +22,10 @@ use crate::work;
 /// ```
 /// assert_eq!(fyke::words::families::de_bruijn_by_lyndon(4).unwrap(), "0000100110101111");
 /// ```
+///
+/// # Errors
+///
+/// [`Error::TooLarge`] if `order` is over 29.
 pub fn de_bruijn_by_lyndon(order: usize) -> Result<String, Error> {
     check("the order", order, MAX_ORDER)?;
     let mut word = Vec::with_capacity(1 << order);
@@ -36,6 +40,15 @@ pub fn de_bruijn_by_lyndon(order: usize) -> Result<String, Error> {
 
 /// The least de Bruijn word, by an Euler circuit of the graph whose edges are the words of length
 /// `order`. It starts at the vertex of all ones, and takes a zero whenever it can.
+///
+/// ```
+/// assert_eq!(fyke::words::families::de_bruijn_by_euler(3)?, "00010111");
+/// # Ok::<(), fyke::words::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::TooLarge`] if `order` is over 29.
 pub fn de_bruijn_by_euler(order: usize) -> Result<String, Error> {
     check("the order", order, MAX_ORDER)?;
     let edges = 1 << order.max(1);
@@ -59,6 +72,10 @@ pub fn de_bruijn_by_euler(order: usize) -> Result<String, Error> {
 /// assert_eq!(fyke::suffix::SuffixArray::new(word.as_bytes())?.distinct_substrings(), 80);
 /// # Ok::<(), fyke::words::Error>(())
 /// ```
+///
+/// # Errors
+///
+/// [`Error::TooLarge`] if `length` is over [`MAX_LEN`](crate::suffix::MAX_LEN).
 pub fn richest(length: usize) -> Result<String, Error> {
     check_length([length])?;
     let Some(order) = (0..=MAX_ORDER).rfind(|&order| (1 << order) + order <= length) else {

@@ -30,6 +30,10 @@ pub struct LyndonCounts {
 /// let words = fyke::words::families::lyndon_words(4).unwrap();
 /// assert_eq!(words, ["0", "0001", "001", "0011", "01", "011", "0111", "1"]);
 /// ```
+///
+/// # Errors
+///
+/// [`Error::TooLarge`] if `order` is over 28.
 pub fn lyndon_words(order: usize) -> Result<Vec<String>, Error> {
     check("the order", order, MAX_ORDER - 1)?;
     let mut words = Vec::new();
@@ -37,7 +41,7 @@ pub fn lyndon_words(order: usize) -> Result<Vec<String>, Error> {
     Ok(words)
 }
 
-/// How many binary words of exactly `order` symbols are of each kind. `order` is at most 63.
+/// How many binary words of exactly `order` symbols are of each kind.
 ///
 /// Each word is a power of one primitive word, whose length divides its own. Each primitive word of
 /// length d has d different rotations, and one of them is a Lyndon word.
@@ -46,6 +50,10 @@ pub fn lyndon_words(order: usize) -> Result<Vec<String>, Error> {
 /// let counts = fyke::words::families::lyndon_counts(6).unwrap();
 /// assert_eq!((counts.lyndon, counts.primitive, counts.necklaces), (9, 54, 14));
 /// ```
+///
+/// # Errors
+///
+/// [`Error::TooLarge`] if `order` is over 63.
 pub fn lyndon_counts(order: usize) -> Result<LyndonCounts, Error> {
     check("the order", order, u64::BITS as usize - 1)?;
     let divisors = |length: usize| (1..=length).filter(move |&root| length.is_multiple_of(root));

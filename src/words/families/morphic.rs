@@ -51,18 +51,45 @@ pub fn morphic(rules: &[(char, &str)], start: char, length: usize) -> Result<Str
 }
 
 /// A prefix of the Fibonacci word `abaababa`..., which has just k + 1 factors of each length k.
+///
+/// ```
+/// assert_eq!(fyke::words::families::fibonacci(8)?, "abaababa");
+/// # Ok::<(), fyke::words::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::TooLarge`] if `length` is over [`MAX_LEN`](crate::suffix::MAX_LEN).
 pub fn fibonacci(length: usize) -> Result<String, Error> {
     morphic(&[('a', "ab"), ('b', "a")], 'a', length)
 }
 
 /// A prefix of the Thue-Morse word `01101001`..., in which no two equal factors overlap.
 /// Symbol i is the parity of the ones in the binary form of i.
+///
+/// ```
+/// assert_eq!(fyke::words::families::thue_morse(8)?, "01101001");
+/// # Ok::<(), fyke::words::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::TooLarge`] if `length` is over [`MAX_LEN`](crate::suffix::MAX_LEN).
 pub fn thue_morse(length: usize) -> Result<String, Error> {
     morphic(&[('0', "01"), ('1', "10")], '0', length)
 }
 
 /// A prefix of Thue's square-free word `2102012`..., which counts the ones between each two zeros
 /// of the Thue-Morse word.
+///
+/// ```
+/// assert_eq!(fyke::words::families::square_free_thue(7)?, "2102012");
+/// # Ok::<(), fyke::words::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::TooLarge`] if `length` is over [`MAX_LEN`](crate::suffix::MAX_LEN).
 pub fn square_free_thue(length: usize) -> Result<String, Error> {
     morphic(&[('2', "210"), ('1', "20"), ('0', "1")], '2', length)
 }
@@ -71,6 +98,15 @@ pub fn square_free_thue(length: usize) -> Result<String, Error> {
 ///
 /// `a`, `b` and `c` move a disc from peg 1 to 2, from 2 to 3 and from 3 to 1, and capitals move it
 /// back. The first 2^k - 1 moves shift k discs.
+///
+/// ```
+/// assert_eq!(fyke::words::families::hanoi(7)?, "aCbacBa");
+/// # Ok::<(), fyke::words::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::TooLarge`] if `length` is over [`MAX_LEN`](crate::suffix::MAX_LEN).
 pub fn hanoi(length: usize) -> Result<String, Error> {
     let forward = [('a', "aC"), ('b', "cB"), ('c', "bA")];
     let back = [('A', "ac"), ('B', "cb"), ('C', "ba")];

@@ -7,6 +7,15 @@ use crate::work;
 
 /// A prefix of the square-free word `abacbcab`... Symbol i is the first of `a`, `b` and `c` that
 /// differs from both symbol i - 1 and symbol i / 2.
+///
+/// ```
+/// assert_eq!(fyke::words::families::square_free_midpoint(8)?, "abacbcab");
+/// # Ok::<(), fyke::words::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::TooLarge`] if `length` is over [`MAX_LEN`](crate::suffix::MAX_LEN).
 pub fn square_free_midpoint(length: usize) -> Result<String, Error> {
     check_length([length])?;
     let mut word: Vec<u8> = Vec::with_capacity(length);
@@ -20,6 +29,15 @@ pub fn square_free_midpoint(length: usize) -> Result<String, Error> {
 }
 
 /// A prefix of the Kolakoski word `221121221`..., which lists the lengths of its own runs.
+///
+/// ```
+/// assert_eq!(fyke::words::families::kolakoski(9)?, "221121221");
+/// # Ok::<(), fyke::words::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::TooLarge`] if `length` is over [`MAX_LEN`](crate::suffix::MAX_LEN).
 pub fn kolakoski(length: usize) -> Result<String, Error> {
     check_length([length])?;
     let mut word = b"22".to_vec();
@@ -35,6 +53,15 @@ pub fn kolakoski(length: usize) -> Result<String, Error> {
 }
 
 /// A prefix of the Champernowne word `0123456789101112`...: all numbers from 0, in decimal.
+///
+/// ```
+/// assert_eq!(fyke::words::families::champernowne(12)?, "012345678910");
+/// # Ok::<(), fyke::words::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// [`Error::TooLarge`] if `length` is over [`MAX_LEN`](crate::suffix::MAX_LEN).
 pub fn champernowne(length: usize) -> Result<String, Error> {
     check_length([length])?;
     let digits = (0u32..).flat_map(|number| number.to_string().into_bytes());
@@ -49,6 +76,10 @@ pub fn champernowne(length: usize) -> Result<String, Error> {
 /// ```
 /// assert_eq!(fyke::words::families::pascal(5).unwrap(), "110011");
 /// ```
+///
+/// # Errors
+///
+/// [`Error::TooLarge`] if the row has more than [`MAX_LEN`](crate::suffix::MAX_LEN) symbols.
 pub fn pascal(order: usize) -> Result<String, Error> {
     check_length([order, 1])?;
     Ok(spell((0..=order).map(|at| b'0' + u8::from(at & order == at))))

@@ -58,7 +58,7 @@ fn records_are_cut_into_batches_only_between_them() {
     shell.write("bad.jsonl", "{\"text\": \"a\"}\n{\"text\": \"b\"}\n{\"text\": 3}\n");
     shell.write("good", "c").write("large", "d".repeat(5_000));
     let partly = shell.run("index docs bad.jsonl large good --batch-bytes 20");
-    partly.says(2, "docs: added 3 documents\n", "bad.jsonl: counting from line 3, line 1 ");
+    partly.says(2, "docs: added 3 documents\n", "bad.jsonl: line 3 ");
     assert!(partly.errors.contains("large: ") && partly.errors.contains("--max-upload-bytes"));
 }
 

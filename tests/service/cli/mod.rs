@@ -1,10 +1,17 @@
 //! The command line, as a shell runs it.
 
+mod benchmarks;
 mod clients;
+mod corpora;
 mod index;
+mod lists;
 mod masking;
+mod records;
 mod regexes;
+mod release;
 mod rules;
+#[cfg(unix)]
+mod run;
 mod scan;
 mod stream;
 

@@ -1,65 +1,15 @@
 //! What an index keeps through merges, restarts, crashes and faults of the disk.
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 use std::{fs, thread};
 
 use fastrand::Rng;
-use serde_json::{Value, json};
+use serde_json::json;
 
+use super::model::{Model, Reading, contents, random_write};
 use super::{INDEX, all_pages, columns, count, document, json_lines, server_with};
-use crate::support::{Request, Server, escape, eventually};
-
-/// Texts by id.
-type Model = BTreeMap<String, String>;
-
-/// The method, path and body of a write.
-type Write = (&'static str, String, String);
-
-/// A random put, bulk or delete of ids that begin with `owner`. It is applied to `model`.
-fn random_write(rng: &mut Rng, owner: &str, longest: usize, model: &mut Model) -> Write {
-    let kind = rng.u8(..4);
-    let mut entry = || {
-        let text = (0..rng.usize(..longest)).map(|_| rng.choice(['a', 'b', 'é', '\0']).unwrap());
-        let text = text.collect::<String>();
-        (format!("{owner}{}", rng.u8(..20)), text)
-    };
-    let (id, text) = entry();
-    match kind {
-        0 => {
-            model.remove(&id);
-            ("DELETE", document(&id), String::new())
-        }
-        1 => {
-            let bulk: Model = (0..5).map(|_| entry()).collect();
-            model.extend(bulk.clone());
-            ("POST", format!("{INDEX}/documents"), json_lines(&bulk))
-        }
-        _ => {
-            model.insert(id.clone(), text.clone());
-            ("PUT", document(&id), text)
-        }
-    }
-}
-
-/// The documents whose ids begin with `owner`.
-fn contents(server: &Server, owner: &str) -> Model {
-    let listed = all_pages(server, &format!("{INDEX}/documents?limit=30"), "documents");
-    let ids = listed.iter().map(|entry| entry["id"].as_str().unwrap());
-    let own = ids.filter(|id| id.starts_with(owner));
-    own.map(|id| (id.to_owned(), server.get(&document(id)).text())).collect()
-}
-
-fn occurrences(model: &Model, query: &str) -> Vec<Value> {
-    let mut found = Vec::new();
-    for (id, text) in model {
-        let windows = text.as_bytes().windows(query.len()).enumerate();
-        found
-            .extend(windows.filter(|(_, w)| *w == query.as_bytes()).map(|(at, _)| json!([id, at])));
-    }
-    found
-}
+use crate::support::{Request, Server, eventually};
 
 fn files(folder: &Path) -> Vec<PathBuf> {
     let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
@@ -81,10 +31,13 @@ fn segment_files(server: &Server) -> Vec<PathBuf> {
 
 #[test]
 fn random_writes_and_restarts_agree_with_a_scan() {
-    let (mut server, mut rng) = (server_with(&[("first", "")]), Rng::with_seed(1));
-    let mut model = Model::from([("first".into(), String::new())]);
-    for round in 0..250 {
-        let (method, path, body) = random_write(&mut rng, "", 60, &mut model);
+    Reading::BOTH.into_iter().for_each(write_and_restart);
+}
+
+fn write_and_restart(reading: Reading) {
+    let (mut server, mut rng, mut model) = (reading.server(), Rng::with_seed(1), Model::new());
+    for _ in 0..150 {
+        let (method, path, body) = random_write(&mut rng, "", 100, &mut model);
         let reply = server.request(method, &path).send(body);
         assert!(
             reply.status < 300 || (method, reply.status) == ("DELETE", 404),
@@ -95,23 +48,29 @@ fn random_writes_and_restarts_agree_with_a_scan() {
             server.restart();
             assert_eq!(contents(&server, ""), model);
         }
-        let query = rng.choice(["a", "ba", "\0\0", "é\0b", "abab"]).unwrap();
-        let expected = occurrences(&model, query);
-        assert_eq!(count(&server, query), expected.len() as u64, "round {round}");
-        let hits =
-            all_pages(&server, &format!("{INDEX}/search?limit=50&q={}", escape(query)), "hits");
-        assert_eq!(columns(&hits.into(), &["document", "start"]), json!(expected), "round {round}");
+        let query = rng.choice(["A", "ba", "\0\0", "é\nb", "ß", "a  a"]).unwrap();
+        reading.check_query(&server, &model, query);
+        if rng.u8(..5) == 0 {
+            let copied = [(); 2].map(|()| rng.choice(model.values()).cloned().unwrap_or_default());
+            let text = copied.join("ab").replace('\n', "\n ");
+            reading.check_stream(&server, &model, &text, rng.choice([5, 35]).unwrap());
+        }
     }
     eventually(|| server.get(INDEX).ok()["segments"].as_u64() < Some(4));
 }
 
 #[test]
 fn a_crash_keeps_what_was_acknowledged_and_halves_nothing() {
-    let (mut server, mut rng) = (server_with(&[("first", "")]), Rng::with_seed(2));
+    Reading::BOTH.into_iter().for_each(write_and_crash);
+}
+
+fn write_and_crash(reading: Reading) {
+    let (mut server, mut rng) = (reading.server(), Rng::with_seed(2));
+    server.put(&document("first"), "").json(201);
     // The last client's bulks are large enough to be sorted outside the shared commits.
     let mut clients =
         [("x", 300), ("y", 3_000), ("z", 100_000)].map(|client| (client, Model::new()));
-    for round in 0..10 {
+    for round in 0..7 {
         let address = server.address().to_owned();
         // Gives the model as it would be after the write that got no reply.
         let write = |(owner, longest), acknowledged: &mut Model, mut rng: Rng| loop {
@@ -138,9 +97,8 @@ fn a_crash_keeps_what_was_acknowledged_and_halves_nothing() {
             assert!(found == *model || found == attempted, "round {round}, client {owner}");
             *model = found;
         }
-        let expected: usize =
-            clients.iter().map(|(_, model)| occurrences(model, "abéab").len()).sum();
-        assert_eq!(count(&server, "abéab"), expected as u64);
+        let all: Model = clients.iter().flat_map(|(_, model)| model.clone()).collect();
+        reading.check_query(&server, &all, "Abé ab");
     }
     let is_tidy = || server.get(INDEX).ok()["segments"] == segment_files(&server).len();
     eventually(is_tidy);

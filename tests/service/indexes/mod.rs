@@ -3,6 +3,8 @@
 mod copies;
 mod documents;
 mod durability;
+mod folding;
+mod model;
 mod queries;
 mod streams;
 

@@ -97,7 +97,7 @@ impl Socket {
     /// The last of `messages`, with the output of them all.
     pub fn join(mut messages: Vec<Value>) -> Value {
         let mut last = messages.last().unwrap().clone();
-        for field in ["matches", "lengths", "symbols", "text"] {
+        for field in ["matches", "records", "lengths", "symbols", "text"] {
             let parts = messages.iter_mut().filter_map(|message| message.get_mut(field));
             match last.get_mut(field) {
                 Some(Value::String(all)) => {

@@ -1,16 +1,21 @@
 //! A lazy DFA that tells where matches may end, at one table lookup for each byte.
 //!
-//! A DFA state is a set of NFA states, with no priorities and no groups. So it cannot say which
-//! matches there are, only that the [`Vm`](super::Vm) need not look anywhere else. States are made
-//! when the text first leads to them, and all are dropped when the table is full. No state is kept
-//! from one call to the next, so any stream can use any DFA of its set.
+//! A DFA state is a set of NFA states, with no priorities and no groups. So the DFA cannot say
+//! which matches there are, only that the [`Vm`](super::Vm) need not look anywhere else. States are
+//! made when the text first leads to them, and all are dropped when the table is full. No position
+//! is kept from one call to the next, so any stream can use any DFA of its set.
+//!
+//! A *program* is one regex of the NFA, and an *attempt* is a match in progress from one start.
 //!
 //! **Bound.** A step that is not in the table visits each NFA state at most once.
 
 mod screen;
+mod tail;
 
 use std::collections::HashMap;
 use std::sync::Arc;
+
+pub(crate) use tail::{Attempts, OutOfBudget};
 
 use super::look::{self, Side};
 use super::nfa::{Nfa, State, StateId};
@@ -21,7 +26,8 @@ use crate::symbols::{Symbol, round_down};
 type Entry = u32;
 /// A match ended before the symbol that led here.
 const MATCHED: Entry = 1 << 31;
-/// No attempt is under way. Screening takes no notice of that, so it lacks this flag.
+/// No attempt is under way. The states of [`Dfa::screen`] never have this flag, since it reads on
+/// regardless.
 const DEAD: Entry = 1 << 30;
 const UNKNOWN: Entry = Entry::MAX;
 
@@ -35,17 +41,21 @@ pub(crate) struct Dfa {
     columns: Arc<Columns>,
     /// The programs without triggers. [`Dfa::screen`] tries them at every position.
     untriggered: Vec<u32>,
+    /// The programs that [`Dfa::attempts_from`] tries.
+    eager: Arc<[u32]>,
     table: Vec<Entry>,
     /// What each row stands for, and the other way round.
     keys: Vec<Arc<Key>>,
     entries: HashMap<Arc<Key>, Entry>,
-    /// For each [`Search`] in turn: the first state after each [`Side`].
+    /// For each row at which a text has ended, the attempts that are under way.
+    attempts: Vec<Option<Attempts>>,
+    /// For each [`Search`], the start state after each [`Side`].
     starts: Vec<[Entry; Side::ALL.len()]>,
     bytes: usize,
     capacity: usize,
-    /// How often the table has been emptied. An entry from before that means nothing.
+    /// How many times the table has been emptied. Emptying it invalidates every earlier [`Entry`].
     resets: u64,
-    /// Which NFA states the current step has visited: those that have its number.
+    /// For each NFA state, the `step_number` of the last step that visited it.
     visited: Vec<u64>,
     step_number: u64,
 }
@@ -53,12 +63,14 @@ pub(crate) struct Dfa {
 /// Which attempts are followed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Search {
-    /// Those of all programs without triggers, from anywhere.
+    /// The attempts of all programs without triggers, from any position.
     Untriggered,
-    /// Those of one program, from anywhere.
+    /// The attempts of one program, from any position.
     All(u32),
-    /// Those of one program that are just before their trigger.
+    /// The attempts of one program that are just before their trigger or outline.
     AtTrigger(u32),
+    /// The attempts of all eager programs that begin at the start of the text.
+    Anchored,
 }
 
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -73,16 +85,22 @@ struct Key {
 }
 
 impl Dfa {
-    /// A DFA that takes about `capacity` bytes at most.
-    pub(crate) fn new(nfa: &Arc<Nfa>, columns: &Arc<Columns>, capacity: usize) -> Dfa {
-        let untriggered =
-            (0..).zip(&nfa.programs).filter(|(_, program)| program.triggers.is_empty());
+    /// A DFA that takes about `capacity` bytes at most. The `eager` programs are those whose
+    /// attempts matter at the end of a text.
+    pub(crate) fn new(
+        nfa: &Arc<Nfa>,
+        columns: &Arc<Columns>,
+        eager: &Arc<[u32]>,
+        capacity: usize,
+    ) -> Dfa {
         Dfa {
-            untriggered: untriggered.map(|(number, _)| number).collect(),
+            untriggered: nfa.untriggered(),
+            eager: Arc::clone(eager),
             table: Vec::new(),
+            attempts: Vec::new(),
             keys: Vec::new(),
             entries: HashMap::new(),
-            starts: vec![[UNKNOWN; Side::ALL.len()]; 1 + 2 * nfa.programs.len()],
+            starts: vec![[UNKNOWN; Side::ALL.len()]; 2 + 2 * nfa.programs.len()],
             bytes: 0,
             capacity,
             resets: 0,
@@ -93,8 +111,8 @@ impl Dfa {
         }
     }
 
-    /// How many bytes at the start of `text` a search for `program` can skip: no attempt that begins
-    /// in them matches, or reaches further.
+    /// How many bytes at the start of `text` a search for `program` can skip: no attempt that
+    /// begins in them matches, or reads past them.
     pub(crate) fn skippable(
         &mut self,
         program: u32,
@@ -113,8 +131,8 @@ impl Dfa {
         idle
     }
 
-    /// False only if `program` has no match whose trigger is at the start of `text`, however the
-    /// text goes on.
+    /// False only if `program` has no match whose trigger or outline is at the start of `text`,
+    /// however the text goes on.
     pub(crate) fn may_match(
         &mut self,
         program: u32,
@@ -132,8 +150,8 @@ impl Dfa {
         entry & (MATCHED | DEAD) != DEAD
     }
 
-    /// Reads on until the text ends, or through a symbol that needs a look: one that is not in the
-    /// table, or that leads to a flagged state. Returns where that symbol starts.
+    /// Reads until the text ends, or through the first symbol whose transition is not in the table
+    /// or leads to a flagged state. Returns where that symbol starts, or `None` at the end.
     #[inline]
     fn run(
         &mut self,
@@ -166,25 +184,37 @@ impl Dfa {
     }
 
     fn key(&self, entry: Entry) -> &Arc<Key> {
-        &self.keys[(entry & !(MATCHED | DEAD)) as usize / self.columns.members.len()]
+        &self.keys[self.row_number(entry)]
+    }
+
+    fn row_number(&self, entry: Entry) -> usize {
+        ((entry & !(MATCHED | DEAD)) / self.columns.members.len() as Entry) as usize
     }
 
     /// The state of `search` before any text.
     #[inline]
     fn start(&mut self, search: Search, before: Side) -> Entry {
-        let (number, state) = match search {
-            Search::Untriggered => (0, None),
-            Search::All(program) => (2 * program as usize + 1, None),
-            Search::AtTrigger(program) => {
-                (2 * program as usize + 2, Some(self.nfa.programs[program as usize].trigger_state))
-            }
+        let number = match search {
+            Search::Untriggered => 0,
+            Search::Anchored => 1,
+            Search::All(program) => 2 * program as usize + 2,
+            Search::AtTrigger(program) => 2 * program as usize + 3,
         };
         if self.starts[number][before as usize] == UNKNOWN {
-            let (restarts, states) = (state.is_none().then_some(search), Vec::from_iter(state));
-            let entry = self.add(Key { before, restarts, states, matched: Vec::new() }).0;
-            self.starts[number][before as usize] = entry;
+            self.starts[number][before as usize] = self.add_start(search, before);
         }
         self.starts[number][before as usize]
+    }
+
+    #[cold]
+    fn add_start(&mut self, search: Search, before: Side) -> Entry {
+        let program = |&number: &u32| &self.nfa.programs[number as usize];
+        let (restarts, states) = match search {
+            Search::Untriggered | Search::All(_) => (Some(search), Vec::new()),
+            Search::AtTrigger(number) => (None, program(&number).trigger_states.clone()),
+            Search::Anchored => (None, self.eager.iter().map(|one| program(one).start).collect()),
+        };
+        self.add(Key { before, restarts, states, matched: Vec::new() }).0
     }
 
     /// Works out the step from `row` by a symbol of `column`, and enters it in the table.
@@ -196,7 +226,7 @@ impl Dfa {
         let begun = match &from.restarts {
             Some(Search::Untriggered) => &self.untriggered[..],
             Some(Search::All(program)) => std::slice::from_ref(program),
-            Some(Search::AtTrigger(_)) | None => &[],
+            _ => &[],
         };
         stack.extend(begun.iter().map(|&number| nfa.programs[number as usize].start));
         let (mut states, mut matched) = (Vec::new(), Vec::new());
@@ -244,6 +274,7 @@ impl Dfa {
         if !has_room {
             self.table.clear();
             self.keys.clear();
+            self.attempts.clear();
             self.entries.clear();
             self.starts.fill([UNKNOWN; Side::ALL.len()]);
             (self.bytes, self.resets) = (0, self.resets + 1);
@@ -255,6 +286,7 @@ impl Dfa {
         let (entry, key) = (self.table.len() as Entry | flags, Arc::new(key));
         self.table.resize(self.table.len() + self.columns.members.len(), UNKNOWN);
         self.keys.push(Arc::clone(&key));
+        self.attempts.push(None);
         self.entries.insert(key, entry);
         (entry, has_room)
     }

@@ -1,20 +1,26 @@
 //! Reading a whole text with the DFA, for the regexes that have no triggers.
 //!
 //! Each lookup waits for the one before. So a long text is cut into *lanes*, which are read side by
-//! side, each as if no attempt reached into it. The true state is then carried across each cut until
-//! it agrees with that guess, which seldom takes more than a few bytes.
+//! side. Each lane starts from a guess: that no attempt reaches into it. The true state is then
+//! carried across each cut until it agrees with the guessed one, which seldom takes more than a few
+//! bytes.
 
 use std::array;
+use std::sync::Arc;
 
-use super::{DEAD, Dfa, Entry, MATCHED, Search};
+use super::tail::OutOfBudget;
+use super::{Attempts, DEAD, Dfa, Entry, MATCHED, Search};
 use crate::matching::regex::{Side, character};
 use crate::symbols::{Symbol, round_down, round_up};
 
-const LANES: usize = 4;
+const LANES: usize = 8;
 /// A shorter text is one lane. Tests lower it, so that their short texts take both ways.
 const SHORTEST_SPLIT: usize = if cfg!(test) { 12 } else { 2048 };
-/// A lane that meets an unusual symbol goes on alone for this many bytes, since more may follow.
-const ALONE: usize = 32;
+/// The lanes are read side by side in *rounds* of this many bytes. Tests lower it too.
+const ROUND: usize = if cfg!(test) { 2 } else { 32 };
+/// A lane that leaves the fast loop is read alone for this many bytes, since more symbols that need
+/// the slow path may follow.
+const ALONE: usize = 2 * ROUND;
 
 /// A place in the text, and the state there.
 #[derive(Clone, Copy)]
@@ -23,7 +29,18 @@ struct Lane {
     entry: Entry,
 }
 
-/// One call of [`Dfa::screen`]. Its methods give nothing if the budget ends or the table is emptied.
+/// What [`Dfa::screen`] has found.
+pub(crate) struct Screened {
+    /// How many bytes were read.
+    pub(crate) length: usize,
+    /// Each offset at which a match ends, with its program, in no order.
+    pub(crate) ends: Vec<(usize, u32)>,
+    /// The attempts that began before the tail, and are under way at the end of the text.
+    pub(crate) old_attempts: Result<Option<Attempts>, OutOfBudget>,
+}
+
+/// One call of [`Dfa::screen`]. Its methods `read`, `read_in_lanes` and `check` return `None` if
+/// the budget ends or the table is emptied.
 struct Screening<'a> {
     dfa: &'a mut Dfa,
     text: &'a [u8],
@@ -34,42 +51,45 @@ struct Screening<'a> {
 }
 
 impl Dfa {
-    /// Reads `text`, which follows `before`, with the programs that have no triggers. It stops early
-    /// when `budget` steps of the NFA are spent, but reads at least one symbol.
-    ///
-    /// Returns how far it has read, and a list of offsets with programs, in ascending order. That has
-    /// each end of a match, and where it stopped, each program that has an attempt under way.
+    /// Reads `text`, which follows `before`, with the programs that have no triggers. The text's
+    /// *tail* is the part from the offset `tail` on. Stops early when `budget` steps of the NFA are
+    /// spent, but reads at least one symbol.
     pub(crate) fn screen(
         &mut self,
         text: &[u8],
+        tail: usize,
         before: Side,
         budget: &mut usize,
-    ) -> (usize, Vec<(usize, u32)>) {
-        // Lanes fail if they take their half of the budget, or if the table gets full.
+    ) -> Screened {
+        // Reading in lanes is given up if it spends half of the budget, or if the table gets full.
         let mut half = *budget / 2;
         *budget -= half;
-        let in_lanes = (text.len() >= SHORTEST_SPLIT).then(|| {
-            let (mut screening, first) = Screening::new(self, text, before, &mut half);
+        let in_lanes = (tail >= SHORTEST_SPLIT).then(|| {
+            let (mut screening, first) = Screening::new(self, &text[..tail], before, &mut half);
             Some((screening.read_in_lanes(first)?, screening.ends))
         });
         *budget += half;
-        let (lane, mut ends) = in_lanes.flatten().unwrap_or_else(|| {
-            let (mut screening, mut lane) = Screening::new(self, text, before, budget);
-            while screening.read(&mut lane, text.len()).is_none() && *screening.budget > 0 {
-                screening.resets = screening.dfa.resets;
+        let (mut screening, mut lane) = match in_lanes.flatten() {
+            Some((lane, ends)) => {
+                (Screening { resets: self.resets, dfa: self, text, budget, ends }, lane)
             }
-            (lane, screening.ends)
-        });
-        let states = &self.key(lane.entry).states;
-        ends.extend(states.iter().map(|&state| (lane.at, self.nfa.program_of(state))));
-        ends.sort_unstable();
-        ends.dedup();
-        (lane.at, ends)
+            None => Screening::new(self, text, before, budget),
+        };
+        let has_reached_tail = screening.read_alone(&mut lane, tail);
+        let at_tail = (tail > 0).then(|| Arc::clone(screening.dfa.key(lane.entry)));
+        let has_read_all = has_reached_tail && screening.read_alone(&mut lane, text.len());
+        let ends = screening.ends;
+        let old_attempts = match at_tail {
+            _ if !has_read_all => Err(OutOfBudget),
+            Some(key) => self.carry(&key, &text[tail..], budget),
+            None => Ok(None),
+        };
+        Screened { length: lane.at, ends, old_attempts }
     }
 }
 
 impl<'a> Screening<'a> {
-    /// With it comes the lane at the start of `text`.
+    /// Also returns the lane at the start of `text`.
     fn new(dfa: &'a mut Dfa, text: &'a [u8], before: Side, budget: &'a mut usize) -> (Self, Lane) {
         let first = Lane { at: 0, entry: dfa.start(Search::Untriggered, before) };
         (Screening { resets: dfa.resets, dfa, text, budget, ends: Vec::new() }, first)
@@ -108,25 +128,50 @@ impl<'a> Screening<'a> {
         Some(truth)
     }
 
-    /// Reads a byte of each lane in turn, until one lane is at its end or needs a closer look.
-    /// Returns the lane that does.
+    /// Reads the lanes side by side, a round at a time. Returns `None` when some lane has less than
+    /// a round left. If a lane meets a flagged or unknown entry first, returns its number, and
+    /// leaves all lanes at the start of that round.
+    #[inline(never)]
     fn read_together(&self, lanes: &mut [Lane; LANES], ends: [usize; LANES]) -> Option<usize> {
         let (table, columns) = (&self.dfa.table[..], &self.dfa.columns.by_byte);
         let length = lanes.iter().zip(ends).map(|(lane, end)| end - lane.at).min()?;
-        let texts = lanes.map(|lane| &self.text[lane.at..][..length]);
-        let (mut rows, mut read, mut stuck) = (lanes.map(|lane| lane.entry), 0, None);
-        while read < length {
-            let next: [Entry; LANES] = array::from_fn(|nth| {
-                table[(rows[nth] + columns[usize::from(texts[nth][read])]) as usize]
-            });
-            if next.iter().fold(0, |all, entry| all | entry) >= DEAD {
-                stuck = next.iter().position(|&entry| entry >= DEAD);
-                break;
+        for _ in 0..length / ROUND {
+            // Reading from a copy needs no pointer register for each lane, which leaves a register
+            // for each lane's state.
+            let mut texts = [[0; ROUND]; LANES];
+            for (text, lane) in texts.iter_mut().zip(&*lanes) {
+                text.copy_from_slice(&self.text[lane.at..][..ROUND]);
             }
-            (rows, read) = (next, read + 1);
+            let mut rows = lanes.map(|lane| lane.entry);
+            for at in 0..ROUND {
+                for (nth, row) in rows.iter_mut().enumerate() {
+                    let column = columns[usize::from(texts[nth][at])];
+                    // SAFETY: the table has not been emptied since the lanes got their entries,
+                    // which have no flags. Each is thus the offset of a row, and a row has every
+                    // column.
+                    *row = unsafe { *table.get_unchecked((*row + column) as usize) };
+                    if *row >= DEAD {
+                        return Some(nth);
+                    }
+                }
+            }
+            for (lane, entry) in lanes.iter_mut().zip(rows) {
+                *lane = Lane { at: lane.at + ROUND, entry };
+            }
         }
-        *lanes = array::from_fn(|nth| Lane { at: lanes[nth].at + read, entry: rows[nth] });
-        stuck
+        None
+    }
+
+    /// Reads the only lane up to `end`, and returns whether the budget was enough. Emptying the
+    /// table does no harm here, since the lane's entry then belongs to the new table.
+    fn read_alone(&mut self, lane: &mut Lane, end: usize) -> bool {
+        while self.read(lane, end).is_none() {
+            if *self.budget == 0 {
+                return false;
+            }
+            self.resets = self.dfa.resets;
+        }
+        true
     }
 
     /// Reads one lane up to `end`, and notes where matches end. Once there, its entry has no flags.

@@ -2,17 +2,19 @@
 
 import { askForKey, currentKey } from "./key.js";
 
+/** @import { Options } from "./options.js" */
+
 /**
  * The address of a route under `/v1`. It is relative to the page, so a proxy may add a prefix.
  * @param {string[]} segments
- * @param {Record<string, string | string[]>} query Empty values are left out.
+ * @param {Options} query Values that are empty or false are left out.
  */
 export function route(segments, query = {}) {
   const dots = segments.find((segment) => segment === "." || segment === "..");
   if (dots) throw new Error(`A browser cannot put the name “${dots}” in a path.`);
   const url = new URL(`v1/${segments.map(encodeURIComponent).join("/")}`, document.baseURI);
   const pairs = Object.entries(query).flatMap(([name, values]) =>
-    [values].flat().filter(Boolean).map((value) => [name, value])
+    [values].flat().filter((value) => value || value === 0).map((value) => [name, `${value}`])
   );
   url.search = `${new URLSearchParams(pairs)}`;
   return url;
@@ -60,4 +62,21 @@ export async function post(url, input, signal) {
   const headers = { "Content-Type": "application/json" };
   const body = JSON.stringify(input);
   return (await request(url, { method: "POST", headers, body, signal })).json();
+}
+
+/**
+ * The entries on all the pages of the list at `/v1/{name}`.
+ * @param {string} name
+ * @param {string} field The field of a page that has its entries.
+ * @param {AbortSignal} [signal]
+ */
+export async function allPages(name, field, signal) {
+  const entries = [];
+  let cursor = "";
+  do {
+    const page = await get(route([name], { cursor }), signal);
+    entries.push(...page[field]);
+    cursor = page.next;
+  } while (cursor);
+  return entries;
 }

@@ -55,6 +55,27 @@ export function button(label, action, attributes = {}) {
 }
 
 /**
+ * A `select` of these values.
+ * @param {string[]} values
+ * @param {Attributes} attributes
+ */
+export function choice(values, attributes = {}) {
+  return html("select", attributes, ...values.map((value) => new Option(value, value)));
+}
+
+/**
+ * A `details` whose content is made when it is first opened.
+ * @param {Child[]} summary
+ * @param {() => Child[]} content
+ */
+export function foldout(summary, content) {
+  const details = html("details", {}, html("summary", {}, ...summary));
+  const open = () => details.append(html("div", { class: "foldout" }, ...content()));
+  details.addEventListener("toggle", open, { once: true });
+  return details;
+}
+
+/**
  * Gives `select` these options, and keeps its choice if that is among them.
  * @param {HTMLSelectElement} select
  * @param {string[]} values

@@ -1,6 +1,7 @@
 // The API key: the form that asks for it, and the tab's memory of it.
 
 import { find } from "./dom.js";
+import { withStorage } from "./memory.js";
 
 const STORED_AS = "fyke-key";
 
@@ -9,8 +10,7 @@ const form = find("form", "key-form");
 const input = find("input", "key");
 const problem = find("p", "key-problem");
 
-let key = "";
-withStorage((storage) => key = storage.getItem(STORED_AS) ?? "");
+let key = withStorage((storage) => storage.getItem(STORED_AS)) ?? "";
 input.value = key;
 
 /** The key, or "" if there is none. */
@@ -48,13 +48,4 @@ function setOpen(open) {
   toggle.ariaExpanded = `${open}`;
   (open ? input : toggle).focus();
   if (open) input.select();
-}
-
-/** @param {(storage: Storage) => void} action */
-function withStorage(action) {
-  try {
-    action(sessionStorage);
-  } catch {
-    // The browser forbids storage, so the key lasts until the page is loaded again.
-  }
 }

@@ -37,6 +37,16 @@ export function clip(text, most) {
 }
 
 /**
+ * Gives a function that turns a byte offset in the UTF-8 of `text` into an offset in the string.
+ * @param {string} text
+ */
+export function unitsBefore(text) {
+  const bytes = new TextEncoder().encode(text);
+  const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+  return (/** @type {number} */ offset) => decoder.decode(bytes.subarray(0, offset)).length;
+}
+
+/**
  * Such as "1 byte" or "2,048 bytes".
  * @param {number} count
  * @param {string} one

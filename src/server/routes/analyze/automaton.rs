@@ -18,7 +18,7 @@ pub(super) struct FiniteAutomaton {
     accepting: Vec<usize>,
     /// For each state, the state that each character leads to. A missing edge rejects.
     #[schema(value_type = Vec<BTreeMap<String, usize>>)]
-    edges: Table,
+    edges: Transitions,
 }
 
 impl FiniteAutomaton {
@@ -41,7 +41,7 @@ impl FiniteAutomaton {
 
 impl From<&Automaton<char>> for FiniteAutomaton {
     fn from(automaton: &Automaton<char>) -> FiniteAutomaton {
-        let mut edges = Table(Rows::new());
+        let mut edges = Transitions(Rows::new());
         for row in automaton.edges() {
             edges.0.push(row);
         }
@@ -55,34 +55,34 @@ impl From<&Automaton<char>> for FiniteAutomaton {
 
 /// The edges of all states, end to end. A map for each would take twenty times the memory of the
 /// JSON, before any limit could be checked.
-struct Table(Rows<(char, usize)>);
+struct Transitions(Rows<(char, usize)>);
 
-impl Table {
+impl Transitions {
     fn rows(&self) -> impl Iterator<Item = impl Iterator<Item = (char, usize)>> {
         (0..self.0.len()).map(|state| self.0.row(state).iter().copied())
     }
 }
 
-impl Serialize for Table {
+impl Serialize for Transitions {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_seq(self.rows().map(BTreeMap::from_iter))
     }
 }
 
-impl<'de> Deserialize<'de> for Table {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Table, D::Error> {
-        deserializer.deserialize_seq(Table(Rows::new()))
+impl<'de> Deserialize<'de> for Transitions {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Transitions, D::Error> {
+        deserializer.deserialize_seq(Transitions(Rows::new()))
     }
 }
 
-impl<'de> de::Visitor<'de> for Table {
-    type Value = Table;
+impl<'de> de::Visitor<'de> for Transitions {
+    type Value = Transitions;
 
     fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.write_str("an array with an object for each state, such as {\"a\": 0}")
     }
 
-    fn visit_seq<S: de::SeqAccess<'de>>(mut self, mut rows: S) -> Result<Table, S::Error> {
+    fn visit_seq<S: de::SeqAccess<'de>>(mut self, mut rows: S) -> Result<Transitions, S::Error> {
         while let Some(row) = rows.next_element::<BTreeMap<char, usize>>()? {
             self.0.push(&Vec::from_iter(row));
         }

@@ -27,7 +27,7 @@ async fn run(mut batch: Batch, mut request: ClosestRequest) -> Result<Response, 
     let limits = batch.app.limits.clone();
     let job = move || {
         let (text, pattern) = (text.symbols(), pattern.symbols());
-        Budget::EDIT_TABLE.check(&limits, text.len().saturating_mul(pattern.len()))?;
+        WorkLimit::EDIT_TABLE.check(&limits, text.len().saturating_mul(pattern.len()))?;
         let words::Closest { distance, start, end } = words::closest(&text, &pattern);
         Ok(ClosestReply { distance, start, end })
     };

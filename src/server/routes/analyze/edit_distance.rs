@@ -1,8 +1,8 @@
 //! `POST /v1/analyze/edit-distance`
 
 use super::prelude::*;
+use crate::protocol::wire::Text;
 use crate::server::routes::batch::Alphabet;
-use crate::server::wire::Text;
 use crate::words::{self, Edit};
 
 operation! {
@@ -57,7 +57,7 @@ async fn run(mut batch: Batch, mut request: EditDistanceRequest) -> Result<Respo
     let limits = batch.app.limits.clone();
     let job = move || {
         let (word, other) = (text.symbols(), other.symbols());
-        Budget::EDIT_TABLE.check(&limits, word.len().saturating_mul(other.len()))?;
+        WorkLimit::EDIT_TABLE.check(&limits, word.len().saturating_mul(other.len()))?;
         if !with_script {
             let distance = words::edit_distance(&word, &other);
             return Ok(EditDistanceReply { distance, script: None });

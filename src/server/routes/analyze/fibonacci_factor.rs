@@ -8,7 +8,7 @@ operation! {
     analyze_fibonacci_factor at "/v1/analyze/fibonacci-factor": FibonacciFactorRequest => FibonacciFactorReply
 }
 
-const BUDGET: Budget = Budget { what: "the sum of the indices", times: 16 };
+const BUDGET: WorkLimit = WorkLimit { what: "the sum of the indices", times: 16 };
 
 #[derive(Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]

@@ -5,7 +5,7 @@ pub(super) use serde::{Deserialize, Serialize};
 pub(super) use utoipa::ToSchema;
 
 pub(super) use super::{PairRequest, TextRequest};
-pub(super) use crate::server::problem::{Code, Problem};
+pub(super) use crate::protocol::problem::{Code, Problem};
 pub(super) use crate::server::routes::batch::{self, Batch, BytesPerSymbol, Input, Share};
 
 use crate::server::limits::Limits;
@@ -31,17 +31,17 @@ macro_rules! operation {
 pub(super) use operation;
 
 /// A limit on work that the length of the input does not bound by itself.
-pub(super) struct Budget {
+pub(super) struct WorkLimit {
     /// The measure of the work, as an error names it.
     pub what: &'static str,
     /// The limit, as a multiple of that on batch input.
     pub times: usize,
 }
 
-impl Budget {
+impl WorkLimit {
     /// One step covers 64 cells of the table.
-    pub(super) const EDIT_TABLE: Budget =
-        Budget { what: "the product of the two lengths", times: 1024 };
+    pub(super) const EDIT_TABLE: WorkLimit =
+        WorkLimit { what: "the product of the two lengths", times: 1024 };
 
     pub(super) fn check(&self, limits: &Limits, work: usize) -> Result<(), Problem> {
         let limit = Share::LINEAR.limit(limits).saturating_mul(self.times);

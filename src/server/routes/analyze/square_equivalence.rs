@@ -10,8 +10,8 @@ operation! {
 
 const SHARE: Share = Share(4);
 
-const BUDGET: Budget =
-    Budget { what: "the texts' total length times their distinct symbols", times: 4 };
+const BUDGET: WorkLimit =
+    WorkLimit { what: "the texts' total length times their distinct symbols", times: 4 };
 
 #[derive(Serialize, ToSchema)]
 struct SquareEquivalenceReply {

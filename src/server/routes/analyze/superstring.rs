@@ -1,8 +1,8 @@
 //! `POST /v1/analyze/superstring`
 
 use super::prelude::*;
+use crate::protocol::wire;
 use crate::server::routes::batch::List;
-use crate::server::wire;
 use crate::words;
 
 operation! {

@@ -1,7 +1,7 @@
 //! `POST /v1/analyze/trace`
 
 use super::prelude::*;
-use crate::server::routes::batch::{Alphabet, Text};
+use crate::server::routes::batch::{Alphabet, LoadedInput};
 use crate::{Engine, matching, symbols};
 
 operation! {
@@ -55,7 +55,7 @@ async fn run(mut batch: Batch, mut request: TraceRequest) -> Result<Response, Pr
 }
 
 /// The positions of the symbols that hold these ascending byte offsets.
-fn in_symbols(mut offsets: Vec<usize>, text: &Text) -> Vec<usize> {
+fn in_symbols(mut offsets: Vec<usize>, text: &LoadedInput) -> Vec<usize> {
     if text.alphabet == Alphabet::Characters {
         let (mut counted, mut position) = (0, 0);
         for offset in &mut offsets {

@@ -10,12 +10,12 @@ use utoipa::openapi::schema::{ArrayBuilder, OneOfBuilder};
 use utoipa::openapi::{RefOr, Schema};
 use utoipa::{PartialSchema, ToSchema};
 
-use super::{Alphabet, Batch, Share, Text};
+use super::{Alphabet, Batch, LoadedInput, Share};
+use crate::protocol::problem::{Code, Problem};
+use crate::protocol::wire::{self, TextInput};
 use crate::server::App;
 use crate::server::limits::Limits;
-use crate::server::problem::{Code, Problem};
 use crate::server::routes::indexes::document_text;
-use crate::server::wire::{self, TextInput};
 use crate::symbols::MAX_WIDTH;
 
 /// Declares a request whose own fields stand beside those of an input, which its method `input`
@@ -67,7 +67,7 @@ impl Batch {
         &mut self,
         inputs: [Input; N],
         share: Share,
-    ) -> Result<[Text; N], Problem> {
+    ) -> Result<[LoadedInput; N], Problem> {
         let app = Arc::clone(&self.app);
         let alphabet = inputs.iter().map(Input::alphabet).max().unwrap_or_default();
         let check = |length| share.check(&app.limits, "the input's length in symbols", length);
@@ -81,7 +81,7 @@ impl Batch {
                 check(app.pool.run_linear(bytes.len(), move || alphabet.count(&counted)).await?)?;
             }
             self.count_input(bytes.len(), share);
-            texts.push(Text { bytes, alphabet });
+            texts.push(LoadedInput { bytes, alphabet });
         }
         texts.try_into().map_err(|_| Problem::internal())
     }

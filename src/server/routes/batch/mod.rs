@@ -8,13 +8,13 @@ use std::fmt::Display;
 use std::sync::Arc;
 
 pub(super) use input::{Input, List, request};
-pub(super) use reply::{JSON, Output};
-pub(super) use text::{Alphabet, Text};
+pub(super) use reply::{JSON, ReplyWriter};
+pub(super) use text::{Alphabet, LoadedInput};
 
 use crate::memory::Reservation;
+use crate::protocol::problem::Problem;
 use crate::server::App;
 use crate::server::limits::Limits;
-use crate::server::problem::Problem;
 use crate::suffix;
 
 /// A batch request on its way to the pool.
@@ -43,7 +43,8 @@ impl Batch {
     }
 }
 
-/// The part of the limit on batch input that a kind of work gets: one in this many symbols.
+/// A fraction of the limit on batch input: a kind of work with `Share(n)` may have 1/n as many
+/// symbols.
 #[derive(Clone, Copy)]
 pub(super) struct Share(pub usize);
 

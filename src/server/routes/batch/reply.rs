@@ -17,7 +17,7 @@ use tokio_util::task::AbortOnDropHandle;
 
 use super::{Batch, BytesPerSymbol};
 use crate::memory::Reservation;
-use crate::server::problem::{Code, Problem};
+use crate::protocol::problem::{Code, Problem};
 
 pub(crate) const JSON: &str = "application/json";
 
@@ -43,13 +43,13 @@ impl Batch {
         BytesPerSymbol(cost): BytesPerSymbol,
         media_type: &'static str,
         job: impl FnOnce(&mut Reservation) -> Result<T, Problem> + Send + 'static,
-        write: impl FnOnce(T, &mut Output) -> io::Result<()> + Send + 'static,
+        write: impl FnOnce(T, &mut ReplyWriter) -> io::Result<()> + Send + 'static,
     ) -> Result<Response, Problem> {
         let Batch { app, mut memory, symbols } = self;
         let unsent = (symbols * REPLY_BYTES_PER_SYMBOL).min(CHUNKS_IN_FLIGHT * CHUNK_BYTES);
         memory.grow(symbols * cost + unsent).await?;
         let (sender, mut chunks) = mpsc::channel(CHUNKS_IN_FLIGHT);
-        let mut output = Output {
+        let mut output = ReplyWriter {
             buffer: Vec::new(),
             sender,
             runtime: Handle::current(),
@@ -60,7 +60,7 @@ impl Batch {
             memory.settle(unsent);
             Ok((output.into_rest(), memory))
         };
-        // In a task of its own the job gives back its place even if the body is never polled again.
+        // In a task of its own, the job frees its thread even if the body is never polled again.
         let pool = app.pool.clone();
         let job = AbortOnDropHandle::new(tokio::spawn(async move { pool.run(job).await? }));
         let last = async {
@@ -83,14 +83,14 @@ impl Batch {
 }
 
 /// The body of a reply. Writing blocks while the client is behind.
-pub(crate) struct Output {
+pub(crate) struct ReplyWriter {
     buffer: Vec<u8>,
     sender: mpsc::Sender<Vec<u8>>,
     runtime: Handle,
     patience: Duration,
 }
 
-impl Output {
+impl ReplyWriter {
     pub(crate) fn json(&mut self, value: &impl Serialize) -> io::Result<()> {
         Ok(serde_json::to_writer(self, value)?)
     }
@@ -101,7 +101,7 @@ impl Output {
     }
 }
 
-impl Write for Output {
+impl Write for ReplyWriter {
     #[inline]
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         if self.buffer.len() >= CHUNK_BYTES {

@@ -9,18 +9,18 @@ use crate::symbols::{self, Symbol};
 const STRAY: u32 = char::MAX as u32 + 1;
 
 /// An input that has been fetched and is within its limit.
-pub(crate) struct Text {
+pub(crate) struct LoadedInput {
     pub bytes: Bytes,
     pub alphabet: Alphabet,
 }
 
-impl Text {
+impl LoadedInput {
     pub(crate) fn symbols(&self) -> Vec<u32> {
         self.alphabet.symbols(&self.bytes)
     }
 }
 
-/// How bytes are read as symbols. Texts that are used together all take the greatest of theirs.
+/// How bytes are read as symbols. If any of the texts in a request is read as bytes, all are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Alphabet {
     /// A symbol is a code point, or a stray byte.

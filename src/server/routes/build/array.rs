@@ -9,9 +9,9 @@ use axum::response::Response;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use crate::protocol::problem::Problem;
 use crate::server::App;
 use crate::server::extract::{NoQuery, Parsed, negotiate};
-use crate::server::problem::Problem;
 use crate::server::routes::batch::{self, Batch, BytesPerSymbol, JSON, Share};
 use crate::suffix::{ArrayAlgorithm, SuffixArray};
 

@@ -12,11 +12,13 @@ use utoipa::ToSchema;
 use super::dot::{DOT, Drawing, Label};
 use super::lazy;
 use crate::memory::Reservation;
+use crate::protocol::problem::{Code, Problem};
 use crate::server::App;
 use crate::server::extract::{NoQuery, Parsed, negotiate};
 use crate::server::limits::Limits;
-use crate::server::problem::{Code, Problem};
-use crate::server::routes::batch::{Alphabet, Batch, BytesPerSymbol, JSON, List, Output, Share};
+use crate::server::routes::batch::{
+    Alphabet, Batch, BytesPerSymbol, JSON, List, ReplyWriter, Share,
+};
 use crate::suffix::{AutomatonAlgorithm, PatternAutomaton};
 
 /// An automaton may have this many edges and matches for each symbol of the limit on batch input.
@@ -123,7 +125,7 @@ fn build(
 fn list(
     automaton: &PatternAutomaton<u32>,
     alphabet: Alphabet,
-    output: &mut Output,
+    output: &mut ReplyWriter,
 ) -> io::Result<()> {
     let describe = |number| {
         let state = automaton.state(number)?;

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Write as _};
 use std::io::{self, Write};
 
-use crate::server::routes::batch::{Alphabet, Output};
+use crate::server::routes::batch::{Alphabet, ReplyWriter};
 use crate::symbols::Symbol;
 
 pub(super) const DOT: &str = "text/vnd.graphviz";
@@ -12,12 +12,12 @@ pub(super) const DOT: &str = "text/vnd.graphviz";
 const MAX_LABEL_SYMBOLS: usize = 32;
 
 /// A directed graph that is being written.
-pub(super) struct Drawing<'a>(&'a mut Output);
+pub(super) struct Drawing<'a>(&'a mut ReplyWriter);
 
 impl Drawing<'_> {
     /// Writes the graph that `draw` fills.
     pub(super) fn write(
-        output: &mut Output,
+        output: &mut ReplyWriter,
         name: &str,
         draw: impl FnOnce(&mut Drawing) -> io::Result<()>,
     ) -> io::Result<()> {

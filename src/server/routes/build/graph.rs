@@ -11,10 +11,12 @@ use utoipa::ToSchema;
 
 use super::dot::{DOT, Drawing, Label};
 use super::lazy;
+use crate::protocol::problem::Problem;
 use crate::server::App;
 use crate::server::extract::{NoQuery, Parsed, negotiate};
-use crate::server::problem::Problem;
-use crate::server::routes::batch::{self, Alphabet, Batch, BytesPerSymbol, JSON, Output, Share};
+use crate::server::routes::batch::{
+    self, Alphabet, Batch, BytesPerSymbol, JSON, ReplyWriter, Share,
+};
 use crate::suffix::{GraphAlgorithm, SubwordGraph};
 
 batch::request! {
@@ -87,7 +89,7 @@ pub(super) async fn build_subword_graph(
     reply.await
 }
 
-fn list(graph: &SubwordGraph<u32>, alphabet: Alphabet, output: &mut Output) -> io::Result<()> {
+fn list(graph: &SubwordGraph<u32>, alphabet: Alphabet, output: &mut ReplyWriter) -> io::Result<()> {
     let describe = |number| {
         let state = graph.state(number)?;
         Some(SubwordGraphState {

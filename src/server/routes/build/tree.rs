@@ -11,10 +11,12 @@ use utoipa::ToSchema;
 
 use super::dot::{DOT, Drawing, Label};
 use super::lazy;
+use crate::protocol::problem::Problem;
 use crate::server::App;
 use crate::server::extract::{NoQuery, Parsed, negotiate};
-use crate::server::problem::Problem;
-use crate::server::routes::batch::{self, Batch, BytesPerSymbol, JSON, Output, Share, Text};
+use crate::server::routes::batch::{
+    self, Batch, BytesPerSymbol, JSON, LoadedInput, ReplyWriter, Share,
+};
 use crate::suffix::{SuffixTree, TreeAlgorithm};
 
 batch::request! {
@@ -91,7 +93,7 @@ pub(super) async fn build_suffix_tree(
     reply.await
 }
 
-fn list(tree: &SuffixTree, output: &mut Output) -> io::Result<()> {
+fn list(tree: &SuffixTree, output: &mut ReplyWriter) -> io::Result<()> {
     let describe = |number| {
         let node = tree.node(number)?;
         Some(SuffixTreeNode {
@@ -105,7 +107,7 @@ fn list(tree: &SuffixTree, output: &mut Output) -> io::Result<()> {
     output.json(&SuffixTreeReply { nodes: lazy::Array(&describe) })
 }
 
-fn draw(tree: &SuffixTree, text: &Text, drawing: &mut Drawing) -> io::Result<()> {
+fn draw(tree: &SuffixTree, text: &LoadedInput, drawing: &mut Drawing) -> io::Result<()> {
     let symbols = text.symbols();
     for (number, node) in tree.nodes().enumerate() {
         match node.suffix {

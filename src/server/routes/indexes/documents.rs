@@ -13,20 +13,21 @@ use utoipa::ToSchema;
 use utoipa_axum::routes;
 use xxhash_rust::xxh3::xxh3_128;
 
-use super::bulk::{self, BulkDocument, BulkFields};
 use super::{Routes, deleted, fitting};
 use crate::catalog::indexes::{Condition, SORTING_COST, Version};
-use crate::index::{Document, Stored};
+use crate::corpus;
+use crate::index::{Document, StoredDocument};
+use crate::input::Container;
+use crate::protocol::problem::{Code, Problem};
+use crate::protocol::wire::{Binary, MinVersion, Paging};
 use crate::server::App;
 use crate::server::extract::{
     Body, CharsetOption, Collected, Conditions, Json, Name, NoQuery, Path, Query, SizeLimit,
     entity_tag,
 };
-use crate::server::problem::{Code, Problem};
-use crate::server::wire::{MinVersion, Paging};
 
 pub(super) fn routes() -> Routes {
-    Routes::new().routes(routes!(list_documents, add_documents)).routes(routes!(
+    Routes::new().routes(routes!(list_documents)).routes(routes!(
         put_document,
         get_document,
         delete_document
@@ -36,7 +37,7 @@ pub(super) fn routes() -> Routes {
 /// Any UTF-8 string of 1 to 512 bytes.
 #[derive(Deserialize)]
 #[serde(try_from = "String")]
-pub(super) struct DocumentId(pub(super) String);
+struct DocumentId(String);
 
 #[derive(Serialize, ToSchema)]
 struct DocumentDescription<'a> {
@@ -69,24 +70,13 @@ struct DocumentPage<'a> {
     next: Option<String>,
 }
 
-#[derive(Serialize, ToSchema)]
-struct DocumentsAdded {
-    /// How many documents were added or replaced.
-    added: usize,
-    /// The index's, for `min_version`.
-    version: u64,
-    /// What may not be as its sender meant. Absent if there is nothing.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    warnings: Vec<String>,
-}
-
 /// Add or replace a document
 ///
 /// `If-Match` with the `ETag` of a `GET` replaces only that text, and `If-None-Match: *` only adds.
 #[utoipa::path(
     put, path = "/v1/indexes/{index}/documents/{id}", tag = "indexes",
     params(("index" = Name, Path), ("id" = String, Path, min_length = 1, max_length = 512), CharsetOption),
-    request_body(description = "The document", content((String = "text/plain"), (String = "application/octet-stream"))),
+    request_body(description = "The document", content((String = "text/plain"), (Binary = "application/octet-stream"))),
     responses(
         (status = CREATED, description = "It is new", body = DocumentPut),
         (status = OK, description = "It has replaced one", body = DocumentPut),
@@ -102,6 +92,7 @@ async fn put_document(
     body.expect_text(&charset)?;
     let Collected { bytes: text, warnings, memory } =
         body.collect(upload_limit(&app), SORTING_COST).await?;
+    let warnings = Container::recognize(&text).map_or(warnings, |found| vec![found.to_string()]);
     let text = Bytes::from(text);
     let bytes = text.len();
     let document = Document { id: id.clone().into(), text, metadata: Bytes::new() };
@@ -111,40 +102,9 @@ async fn put_document(
         conditions.allow_write(old.map(|old| tag(old.text())))
     });
     let written = app.indexes.put(&name, vec![document], condition, memory).await?;
-    let status = if written.was_there { StatusCode::OK } else { StatusCode::CREATED };
+    let status = if written.existing > 0 { StatusCode::OK } else { StatusCode::CREATED };
     let reply = DocumentPut { id, bytes, version: written.version, warnings };
     Ok((status, Json(reply)).into_response())
-}
-
-/// Add or replace many documents, all or none
-///
-/// `If-Match: "VERSION"` writes only to that version of the index, and `If-None-Match: *` only
-/// creates an index.
-#[utoipa::path(
-    post, path = "/v1/indexes/{index}/documents", tag = "indexes",
-    params(("index" = Name, Path), BulkFields, CharsetOption),
-    request_body(
-        description = "A JSON array, or JSON Lines with one such object a line",
-        content((Vec<BulkDocument> = "application/json"), (String = "application/x-ndjson")),
-    ),
-    responses((status = OK, description = "All are added", body = DocumentsAdded))
-)]
-async fn add_documents(
-    State(app): State<Arc<App>>,
-    Path(Name(name)): Path<Name>,
-    Query((fields, charset)): Query<(BulkFields, CharsetOption)>,
-    conditions: Conditions,
-    body: Body,
-) -> Result<Json<DocumentsAdded>, Problem> {
-    let parse = move |text: String| bulk::parse(&text, &fields);
-    let ((documents, warnings), memory) =
-        body.parse(&app.pool, &charset, upload_limit(&app), bulk::parsing_peak, parse).await?;
-    let added = documents.len();
-    let condition = condition(conditions, |conditions, version| {
-        conditions.allow_write(version.map(|version| version.summary.version))
-    });
-    let version = app.indexes.put(&name, documents, condition, memory).await?.version;
-    Ok(Json(DocumentsAdded { added, version, warnings }))
 }
 
 /// Get a document's text
@@ -152,7 +112,7 @@ async fn add_documents(
     get, path = "/v1/indexes/{index}/documents/{id}", tag = "indexes",
     params(("index" = Name, Path), ("id" = String, Path, min_length = 1, max_length = 512), MinVersion),
     responses(
-        (status = OK, description = "The stored bytes", body = String, content_type = "application/octet-stream"),
+        (status = OK, description = "The stored bytes", body = Binary, content_type = "application/octet-stream"),
         (status = NOT_MODIFIED, description = "`If-None-Match` names the document's `ETag`"),
     )
 )]
@@ -171,7 +131,7 @@ async fn get_document(
     if let Some(reply) = conditions.reply_instead(&tag) {
         return Ok(reply);
     }
-    // No browser is to take a document for a page of this site.
+    // A browser must not render a document as a page of this site.
     let headers = [
         (header::CONTENT_TYPE, "application/octet-stream"),
         (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
@@ -198,7 +158,7 @@ async fn delete_document(
         old.is_none_or(|old| conditions.allow_write(Some(tag(old.text()))))
     });
     let written = app.indexes.remove(&name, id.clone().into(), condition).await?;
-    if written.was_there { Ok(deleted(written.version)) } else { Err(not_found(&name, &id)) }
+    if written.existing > 0 { Ok(deleted(written.version)) } else { Err(not_found(&name, &id)) }
 }
 
 /// List the documents
@@ -245,7 +205,7 @@ pub(crate) async fn document_text(app: &App, index: &str, id: &str) -> Result<By
     app.lanes.of_index(index).light(find).await.ok_or_else(|| not_found(index, id))
 }
 
-pub(super) fn metadata(document: Stored<'_>) -> Option<&RawValue> {
+pub(super) fn metadata(document: StoredDocument<'_>) -> Option<&RawValue> {
     serde_json::from_slice(document.metadata()).ok()
 }
 
@@ -253,11 +213,7 @@ impl TryFrom<String> for DocumentId {
     type Error = String;
 
     fn try_from(id: String) -> Result<DocumentId, String> {
-        const MOST: usize = Document::MAX_ID_BYTES;
-        match id.len() {
-            1..=MOST => Ok(DocumentId(id)),
-            bytes => Err(format!("the document's id has {bytes} bytes: use 1 to {MOST}")),
-        }
+        corpus::check_id(&id).map(|()| DocumentId(id))
     }
 }
 
@@ -266,8 +222,9 @@ fn tag(text: &[u8]) -> String {
     format!("{:032x}", xxh3_128(text))
 }
 
-/// The condition of a write, if it has any: that `holds` for the version that it would change.
-fn condition(
+/// The condition of a write, if the request has any. `holds` tests it on the version that the write
+/// would change.
+pub(super) fn condition(
     conditions: Conditions,
     holds: impl Fn(&Conditions, Option<&Version>) -> bool + Send + Sync + 'static,
 ) -> Option<Condition> {
@@ -276,7 +233,7 @@ fn condition(
         .then(|| -> Condition { Arc::new(move |version| holds(&conditions, version)) })
 }
 
-fn upload_limit(app: &App) -> SizeLimit {
+pub(super) fn upload_limit(app: &App) -> SizeLimit {
     let most = app.limits.max_upload_bytes.min(Document::MAX_BYTES);
     SizeLimit(most, "--max-upload-bytes (up to 2,000,000,000)")
 }

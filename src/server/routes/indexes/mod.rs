@@ -4,6 +4,7 @@ mod bulk;
 mod count;
 mod documents;
 mod next;
+mod options;
 mod repeats;
 mod search;
 mod stream;
@@ -19,19 +20,21 @@ use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 pub(super) use self::documents::document_text;
+use self::options::{IndexOptions, OptionsInBody};
 use super::Routes;
-use crate::catalog::indexes::{Error, Summary};
+use crate::catalog::indexes::{Condition, Error, Summary};
 use crate::pool::Busy;
+use crate::protocol::problem::{Code, Problem};
+use crate::protocol::wire::{MinVersion, Paging};
 use crate::server::App;
 use crate::server::extract::{Conditions, Json, Name, NoQuery, Path, Query, entity_tag};
-use crate::server::problem::{Code, Problem};
-use crate::server::wire::{MinVersion, Paging};
 
 pub(super) fn routes() -> Routes {
     Routes::new()
         .routes(routes!(list_indexes))
-        .routes(routes!(describe_index, delete_index))
+        .routes(routes!(create_index, describe_index, delete_index))
         .merge(documents::routes())
+        .merge(bulk::routes())
         .merge(count::routes())
         .merge(search::routes())
         .merge(next::routes())
@@ -50,6 +53,8 @@ struct IndexDescription {
     segments: usize,
     /// The size of the segments, with deleted documents that have not been merged away yet.
     stored_bytes: u64,
+    #[serde(flatten)]
+    options: IndexOptions,
     /// Only in a list: why the index cannot be read. Its numbers are then zero.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
@@ -81,6 +86,34 @@ async fn list_indexes(
     });
     let (indexes, next) = paging.page(described, |index| index.name.clone())?;
     Ok(Json(IndexPage { indexes, next }))
+}
+
+/// Create an empty index
+///
+/// Its options are fixed for its life. They go in the body, in the query, or in both. An index that
+/// is created by its first document has none. `If-None-Match: *` only creates.
+#[utoipa::path(
+    put, path = "/v1/indexes/{index}", tag = "indexes", params(("index" = Name, Path), IndexOptions),
+    request_body = Option<IndexOptions>,
+    responses(
+        (status = CREATED, description = "It is new", body = IndexDescription),
+        (status = OK, description = "It was there, with the same options", body = IndexDescription),
+    )
+)]
+async fn create_index(
+    State(app): State<Arc<App>>,
+    Path(Name(name)): Path<Name>,
+    Query(in_query): Query<IndexOptions>,
+    conditions: Conditions,
+    OptionsInBody(in_body): OptionsInBody,
+) -> Result<Response, Problem> {
+    let view = in_query.and(in_body)?.view()?;
+    let condition: Condition =
+        Arc::new(move |version| conditions.allow_write(version.map(|one| one.summary.version)));
+    let (is_new, summary) = app.indexes.create(&name, view, condition).await?;
+    let status = if is_new { StatusCode::CREATED } else { StatusCode::OK };
+    Ok((status, entity_tag(summary.version), Json(IndexDescription::new(name, summary)))
+        .into_response())
 }
 
 /// Describe an index
@@ -121,8 +154,17 @@ async fn delete_index(
 
 impl IndexDescription {
     fn new(name: String, summary: Summary) -> IndexDescription {
-        let Summary { version, documents, bytes, segments, stored_bytes } = summary;
-        IndexDescription { name, version, documents, bytes, segments, stored_bytes, error: None }
+        let Summary { version, view, documents, bytes, segments, stored_bytes } = summary;
+        IndexDescription {
+            name,
+            version,
+            documents,
+            bytes,
+            segments,
+            stored_bytes,
+            options: view.into(),
+            error: None,
+        }
     }
 }
 
@@ -134,6 +176,8 @@ impl From<Error> for Problem {
             Error::ConditionFailed => Code::PreconditionFailed.because(
                 "If-Match or If-None-Match does not hold, so nothing was written: read the ETag again",
             ),
+            Error::OtherView(_) => Code::Conflict.because(error),
+            Error::FoldsTooLarge(_) => Code::TooLarge.because(error),
             Error::Memory(shortage) => shortage.into(),
             Error::Busy => Busy.into(),
             Error::Store(error) => error.into(),

@@ -10,11 +10,11 @@ use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
 use super::Routes;
-use super::wanted::Wanted;
+use super::wanted::{Wanted, folded};
+use crate::protocol::problem::Problem;
+use crate::protocol::wire::{self, MinVersion, Text, base64_if_needed};
 use crate::server::App;
 use crate::server::extract::{Json, Name, Path, Query};
-use crate::server::problem::Problem;
-use crate::server::wire::{self, MinVersion, Text, base64_if_needed};
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(next_in_index))
@@ -36,7 +36,7 @@ struct NextSymbols<'a> {
     next: Vec<NextSymbol>,
     /// The occurrences that end a document.
     ends: usize,
-    /// With `backoff`: the suffix that was used.
+    /// With `backoff`: the suffix that was used, folded if the index folds.
     #[serde(skip_serializing_if = "Option::is_none")]
     suffix: Option<Cow<'a, str>>,
     /// Its exact bytes, given only when some are not UTF-8.
@@ -64,9 +64,12 @@ async fn next_in_index(
 ) -> Result<Response, Problem> {
     let word = wanted.bytes()?;
     let version = app.indexes.get(&name, least.min_version).await?;
+    let word = folded(&version.snapshot, word)?;
     let count = move || {
         let suffix = backoff.then(|| version.snapshot.longest_suffix(&word));
         let found = version.snapshot.next(suffix.unwrap_or(&word));
+        let suffix = suffix.map(|suffix| version.snapshot.shown(suffix));
+        let suffix = suffix.as_deref();
         let symbols = found.symbols.into_iter();
         let reply = NextSymbols {
             total: found.total,

@@ -10,14 +10,15 @@ use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
 use super::{Routes, bounded};
-use crate::catalog::indexes::{Summary, Version};
+use crate::catalog::indexes::Version;
 use crate::index::{MAX_REPEATS_BYTES, Occurrence, Part, RepeatOptions};
+use crate::protocol::problem::Problem;
+use crate::protocol::wire::{MinVersion, Text, Unit};
 use crate::server::App;
 use crate::server::extract::{Json, Name, Path, Query};
-use crate::server::problem::Problem;
-use crate::server::wire::{MinVersion, Text, Unit};
 
-/// Indexes larger than this take turns, since each byte takes twelve while they are sorted.
+/// Repeats are found in only one index larger than this at a time, since sorting takes twelve bytes
+/// for each byte.
 const LARGE_BYTES: usize = 16 << 20;
 static LARGE_TURN: Mutex<()> = Mutex::const_new(());
 
@@ -57,10 +58,11 @@ struct IndexRepeats<'a> {
 
 #[derive(Serialize, ToSchema)]
 struct IndexRepeat<'a> {
-    /// In symbols.
+    /// In symbols, which are counted after folding.
     length: usize,
     /// All occurrences, listed or not.
     count: usize,
+    /// As its first occurrence is written.
     #[serde(flatten)]
     text: Text,
     /// In the order of ids, then of starts. Only the first ones, if the reply would hold more than
@@ -96,7 +98,7 @@ async fn repeats_in_index(
         max_occurrences: MAX_OCCURRENCES,
     };
     let version = app.indexes.get(&name, least.min_version).await?;
-    let size = version.summary.bytes + version.summary.documents;
+    let size = version.snapshot.searched_bytes() + version.summary.documents;
     let most = app.limits.max_repeats_bytes.min(MAX_REPEATS_BYTES);
     if size > most {
         return Err(Problem::too_large("the index's size in bytes", most, "--max-repeats-bytes"));
@@ -109,7 +111,7 @@ async fn repeats_in_index(
     let find = move || {
         let (found, truncated) = version.snapshot.repeats(&options);
         drop(turn);
-        let texts: usize = found.iter().map(|repeat| repeat.occurrences[0].bytes.len()).sum();
+        let texts: usize = found.iter().map(|repeat| text_of(&repeat.occurrences[0]).len()).sum();
         if texts > room {
             let what = "with this `limit`, the size of the repeats' texts";
             return Err(Problem::too_large(what, room, "--max-reply-bytes"));
@@ -117,10 +119,9 @@ async fn repeats_in_index(
         let listed: usize = found.iter().map(|repeat| repeat.occurrences.len()).sum();
         memory.try_resize(texts + listed * BYTES_PER_OCCURRENCE)?;
         let repeats = found.iter().map(|repeat| {
-            let Occurrence { document, bytes } = repeat.occurrences[0].clone();
             let places = repeat.occurrences.iter().map(|one| RepeatPlace::new(one, query.unit));
             let (length, count, text) =
-                (repeat.length, repeat.count, Text::new(&document.text()[bytes]));
+                (repeat.length, repeat.count, Text::new(text_of(&repeat.occurrences[0])));
             IndexRepeat { length, count, text, occurrences: places.collect() }
         });
         Json(IndexRepeats { repeats: repeats.collect(), truncated }).within(memory)
@@ -128,13 +129,17 @@ async fn repeats_in_index(
     app.pool.run(find).await?
 }
 
+fn text_of<'a>(occurrence: &Occurrence<'a>) -> &'a [u8] {
+    &occurrence.document.text()[occurrence.bytes(crate::Unit::Byte)]
+}
+
 /// The most memory that finding repeats takes: three numbers for each symbol, three more for each
 /// that a repeat can have, and what is found.
 fn finding_peak(version: &Version) -> usize {
     const PER_DOCUMENT: usize = 64;
-    let Summary { bytes, documents, .. } = version.summary;
+    let (bytes, documents) = (version.snapshot.searched_bytes(), version.summary.documents);
     let all = version.snapshot.parts().iter().flat_map(Part::documents);
-    let longest = all.map(|document| document.text().len()).max().unwrap_or(0);
+    let longest = all.map(|document| document.searched().len()).max().unwrap_or(0);
     let found = bytes.min(MAX_OCCURRENCES) * BYTES_PER_OCCURRENCE;
     3 * size_of::<i32>() * (bytes + longest) + documents * PER_DOCUMENT + found
 }

@@ -10,13 +10,13 @@ use serde_json::value::RawValue;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
-use super::wanted::{CaseOption, Wanted};
+use super::wanted::{CaseOption, Wanted, folded};
 use super::{Routes, bounded, documents, fitting};
 use crate::index::Occurrence;
+use crate::protocol::problem::Problem;
+use crate::protocol::wire::{self, MinVersion, Paging, Unit, base64_if_needed};
 use crate::server::App;
 use crate::server::extract::{Json, Name, Path, Query};
-use crate::server::problem::Problem;
-use crate::server::wire::{self, MinVersion, Paging, Unit, base64_if_needed};
 use crate::symbols::{self, MAX_WIDTH, Symbol};
 
 pub(super) fn routes() -> Routes {
@@ -86,17 +86,20 @@ async fn search_index(
     let context = bounded("context", options.context, 40, 0..=10_000)?;
     let after: Option<(String, usize)> = paging.position()?;
     let version = app.indexes.get(&name, least.min_version).await?;
+    let (word, ignore_case) =
+        (folded(&version.snapshot, word)?, case.applies_to(&version.snapshot));
     let memory = app.budget.reservation();
     let search = move || {
         let after = after.as_ref().map(|(id, start)| (id.as_str(), *start));
-        let (total, found) = version.snapshot.search(&word, case.ignore_case, after, limit + 1);
+        let (total, found) = version.snapshot.search(&word, ignore_case, after, limit + 1);
         let size = |hit: &Occurrence<'_>| {
-            let text = hit.document.text().len().min(hit.bytes.len() + 2 * context * MAX_WIDTH);
+            let most = hit.bytes(crate::Unit::Byte).len() + 2 * context * MAX_WIDTH;
+            let text = hit.document.text().len().min(most);
             text + hit.document.metadata().len()
         };
         let (found, has_more) = fitting(found, limit, room, size);
         let last = found.last().filter(|_| has_more);
-        let next = last.map(|last| Paging::cursor_for(&(last.document.id(), last.bytes.start)));
+        let next = last.map(|last| Paging::cursor_for(&(last.document.id(), last.searched.start)));
         let hits = found.iter().map(|hit| Hit::new(hit, context, options.unit.into())).collect();
         Json(HitPage { total, hits, next }).within(memory)
     };
@@ -105,7 +108,7 @@ async fn search_index(
 
 impl<'a> Hit<'a> {
     fn new(occurrence: &Occurrence<'a>, context: usize, unit: crate::Unit) -> Hit<'a> {
-        let (text, bytes) = (occurrence.document.text(), occurrence.rounded(unit));
+        let (text, bytes) = (occurrence.document.text(), occurrence.bytes(unit));
         let before = symbols::symbols(&text[..bytes.start]).rev().take(context);
         let after = symbols::symbols(&text[bytes.end..]).take(context);
         let before = &text[bytes.start - before.map(Symbol::width).sum::<usize>()..bytes.start];

@@ -3,9 +3,10 @@
 use serde::Deserialize;
 use utoipa::IntoParams;
 
+use crate::index::Snapshot;
+use crate::protocol::problem::{Code, Problem};
+use crate::protocol::wire;
 use crate::server::extract::QueryBytes;
-use crate::server::problem::{Code, Problem};
-use crate::server::wire;
 
 /// What to look for.
 #[derive(Deserialize, IntoParams)]
@@ -21,9 +22,23 @@ pub(super) struct Wanted {
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
 pub(super) struct CaseOption {
-    /// Compare under Unicode simple case folding.
+    /// Compare under Unicode simple case folding. An index that ignores case always does.
     #[serde(default)]
     pub(super) ignore_case: bool,
+}
+
+impl CaseOption {
+    /// Whether the cases of a query have to be tried one by one in `snapshot`.
+    pub(super) fn applies_to(&self, snapshot: &Snapshot) -> bool {
+        self.ignore_case && !snapshot.view().ignores_case()
+    }
+}
+
+/// Folds the query `q` as the documents of `snapshot` were folded.
+pub(super) fn folded(snapshot: &Snapshot, q: Vec<u8>) -> Result<Vec<u8>, Problem> {
+    snapshot
+        .fold(q)
+        .map_err(|cause| Code::InvalidOption.because(format_args!("the query `q` {cause}")))
 }
 
 impl Wanted {

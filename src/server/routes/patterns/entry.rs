@@ -6,7 +6,7 @@ use utoipa::ToSchema;
 
 use super::raw::Fields;
 use crate::catalog::sets::RegexFields;
-use crate::server::wire;
+use crate::protocol::wire;
 use crate::{Action, Pattern, RegexOptions};
 
 /// The fields of a pattern. Those after `regex` go only with it.
@@ -75,7 +75,7 @@ pub(super) struct Entry {
 }
 
 impl RegexSource {
-    /// Nothing for a literal.
+    /// Returns `None` for a literal.
     pub(crate) fn of(pattern: Pattern) -> Option<RegexSource> {
         let fields = pattern.regex?.clone().into();
         Some(RegexSource { regex: wire::lossy(pattern.text).into_owned(), fields })

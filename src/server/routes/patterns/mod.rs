@@ -1,9 +1,11 @@
 //! Storing, changing, reading and deleting pattern sets.
 
 mod entry;
-mod options;
-mod problems;
+mod export;
+mod json;
+pub(super) mod options;
 mod raw;
+mod schemas;
 mod upload;
 
 use std::sync::Arc;
@@ -11,28 +13,30 @@ use std::sync::Arc;
 use axum::extract::State;
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
-use serde::{Deserialize, Serialize};
-use utoipa::{IntoParams, ToSchema};
+use serde::Serialize;
+use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::Routes;
 use crate::catalog::sets::{self, SetOptions, Summary};
+use crate::protocol::problem::{Code, Problem};
+use crate::protocol::set_problems::about;
+use crate::protocol::wire::{MinVersion, Paging, Text};
 use crate::server::App;
 use crate::server::extract::{
     Body, CharsetOption, Conditions, Json, Name, NoQuery, Path, Query, SizeLimit, entity_tag,
 };
-use crate::server::problem::{Code, Problem};
-use crate::server::wire::{MinVersion, Paging, Text};
-pub(crate) use entry::{PatternFields, RegexSource};
+use entry::{PatternFields, RegexSource};
+pub(crate) use export::{is_used, write_patterns, write_set};
+pub(super) use json::add_inline;
 pub(crate) use options::PatternOptions;
-pub(super) use problems::{about, refused};
-pub(super) use upload::add_inline;
-pub(crate) use upload::{ListFormat, Upload, parse_set};
+pub(crate) use upload::{ListFormat, ListOptions, Upload, parse_set};
 
 pub(super) fn routes() -> Routes {
     Routes::new()
         .routes(routes!(list_sets))
         .routes(routes!(put_set, patch_set, get_set, delete_set))
+        .routes(routes!(export::export_set))
 }
 
 /// A version of a set.
@@ -71,72 +75,15 @@ fn written(name: String, set: &sets::Set, warnings: Vec<String>) -> impl IntoRes
     (entity_tag(set.version), Json(SetWritten { description, warnings }))
 }
 
-/// The bodies that `upload.rs` reads.
-#[expect(dead_code, reason = "the types only describe schemas")]
-mod schemas {
-    use super::{PatternFields, PatternOptions, RegexSource, ToSchema};
-
-    /// Patterns with their options, or a bare array with the options in the query.
-    #[derive(ToSchema)]
-    #[serde(untagged)]
-    pub(super) enum SetUpload {
-        Object {
-            /// Needed unless there are `packs`.
-            patterns: Option<Vec<PatternInput>>,
-            #[serde(flatten)]
-            options: PatternOptions,
-        },
-        Array(Vec<PatternInput>),
-    }
-
-    /// Every copy of a text or regex to `remove` goes first. Then those to `add` are appended.
-    #[derive(ToSchema)]
-    pub(super) struct SetPatch {
-        add: Option<Vec<PatternInput>>,
-        remove: Option<Vec<PatternInput>>,
-    }
-
-    /// A pattern, which is never empty.
-    #[derive(ToSchema)]
-    #[serde(untagged)]
-    pub(super) enum PatternInput {
-        String(String),
-        Text {
-            text: String,
-            #[serde(flatten)]
-            fields: PatternFields,
-        },
-        Bytes {
-            base64: String,
-            #[serde(flatten)]
-            fields: PatternFields,
-        },
-        Regex {
-            #[serde(flatten)]
-            regex: RegexSource,
-            #[serde(flatten)]
-            fields: PatternFields,
-        },
-    }
-}
-
-#[derive(Deserialize, IntoParams)]
-#[into_params(parameter_in = Query)]
-struct FormatOption {
-    /// How to read the body. By default it is JSON if it is declared or looks so, and else lines.
-    #[param(inline)]
-    format: Option<ListFormat>,
-}
-
 /// Create or replace a set
 ///
-/// The body is JSON, or a list with one pattern on each line. `If-Match: "VERSION"` replaces only
+/// The body is JSON, a list with one pattern on each line, or what `format` says. `If-Match: "VERSION"` replaces only
 /// that version, and `If-None-Match: *` only creates.
 #[utoipa::path(
     put,
     path = "/v1/patterns/{name}",
     tag = "patterns",
-    params(("name" = Name, Path), PatternOptions, FormatOption, CharsetOption),
+    params(("name" = Name, Path), PatternOptions, ListOptions, CharsetOption),
     request_body(content((schemas::SetUpload = "application/json"), (String = "text/plain"))),
     responses(
         (status = CREATED, description = "The set is new", body = SetWritten),
@@ -146,26 +93,31 @@ struct FormatOption {
 async fn put_set(
     State(app): State<Arc<App>>,
     Path(Name(name)): Path<Name>,
-    Query((options, FormatOption { format }, charset)): Query<(
-        PatternOptions,
-        FormatOption,
-        CharsetOption,
-    )>,
+    Query((options, mut how, charset)): Query<(PatternOptions, ListOptions, CharsetOption)>,
     conditions: Conditions,
     body: Body,
 ) -> Result<impl IntoResponse, Problem> {
-    let format = format.or(body.is_declared_json().then_some(ListFormat::Json));
+    let label = body.content_type().to_owned();
+    how.format = how.asked_format()?.or((label == "application/json").then_some(ListFormat::Json));
+    let peak = if how.format == Some(ListFormat::Gitleaks) { gitleaks_peak } else { parsing_peak };
     let limits = app.limits.sets();
     let parse = move |text: String| {
-        let mut upload = parse_set(&text, format, options, limits)?;
+        let mut upload = parse_set(&text, &label, &how, options, limits)?;
         upload.warnings.extend(upload.list.warnings(&upload.options.matching));
-        Ok(upload)
+        let is_list = how.format != Some(ListFormat::Json) && !json::looks_like_set(&text);
+        Ok((upload, is_list, !text.trim().is_empty()))
     };
-    let peak = if let Some(ListFormat::Gitleaks) = format { gitleaks_peak } else { parsing_peak };
-    let (Upload { list, options, warnings }, memory) =
+    let ((Upload { list, options, mut warnings }, is_list, has_text), memory) =
         body.parse(&app.pool, &charset, upload_limit(&app), peak, parse).await?;
     let put = app.sets.put(&name, list, options, condition(conditions), memory).await;
     let (set, is_new) = put.map_err(about(&name))?;
+    if is_list && (!is_new || has_text) && set.patterns.is_empty() {
+        warnings.push(
+            "the body is empty or has no patterns, so the set now matches nothing: check the file, or \
+             send [] if that is meant"
+                .into(),
+        );
+    }
     let status = if is_new { StatusCode::CREATED } else { StatusCode::OK };
     Ok((status, written(name, &set, warnings)))
 }
@@ -194,7 +146,7 @@ async fn patch_set(
     let SetOptions { secret, matching } = newest.1.options;
     let limits = app.limits.sets();
     let parse = move |text: String| {
-        let patch = upload::parse_patch(&text, secret, limits)?;
+        let patch = json::parse_patch(&text, secret, limits)?;
         Ok((patch.add.warnings(&matching), patch))
     };
     let ((warnings, patch), memory) =
@@ -300,6 +252,7 @@ async fn delete_set(
     conditions: Conditions,
 ) -> Result<StatusCode, Problem> {
     app.sets.delete(&name, condition(conditions)).await.map_err(about(&name))?;
+    app.metrics.matches.forget(&name);
     Ok(StatusCode::NO_CONTENT)
 }
 

@@ -7,9 +7,9 @@ use serde::{Deserialize, Serialize};
 use utoipa::openapi::{Array, ArrayBuilder, Object, ObjectBuilder, Type};
 use utoipa::{IntoParams, ToSchema};
 
-use super::refused;
 use crate::catalog::sets::{ListBuilder, SetOptions};
-use crate::server::problem::{Code, Problem};
+use crate::protocol::problem::{Code, Problem};
+use crate::protocol::set_problems::refused;
 use crate::stream::Options;
 use crate::{Engine, Fold, Pack};
 
@@ -37,6 +37,9 @@ pub(crate) struct PatternOptions {
     /// Add `ignore_case`, `unspaced_words` and the foldings `escapes`, `forms`, `accents` and
     /// `spaces` to the other options. A description has it if the set has all of those.
     pub loose: Option<bool>,
+    /// Also match each literal as programs print it: trimmed, line by line, with the escapes of
+    /// URLs, JSON, HTML and shells, and in Base64 or hexadecimal.
+    pub encodings: Option<bool>,
     /// One character that, in a pattern, stands for any one symbol.
     #[param(value_type = Option<String>, min_length = 1, max_length = 1)]
     #[schema(value_type = Option<String>, min_length = 1, max_length = 1)]
@@ -71,6 +74,7 @@ impl PatternOptions {
             unspaced_words: self.unspaced_words.unwrap_or_default(),
             normalize: self.normalize.unwrap_or_default(),
             fold: parse_names::<Fold, _>(self.fold.as_deref())?,
+            encodings: self.encodings.unwrap_or_default(),
             wildcard: self.wildcard,
             max_edits: self.max_edits,
             max_length: self.max_length,
@@ -99,6 +103,7 @@ impl From<SetOptions> for PatternOptions {
             normalize: Some(matching.normalize),
             fold: Some(matching.fold.iter().map(|fold| fold.to_string()).collect()),
             loose: Some(matching == matching.loosened()),
+            encodings: Some(matching.encodings),
             wildcard: matching.wildcard,
             max_edits: matching.max_edits,
             max_length: matching.max_length,
@@ -113,7 +118,7 @@ pub(super) fn names(list: &[String]) -> impl Iterator<Item = &str> {
     list.iter().flat_map(|names| names.split(',')).map(str::trim).filter(|name| !name.is_empty())
 }
 
-fn parse_names<T: FromStr<Err: Display>, All: FromIterator<T>>(
+pub(crate) fn parse_names<T: FromStr<Err: Display>, All: FromIterator<T>>(
     list: Option<&[String]>,
 ) -> Result<All, Problem> {
     let parsed: Result<All, _> = names(list.unwrap_or_default()).map(str::parse).collect();
@@ -124,7 +129,7 @@ fn engines() -> Object {
     one_of(Engine::ALL.iter().map(|engine| engine.name()))
 }
 
-fn foldings() -> Array {
+pub(crate) fn foldings() -> Array {
     ArrayBuilder::new().items(one_of(Fold::ALL.iter().map(|fold| fold.name()))).build()
 }
 

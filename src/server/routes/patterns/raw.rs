@@ -8,7 +8,8 @@ use std::fmt;
 use serde::de::{self, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-/// Calls `visit` with each element of `raw`. False if that is no array, or once `visit` says so.
+/// Calls `visit` with each element of `raw`. Returns false if `raw` is not an array, or as soon as
+/// `visit` does.
 pub(super) fn each_element(raw: &RawValue, visit: impl FnMut(&RawValue) -> bool) -> bool {
     serde_json::Deserializer::from_str(raw.get()).deserialize_seq(EachElement(visit)).is_ok()
 }
@@ -41,13 +42,13 @@ pub(super) struct Fields<'a, const N: usize> {
 }
 
 impl<'a, const N: usize> Fields<'a, N> {
-    /// Nothing if `raw` is not an object.
+    /// Returns `None` if `raw` is not an object.
     pub(super) fn of(raw: &'a RawValue, names: [&'static str; N]) -> Option<Self> {
         let empty = Fields { names, values: [None; N], stray: None };
         serde_json::Deserializer::from_str(raw.get()).deserialize_map(empty).ok()
     }
 
-    /// Refuses a stray field, by name unless that may be `secret`.
+    /// Refuses an unknown or repeated field. The error names it, unless the name may be `secret`.
     pub(super) fn check(&self, secret: bool) -> Result<(), String> {
         let known = || self.names.join(", ");
         match self.stray.as_deref() {

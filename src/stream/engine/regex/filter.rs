@@ -17,12 +17,13 @@ pub(in crate::stream) struct Filter {
     /// Rules with the same exceptions share them.
     pub(in crate::stream) except: Option<Arc<Regex>>,
     pub(in crate::stream) except_in_match: Option<Arc<Regex>>,
-    /// The literal engine for the keywords before any text, and how far back one may start.
+    /// The literal engine for the keywords, in its initial state, and how far before a match a
+    /// keyword may start.
     pub(in crate::stream) keywords: Option<(Exact, usize)>,
 }
 
 impl Filter {
-    /// How far before a match it may look.
+    /// How many bytes before a match the filter may read.
     pub(super) fn look_back(&self) -> u64 {
         self.keywords.as_ref().map_or(0, |&(_, within)| within as u64)
     }
@@ -31,7 +32,8 @@ impl Filter {
         self.keywords.as_ref().map_or(0, |(engine, _)| engine.memory_bytes())
     }
 
-    /// Whether `found` passes, unless that depends on text to come. The work is taken from `budget`.
+    /// Whether `found` passes, unless that depends on text to come. The work is taken from
+    /// `budget`.
     pub(super) fn passes(&self, text: Text, found: &Found, budget: &mut usize) -> Option<bool> {
         *budget = budget.saturating_sub(1);
         let Some(span) = found.span.clone() else { return Some(false) };
@@ -56,7 +58,8 @@ impl Filter {
         self.has_keyword(text, found, budget)
     }
 
-    /// A keyword that starts in the match may end after it, and so after the text.
+    /// Whether a keyword starts in the match or close enough before it. `None` if that is not known
+    /// yet: a keyword that starts in the match may end after the text so far.
     fn has_keyword(&self, text: Text, found: &Found, budget: &mut usize) -> Option<bool> {
         let Some((engine, within)) = &self.keywords else { return Some(true) };
         let first = found.whole.start.saturating_sub(*within as u64).max(text.start);

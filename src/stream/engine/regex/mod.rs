@@ -2,39 +2,41 @@
 //!
 //! Each regex is a *rule*, and sleeps for as long as it can. The text is taken a chunk at a time:
 //!
-//! 1. `screen` finds the few places where a rule may match, or may have an attempt under way at the
-//!    end of the chunk. Each is a *wake*.
-//! 2. For each wake, the rule's VM reads from a little before that place until it is idle again. One
-//!    that reaches the end of the chunk stays awake for the next.
+//! 1. `screen` finds the few places where a rule may match, or has an attempt under way at the
+//!    end of the chunk that cannot be left asleep. Each is a *wake*.
+//! 2. For each wake, the rule's VM reads from a little before that place until it is idle again.
+//!    A VM that reaches the end of the chunk stays awake for the next.
 //! 3. `filter` tests each match, and the rule's `track` keeps it until no earlier end can turn up.
 //!
-//! A VM reads at most a few bytes again for each wake, so the time is linear in the text and the size of the
-//! rules. That product can be large. So a search stops when its budget is spent, and
+//! A VM reads at most a few bytes again for each wake, so the time is linear in the text and the
+//! size of the rules. That product can be large. So a search stops when its budget is spent, and
 //! [is behind](Searcher::is_behind) until later calls have caught up.
 
 mod filter;
 mod rules;
 mod screen;
 mod track;
+mod wake;
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 pub(in crate::stream) use filter::Filter;
 pub(in crate::stream) use rules::{Rule, Rules};
-use screen::Wake;
+use screen::{Findings, Screen};
 use track::Track;
+use wake::Wake;
 
 use super::{Phase, Precision, Searcher};
 use crate::matching::regex::{Outlook, Scratch};
-use crate::matching::{Exact, Hit};
-use crate::stream::window::{Text, shrink_queue};
+use crate::matching::{Allowance, Exact, Hit};
+use crate::stream::window::{Text, release_spare};
 use crate::work;
 
 /// The most steps in one search. Tests lower it, so that their short texts are interrupted too.
 const BUDGET: usize = if cfg!(test) { 150 } else { 128 * 1024 };
 
-/// A token has to fit in a URL.
+/// The most phases in a resume token, which has to fit in a URL.
 const MAX_PHASES: usize = 1_000;
 
 #[derive(Clone)]
@@ -42,18 +44,20 @@ pub(in crate::stream) struct Regexes {
     rules: Arc<Rules>,
     /// The literal engine that looks for the rules' triggers, if they have any.
     prefilter: Option<Exact>,
-    /// No match that starts before it is of any interest.
+    /// Matches that start before this offset are not needed.
     floor: u64,
     /// The end of the last chunk that was screened.
     screened: u64,
-    /// What is left to do in that chunk. The wakes of one rule ascend.
-    wakes: VecDeque<Wake>,
+    /// What is left to do in that chunk.
+    findings: Findings,
+    /// The outlook of the attempts that were left asleep at the end of that chunk.
+    sleeping: Outlook,
     /// The rules that are awake or have something to remember, by number.
     tracks: BTreeMap<u32, Track>,
-    /// What was undecided when it last caught up.
+    /// What was undecided when the search last caught up with the text.
     outlook: Outlook,
     is_behind: bool,
-    /// Where the last overlong attempt that has ended did so.
+    /// The end of the last overlong attempt that has ended.
     overlong_end: u64,
 }
 
@@ -64,7 +68,8 @@ impl Regexes {
             rules: Arc::new(rules),
             floor: 0,
             screened: 0,
-            wakes: VecDeque::new(),
+            findings: Findings::default(),
+            sleeping: Outlook::clear(0),
             tracks: BTreeMap::new(),
             outlook: Outlook::clear(0),
             is_behind: false,
@@ -75,33 +80,65 @@ impl Regexes {
     /// Screens and reads the rest of `text`. Returns false if the budget ends first.
     fn catch_up(&mut self, text: Text, tools: &mut rules::Tools, budget: &mut usize) -> bool {
         loop {
-            while let Some(&wake) = self.wakes.front() {
+            while let Some(&wake) = self.findings.wakes.last() {
                 let (track, earliest) = (self.tracks.entry(wake.rule).or_default(), self.floor);
                 let job = track::Job { rules: &self.rules, wake, earliest, until: self.screened };
                 if !track.run(&job, text, tools, budget) {
                     return false;
                 }
-                self.wakes.pop_front();
+                self.findings.wakes.pop();
             }
+            self.note_sleeping();
             if self.screened >= text.settled {
                 return true;
             }
             if *budget == 0 {
                 return false;
             }
-            let chunk = self.screened..self.rules.chunk_end(text, self.screened);
+            let (rules, start) = (&*self.rules, self.screened);
+            let oldest = self.sleeping.attempt.max(self.floor).max(text.start).min(start);
             let awake = self.tracks.iter().filter(|(_, track)| track.is_awake());
-            self.wakes.extend(awake.map(|(&rule, _)| Wake::going_on(rule, chunk.start)));
-            let screen =
-                screen::Screen { rules: &self.rules, text, chunk, dfa: &mut tools.dfa, budget };
-            self.screened = screen.find_wakes(self.prefilter.as_mut(), &mut self.wakes);
+            let findings = &mut self.findings;
+            // The text from `oldest` is screened again, and a wake in it may put a VM to sleep before
+            // this one comes up. This wake must then reach back to the attempts of that VM.
+            findings.wakes.extend(awake.map(|(&rule, _)| Wake {
+                rule,
+                at: start,
+                earliest: oldest,
+            }));
+            let (chunk, dfa) = (start..rules.chunk_end(text, oldest, start), &mut tools.dfa);
+            let screen = Screen { rules, text, chunk, oldest, dfa, budget, findings };
+            self.screened = screen.run(self.prefilter.as_mut());
+            self.sleeping = Outlook::clear(self.screened);
         }
     }
 
-    /// Decides what can be decided at the end of `text`. Returns what cannot, unless the budget
-    /// ends first.
+    /// Adds to `sleeping` the attempts that the last chunk cut off, except those that a VM has
+    /// seen.
+    fn note_sleeping(&mut self) {
+        for (start, attempts) in self.findings.cut_off.drain(..) {
+            for &(rule, _) in attempts.iter() {
+                if self.sleeping.start <= start {
+                    break;
+                }
+                if self.tracks.get(&rule).is_some_and(|track| track.has_seen(start)) {
+                    continue;
+                }
+                self.sleeping.attempt = self.sleeping.attempt.min(start);
+                if !self.rules.program(rule).starts_with_group(self.rules.max_length) {
+                    self.sleeping.start = start;
+                }
+            }
+        }
+    }
+
+    /// Decides what can be decided at the end of `text`. Returns the outlook of the rest, or `None`
+    /// if the budget ends first.
     fn settle(&mut self, text: Text, scratch: &mut Scratch, budget: &mut usize) -> Option<Outlook> {
-        let mut outlook = Outlook::clear(self.screened);
+        if text.is_last {
+            self.sleeping = Outlook::clear(self.screened);
+        }
+        let mut outlook = self.sleeping;
         for (&rule, track) in &mut self.tracks {
             outlook.join(track.settle(&self.rules, rule, text, scratch, budget)?);
             self.overlong_end = self.overlong_end.max(track.overlong_end());
@@ -115,7 +152,7 @@ impl Regexes {
 }
 
 impl Searcher for Regexes {
-    fn search(&mut self, text: Text, _: u64, hits: &mut Vec<Hit>) -> u64 {
+    fn search(&mut self, text: Text, _: u64, _: &mut Allowance, hits: &mut Vec<Hit>) -> u64 {
         let (mut tools, mut budget) = (self.rules.take_tools(), BUDGET);
         let has_read_all = self.catch_up(text, &mut tools, &mut budget);
         let outlook = has_read_all.then(|| self.settle(text, &mut tools.scratch, &mut budget));
@@ -133,7 +170,7 @@ impl Searcher for Regexes {
                 track.earliest_ready().map_or(outlook.start, |at| at.min(outlook.start));
         }
         hits.sort_by_key(Hit::order);
-        shrink_queue(&mut self.wakes);
+        release_spare(&mut self.findings.wakes);
         (self.outlook, self.is_behind) = (outlook, false);
         origin
     }
@@ -142,7 +179,7 @@ impl Searcher for Regexes {
         Box::new(std::iter::empty())
     }
 
-    /// The work of the rules is counted as it is done.
+    /// The cost of the prefilter alone. The rules' work is charged to the budget as it is done.
     fn cost_per_byte(&self) -> usize {
         self.prefilter.as_ref().map_or(1, Exact::cost_per_byte)
     }
@@ -153,7 +190,7 @@ impl Searcher for Regexes {
 
     fn state_bytes(&self) -> usize {
         let tracks = self.tracks.values().map(Track::memory_bytes);
-        self.wakes.capacity() * size_of::<Wake>() + tracks.sum::<usize>()
+        self.findings.wakes.capacity() * size_of::<Wake>() + tracks.sum::<usize>()
     }
 
     fn fork(&self) -> Box<dyn Searcher> {
@@ -206,6 +243,7 @@ impl Searcher for Regexes {
     fn begin(&mut self, text: Text, floor: u64, phases: &[Phase]) {
         (self.floor, self.screened) = (floor, floor.max(text.start));
         self.outlook = Outlook::clear(self.screened);
+        self.sleeping = self.outlook;
         for (number, rule) in (0..).zip(&self.rules.rules).filter(|_| !phases.is_empty()) {
             let own = phases.iter().filter(|phase| phase.rule == rule.identity);
             if let Some(skip) = own.map(|phase| phase.skip).max() {

@@ -1,19 +1,17 @@
-//! What all streams share of a pass's regexes.
+//! The parts of a pass's regexes that all streams share.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::Filter;
 use crate::matching::regex::{Columns, Dfa, Lead, Nfa, Program, Scratch};
-use crate::matching::{Case, Engine, Exact, Patterns, TooLarge};
+use crate::matching::{Case, Engine, Exact, Outlines, Patterns, TooLarge};
 use crate::stream::window::Text;
 
-/// The room for one DFA: so many bytes for each state of the NFA, within these bounds. Tests lower
-/// them, so that their DFAs overflow too.
+/// The room for one DFA: so many bytes for each state of the NFA, within these bounds.
 const DFA_BYTES_PER_STATE: usize = 2 << 10;
-const DFA_BYTES: (usize, usize) =
-    if cfg!(test) { (2 << 10, 8 << 10) } else { (256 << 10, 4 << 20) };
+const DFA_BYTES: (usize, usize) = (256 << 10, 4 << 20);
 
-/// One regex, beside its program in the NFA.
+/// What belongs to one regex apart from its program in the NFA.
 pub(in crate::stream) struct Rule {
     /// A hash that is the same for regexes that have the same matches.
     pub(in crate::stream) identity: u64,
@@ -24,24 +22,24 @@ pub(in crate::stream) struct Rules {
     pub(super) nfa: Arc<Nfa>,
     pub(super) rules: Vec<Rule>,
     pub(super) max_length: usize,
-    /// Whether an overlong attempt is an occurrence. That of an `allow` pattern is not.
+    /// Whether an overlong attempt is reported as an occurrence. False for `allow` patterns.
     pub(super) reports_overlong: bool,
-    /// The literal engine for all triggers before any text, and the rule of each of its keys.
+    /// The literal engine for all triggers, in its initial state, and the rule of each of its keys.
     pub(super) prefilter: Option<Exact>,
     pub(super) triggered: Vec<u32>,
-    /// The rules with no triggers, which the DFA screens.
+    /// The rules that have no triggers, and a search for their outlines if each has a rare one.
     pub(super) untriggered: Vec<u32>,
-    /// The eager rules with triggers: those whose trigger comes first, by its first byte, and the
-    /// others. See [`Rules::is_eager`].
-    pub(super) by_first_byte: Vec<Vec<u32>>,
-    pub(super) prefixed: Vec<u32>,
+    pub(super) outlines: Option<Outlines>,
+    /// The rules that are [eager](Rules::is_eager), and the leads of those with triggers.
+    pub(super) eager: Arc<[u32]>,
+    pub(super) eager_lead: Lead,
     /// The leads of all rules that are not eager.
     pub(super) late_lead: Lead,
-    /// How far before a match its filter may look.
+    /// The furthest that any rule's filter may read before a match.
     pub(super) longest_look_back: u64,
     may_be_overlong: bool,
     columns: Arc<Columns>,
-    /// As many as threads have searched at one time.
+    /// The tools not in use. There are as many in all as threads have ever searched at one time.
     spare_tools: Mutex<Vec<Tools>>,
 }
 
@@ -54,14 +52,17 @@ pub(super) struct Tools {
 impl Rules {
     /// There is one of `rules` for each program of `nfa`.
     pub(in crate::stream) fn new(
-        nfa: Nfa,
+        mut nfa: Nfa,
         rules: Vec<Rule>,
         max_length: usize,
         reports_overlong: bool,
     ) -> Result<Rules, TooLarge> {
+        let untriggered = nfa.untriggered();
         let mut all = Rules {
+            outlines: nfa.choose_outlines(&untriggered),
+            untriggered,
             longest_look_back: rules.iter().map(|rule| rule.filter.look_back()).max().unwrap_or(0),
-            may_be_overlong: nfa.programs.iter().any(|one| may_be_overlong(one, max_length)),
+            may_be_overlong: nfa.programs.iter().any(|one| one.may_be_overlong(max_length)),
             columns: Arc::new(Columns::new(&nfa)),
             nfa: Arc::new(nfa),
             rules,
@@ -69,30 +70,27 @@ impl Rules {
             reports_overlong,
             prefilter: None,
             triggered: Vec::new(),
-            untriggered: Vec::new(),
-            by_first_byte: vec![Vec::new(); 256],
-            prefixed: Vec::new(),
+            eager: Arc::new([]),
+            eager_lead: Lead::default(),
             late_lead: Lead::default(),
             spare_tools: Mutex::default(),
         };
-        let mut triggers = Patterns::default();
+        let (mut triggers, mut eager) = (Patterns::default(), Vec::new());
         for (rule, program) in (0..).zip(&Arc::clone(&all.nfa).programs) {
             for trigger in &program.triggers {
                 triggers.push(trigger)?;
                 all.triggered.push(rule);
             }
+            eager.extend(all.is_eager(program).then_some(rule));
             if program.triggers.is_empty() {
-                all.untriggered.push(rule);
-            } else if !all.is_eager(program) {
-                all.late_lead = all.late_lead.union(program.lead);
-            } else if program.has_prefix {
-                all.prefixed.push(rule);
+                continue;
+            } else if all.is_eager(program) {
+                all.eager_lead = all.eager_lead.union(program.lead);
             } else {
-                for alike in program.triggers.chunk_by(|one, next| one[0] == next[0]) {
-                    all.by_first_byte[usize::from(alike[0][0])].push(rule);
-                }
+                all.late_lead = all.late_lead.union(program.lead);
             }
         }
+        all.eager = eager.into();
         if triggers.len() > 0 {
             all.prefilter = Some(Exact::new(Engine::Auto, &Arc::new(triggers), Case::AsciiBlind)?);
         }
@@ -103,17 +101,18 @@ impl Rules {
         &self.nfa.programs[rule as usize]
     }
 
-    /// Whether the rule must be awake whenever a chunk ends in the middle of an attempt. It need not
-    /// be if its occurrence begins only after its trigger, since until then it holds back no text.
+    /// Whether the rule of `program` is *eager*: an attempt may hold back text before its trigger
+    /// has been read. A rule is not eager if its occurrence always begins after the trigger.
     pub(super) fn is_eager(&self, program: &Program) -> bool {
-        !program.has_late_span || may_be_overlong(program, self.max_length)
+        !program.has_late_span || program.may_be_overlong(self.max_length)
     }
 
-    /// Where the chunk of `text` that starts at `start` ends. No attempt can become overlong inside
-    /// one chunk, so each that does is seen at the end of a chunk.
-    pub(super) fn chunk_end(&self, text: Text, start: u64) -> u64 {
+    /// The end of the chunk of `text` that starts at `start`, given that no sleeping attempt began
+    /// before `oldest`. The chunk is so short that no attempt can become overlong inside it, so
+    /// every overlong attempt is seen at the end of some chunk.
+    pub(super) fn chunk_end(&self, text: Text, oldest: u64, start: u64) -> u64 {
         match self.may_be_overlong {
-            true => text.round_down(start + self.max_length as u64).max(text.round_up(start + 1)),
+            true => text.round_down(oldest + self.max_length as u64).max(text.round_up(start + 1)),
             false => text.settled,
         }
     }
@@ -121,7 +120,8 @@ impl Rules {
     pub(super) fn take_tools(&self) -> Tools {
         let spare = self.spare_tools.lock().unwrap_or_else(PoisonError::into_inner).pop();
         spare.unwrap_or_else(|| {
-            let dfa = Dfa::new(&self.nfa, &self.columns, dfa_bytes(self.nfa.state_count()));
+            let dfa =
+                Dfa::new(&self.nfa, &self.columns, &self.eager, dfa_bytes(self.nfa.state_count()));
             Tools { dfa, scratch: Scratch::default() }
         })
     }
@@ -132,7 +132,8 @@ impl Rules {
 
     pub(super) fn memory_bytes(&self) -> usize {
         let filters: usize = self.rules.iter().map(|rule| rule.filter.memory_bytes()).sum();
-        let prefilter = self.prefilter.as_ref().map_or(0, Exact::memory_bytes);
+        let prefilter = self.prefilter.as_ref().map_or(0, Exact::memory_bytes)
+            + self.outlines.as_ref().map_or(0, Outlines::memory_bytes);
         let tools = Rules::tools_bytes(self.nfa.state_count());
         self.nfa.memory_bytes() + self.columns.memory_bytes() + prefilter + filters + tools
     }
@@ -145,9 +146,9 @@ impl Rules {
 }
 
 fn dfa_bytes(states: usize) -> usize {
+    // The small sets of tests get little, so that their DFAs overflow too.
+    if cfg!(test) && states < 1_000 {
+        return 8 << 10;
+    }
     (states * DFA_BYTES_PER_STATE).clamp(DFA_BYTES.0, DFA_BYTES.1)
-}
-
-fn may_be_overlong(program: &Program, max_length: usize) -> bool {
-    program.longest.is_none_or(|longest| longest > max_length)
 }

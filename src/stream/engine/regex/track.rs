@@ -6,24 +6,26 @@ use std::ops::Range;
 
 use super::Rules;
 use super::rules::Tools;
-use super::screen::Wake;
+use super::wake::{Wake, side_before};
 use crate::matching::Hit;
-use crate::matching::regex::{Event, Found, Outlook, Scratch, Side, Vm, character};
+use crate::matching::regex::{Event, Found, Outlook, Scratch, Vm, character};
 use crate::stream::window::{Text, shrink_queue};
 use crate::symbols::Symbol;
 
-/// A VM may go to sleep with attempts that have read this many bytes, which it may then read again.
+/// A VM may go to sleep if its attempts have read at most this many bytes, which a later wake may
+/// then read again.
 const MAX_REREAD: u64 = 16;
 
 /// Matches go through the three queues in turn, and each queue is in order.
 #[derive(Clone, Default)]
 pub(super) struct Track {
     vm: Option<Vm>,
-    /// No attempt starts before it: the VM has been there, or a match ends there.
+    /// No new attempt starts before this offset: the VM has read that far, or a match ends there.
     not_before: u64,
-    /// What the VM has decided, and the filter has not.
+    /// The events that the VM has decided and the filter has not yet tested.
     untested: VecDeque<Event>,
-    /// The occurrences that wait for the horizon, each with its mark: see [`Hit::edits`].
+    /// The occurrences that wait for the *horizon*, the earliest end that an undecided occurrence
+    /// of any rule can have. Each comes with the value for [`Hit::edits`].
     ready: VecDeque<(Range<u64>, u32)>,
     /// All matches that end after the floor. A replay has to find them again, or step over them.
     recent: VecDeque<Found>,
@@ -50,6 +52,12 @@ impl Track {
         self.vm.is_some()
     }
 
+    /// Whether the rule's VM has dealt with the attempt that begins at `start`, or is at work on
+    /// it.
+    pub(super) fn has_seen(&self, start: u64) -> bool {
+        self.is_awake() || start < self.not_before
+    }
+
     pub(super) fn is_overlong(&self) -> bool {
         self.vm.as_ref().is_some_and(Vm::is_overlong)
     }
@@ -58,8 +66,8 @@ impl Track {
         self.overlong_end
     }
 
-    /// Reads until the VM has dealt with the attempts that the wake is for, or reaches the end of the
-    /// chunk. Later attempts have wakes of their own. Returns false if the budget ends first.
+    /// Reads until the VM has dealt with the attempts that the wake is for, or reaches the end of
+    /// the chunk. Later attempts have wakes of their own. Returns false if the budget ends first.
     pub(super) fn run(
         &mut self,
         job: &Job,
@@ -122,7 +130,7 @@ impl Track {
         }
         scratch.steps = 0;
         if self.is_overlong() && rules.reports_overlong {
-            // Its end is yet to be reported, and with it its last symbol.
+            // The attempt's end is yet to be reported, as a hit on its last byte.
             outlook.join(Outlook {
                 attempt: text.settled,
                 start: text.settled - 1,
@@ -163,7 +171,8 @@ impl Track {
 
     /// Where the first of the occurrences that wait for the horizon starts.
     pub(super) fn earliest_ready(&self) -> Option<u64> {
-        // The end of an overlong attempt is the only entry that the next can start before.
+        // Starts ascend, except that the entry after the end of an overlong attempt may start
+        // earlier.
         self.ready.iter().take(2).map(|(span, _)| span.start).min()
     }
 
@@ -176,7 +185,8 @@ impl Track {
         shrink_queue(&mut self.ready);
     }
 
-    /// The start of the match that begins before `held` and has its occurrence from there on.
+    /// The start of the match that begins before `held`, if its occurrence starts at `held` or
+    /// later.
     pub(super) fn match_start_for(&self, held: u64) -> Option<u64> {
         let found = self.match_across(held)?;
         found.span.as_ref().is_some_and(|span| span.start >= held).then_some(found.whole.start)
@@ -188,7 +198,7 @@ impl Track {
         found.or(Some(self.stepped_over).filter(|&end| end > floor))
     }
 
-    /// Forgets what lies before `floor`, and says whether anything is left.
+    /// Forgets what lies before `floor`, and returns whether the track is still needed.
     pub(super) fn forget_before(&mut self, floor: u64) -> bool {
         while self.recent.pop_front_if(|found| found.whole.end <= floor).is_some() {}
         shrink_queue(&mut self.recent);
@@ -213,9 +223,4 @@ impl Track {
             self.not_before = vm.at;
         }
     }
-}
-
-/// What an assertion at `at` sees before it.
-pub(super) fn side_before(text: Text, at: u64) -> Side {
-    Side::of(at.checked_sub(1).and_then(|before| text.symbol(before)).map(character))
 }

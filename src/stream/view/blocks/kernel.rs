@@ -1,20 +1,28 @@
 //! The few operations on a block that vector instructions speed up, and their plain definitions.
 
+use crate::stream::view::byte_set::ByteSet;
+
 pub(super) const BLOCK: usize = 64;
 
 pub(super) type Block = [u8; BLOCK];
 
-/// A set of ASCII bytes, or one of other bytes: it takes no notice of the highest bit. The lower
-/// half of a byte chooses an entry and the upper half a bit in it, as a vector shuffle can do.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct ByteSet(pub(super) [u8; 16]);
+/// For each bit mask of eight bytes: the shuffle that moves the selected bytes to the front.
+#[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(dead_code))]
+pub(super) static PACK: [u64; 256] = {
+    let (mut shuffles, mut choice) = ([0; 256], 1_usize);
+    while choice < 256 {
+        shuffles[choice] = shuffles[choice & (choice - 1)] << 8 | choice.trailing_zeros() as u64;
+        choice += 1;
+    }
+    shuffles
+};
 
 /// Where a result is a number, it has one bit for each byte of the block, the first byte lowest.
 pub(super) trait Kernel: Copy {
     /// The ASCII bytes that are in `set`.
     fn ascii(self, block: &Block, set: &ByteSet) -> u64;
 
-    /// The other bytes that are in `set`.
+    /// The non-ASCII bytes that are in `set`.
     fn other(self, block: &Block, set: &ByteSet) -> u64;
 
     fn equal(self, block: &Block, byte: u8) -> u64;
@@ -27,36 +35,10 @@ pub(super) trait Kernel: Copy {
 #[derive(Clone, Copy)]
 pub(super) struct Portable;
 
-impl ByteSet {
-    pub(super) const fn range(first: u8, last: u8) -> ByteSet {
-        let (mut set, mut byte) = (ByteSet([0; 16]).with(last), first);
-        while byte < last {
-            (set, byte) = (set.with(byte), byte + 1);
-        }
-        set
-    }
-
-    const fn with(mut self, byte: u8) -> ByteSet {
-        self.0[(byte & 15) as usize] |= 1 << (byte >> 4 & 7);
-        self
-    }
-
-    #[inline]
-    fn contains(&self, byte: u8) -> bool {
-        self.0[usize::from(byte & 15)] >> (byte >> 4 & 7) & 1 == 1
-    }
-}
-
-impl FromIterator<u8> for ByteSet {
-    fn from_iter<I: IntoIterator<Item = u8>>(bytes: I) -> ByteSet {
-        bytes.into_iter().fold(ByteSet([0; 16]), ByteSet::with)
-    }
-}
-
 impl Kernel for Portable {
     fn ascii(self, block: &Block, set: &ByteSet) -> u64 {
-        // A view has no bytes of some kinds.
-        if set.0 == [0; 16] { 0 } else { bits(block, |byte| byte.is_ascii() & set.contains(byte)) }
+        // Some of a view's sets are empty.
+        if set.is_empty() { 0 } else { bits(block, |byte| byte.is_ascii() & set.contains(byte)) }
     }
 
     fn other(self, block: &Block, set: &ByteSet) -> u64 {

@@ -1,23 +1,28 @@
 //! Folding ordinary text a block of 64 bytes at a time.
 //!
 //! In most text, nearly every symbol is *easy*: it becomes one symbol of its own width, or it is
-//! ASCII that is skipped. A block is sorted into kinds of bytes, with one bit for each byte, and is
-//! folded up to its first symbol that is not easy. The [`Reader`](super::Reader) takes that one.
+//! ASCII that is skipped. A block's bytes are classified into kinds, with a bit mask for each kind,
+//! and the block is folded up to its first symbol that is not easy. The [`Reader`](super::Reader)
+//! folds that symbol.
 //!
 //! The kinds are learned from a view's [`Shortcuts`], so nothing here knows any particular folding.
+//! The one exception is a quicker way to ignore [Cyrillic case](cyrillic).
 
+mod cyrillic;
 mod kernel;
+#[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
+mod neon;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
 use std::hint::cold_path;
-use std::sync::OnceLock;
 
-use kernel::{BLOCK, Block, ByteSet, Kernel, Portable};
+use kernel::{BLOCK, Block, Kernel, Portable};
 
+use super::byte_set::ByteSet;
 use super::offsets::Offsets;
 use super::shortcuts::Shortcuts;
-use super::{MAX_SKIPPED, Restart, View};
+use super::{MAX_SKIPPED, Restart};
 use crate::cache::prefetch;
 use crate::symbols::Symbol;
 
@@ -33,20 +38,6 @@ const FIRST_OF_THREE: ByteSet = ByteSet::range(0xE0, 0xEF);
 const LATER: ByteSet = ByteSet::range(0x80, 0xBF);
 const ANY: ByteSet = ByteSet::range(0x80, 0xFF);
 
-/// What a view does to each kind of byte.
-#[derive(Debug)]
-pub(super) struct Kinds {
-    /// The ASCII that is read as a space, and is skipped after one.
-    white: ByteSet,
-    /// The ASCII that is always skipped.
-    dropped: ByteSet,
-    /// The ASCII that is not easy. All other ASCII stays as it is, apart from its case.
-    hard: ByteSet,
-    ignore_case: bool,
-    /// For each first byte from 0xC0 on: the second bytes of the characters that stay as they are.
-    unchanged: [OnceLock<ByteSet>; 48],
-}
-
 /// Some text to fold, and where the results go.
 pub(super) struct Job<'a> {
     pub(super) shortcuts: &'a Shortcuts,
@@ -57,49 +48,20 @@ pub(super) struct Job<'a> {
     pub(super) offsets: &'a mut Offsets,
 }
 
-impl Kinds {
-    pub(super) fn learn(view: View, shortcuts: &Shortcuts) -> Kinds {
-        let ascii = |is_member: &dyn Fn(u8) -> bool| (0..0x80).filter(|&b| is_member(b)).collect();
-        let is_plain = |byte: u8| {
-            let image = if view.ignore_case { byte.to_ascii_lowercase() } else { byte };
-            shortcuts.replacement(Symbol::Char(byte.into())) == Some(&[image])
-        };
-        let is_white = |byte: u8| shortcuts.is_white(Symbol::Char(byte.into()));
-        let is_dropped = |byte: u8| shortcuts.is_dropped(Symbol::Char(byte.into()));
-        Kinds {
-            white: ascii(&is_white),
-            dropped: ascii(&is_dropped),
-            hard: ascii(&|byte| !(is_plain(byte) || is_white(byte) || is_dropped(byte))),
-            ignore_case: view.ignore_case,
-            unchanged: [const { OnceLock::new() }; 48],
-        }
-    }
-
-    #[inline]
-    fn unchanged_after(&self, first: u8, shortcuts: &Shortcuts) -> &ByteSet {
-        self.unchanged[usize::from(first - 0xC0)].get_or_init(|| {
-            let stays = |bytes: &[u8]| {
-                Symbol::first(bytes).and_then(|symbol| shortcuts.replacement(symbol)) == Some(bytes)
-            };
-            let all_stay = |&second: &u8| match first {
-                ..0xE0 => stays(&[first, second]),
-                _ => (0x80..0xC0).all(|third| stays(&[first, second, third])),
-            };
-            (0x80..0xC0).filter(all_stay).collect()
-        })
-    }
-}
-
 impl Job<'_> {
     /// Folds the easy symbols at the start of the text, and returns how many bytes they have.
     pub(super) fn run(self) -> usize {
-        // Tests take turns with the kernels.
+        // Tests pick the kernel by the text's length, so that all kernels are run.
         let turn = if cfg!(test) { self.text.len() % 3 } else { 0 };
         #[cfg(target_arch = "x86_64")]
         if let Some(kernel) = x86::Avx512::detect().filter(|_| turn == 0) {
             return kernel.run(self);
         } else if let Some(kernel) = x86::Avx2::detect().filter(|_| turn <= 1) {
             return kernel.run(self);
+        }
+        #[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
+        if turn <= 1 {
+            return self.run_with(neon::Neon);
         }
         let _ = turn;
         self.run_with(Portable)
@@ -113,6 +75,14 @@ impl Job<'_> {
         let mut padded = [0; BLOCK];
         // A break is left to the reader.
         while read < text.len() && in_a_row + BLOCK <= MAX_SKIPPED {
+            if shortcuts.kinds().folds_only_case {
+                let start = position.offset + read as u64;
+                let width = cyrillic::fold_case(&text[read..], &mut folded[written..]);
+                if width > 0 {
+                    offsets.push_aligned(start..start + width as u64);
+                }
+                (read, written) = (read + width, written + width);
+            }
             prefetch(text, read + AHEAD);
             let rest = &text[read..];
             let block = match rest.first_chunk() {
@@ -177,8 +147,8 @@ fn fold_block(
             changed &= changed.wrapping_sub(1);
         }
     }
-    // A block that is easy ends before any character that it cuts in two. Finding that from its last
-    // bytes alone lets the processor start on the next block before it is done with this one.
+    // An easy block ends before any character that its end cuts in two. Finding that place from the
+    // last bytes alone lets the processor start on the next block before this block is done.
     let cut = usize::from(block[BLOCK - 1] >= 0xC0).max(2 * usize::from(block[BLOCK - 2] >= 0xE0));
     if hard << cut == 0 {
         *is_after_space = after_space >> (BLOCK - cut) & 1 == 1;
@@ -200,8 +170,8 @@ fn find_characters(kernel: impl Kernel, block: &Block, others: u64) -> (u64, u64
     (firsts, others & !(firsts | firsts << 1 | of_three << 2))
 }
 
-/// Those of the characters at `firsts` that may not stay as they are. It takes a turn for each
-/// different first byte, and a script has few of them.
+/// A bit for each character at `firsts` that the view may change. The loop runs once for each
+/// distinct first byte, and a script has few of those.
 #[inline(always)]
 fn find_changed(kernel: impl Kernel, shortcuts: &Shortcuts, block: &Block, mut firsts: u64) -> u64 {
     let mut changed = 0;
@@ -219,4 +189,16 @@ fn find_changed(kernel: impl Kernel, shortcuts: &Shortcuts, block: &Block, mut f
 #[inline(always)]
 fn below_first(bits: u64) -> u64 {
     bits.wrapping_sub(1) & !bits
+}
+
+/// Runs `scan`, compiled for the widest vectors that this processor has.
+#[inline(always)]
+pub(super) fn vectorized<T>(scan: impl FnOnce() -> T) -> T {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(kernel) = x86::Avx512::detect() {
+        return kernel.call(scan);
+    } else if let Some(kernel) = x86::Avx2::detect() {
+        return kernel.call(scan);
+    }
+    scan()
 }

@@ -6,20 +6,11 @@ use std::arch::x86_64::*;
 use std::mem::transmute;
 
 use super::Job;
-use super::kernel::{Block, ByteSet, Kernel};
+use super::kernel::{Block, Kernel, PACK};
+use crate::stream::view::byte_set::ByteSet;
 
 /// For the upper half of a byte: its bit in an entry of a [`ByteSet`].
 const BITS: i64 = i64::from_le_bytes([1, 2, 4, 8, 16, 32, 64, 128]);
-
-/// For each choice among eight bytes: the shuffle that moves the chosen ones to the front.
-static PACK: [u64; 256] = {
-    let (mut shuffles, mut choice) = ([0; 256], 1_usize);
-    while choice < 256 {
-        shuffles[choice] = shuffles[choice & (choice - 1)] << 8 | choice.trailing_zeros() as u64;
-        choice += 1;
-    }
-    shuffles
-};
 
 #[derive(Clone, Copy)]
 pub(super) struct Avx2(());
@@ -44,6 +35,17 @@ impl Avx2 {
         unsafe { run(self, job) }
     }
 
+    /// Calls `job`, which may use these instructions if it is inlined.
+    #[inline(always)]
+    pub(super) fn call<T>(self, job: impl FnOnce() -> T) -> T {
+        #[target_feature(enable = "avx2")]
+        fn call<T>(job: impl FnOnce() -> T) -> T {
+            job()
+        }
+        // SAFETY: `self` shows that the processor has these instructions.
+        unsafe { call(job) }
+    }
+
     /// All ones in each byte of `half` that is in `set`, and whose highest bit is that of `flip`.
     #[inline(always)]
     fn members(self, half: __m256i, set: &ByteSet, flip: i8) -> __m256i {
@@ -60,7 +62,7 @@ impl Avx2 {
 
     #[inline(always)]
     fn halves(block: &Block) -> [__m256i; 2] {
-        // SAFETY: Any bytes are a vector.
+        // SAFETY: any bits are valid in a vector.
         unsafe { transmute(*block) }
     }
 
@@ -93,8 +95,9 @@ impl Avx2 {
         }
         let mut written = 0;
         for (&bytes, choice) in block.as_chunks().0.iter().zip(kept.to_le_bytes()) {
-            // SAFETY: `self` shows that the processor has these instructions. Eight bytes are
-            // stored, and each earlier turn of the eight has moved `written` by at most as many.
+            // SAFETY: `self` shows that the processor has these instructions. Each of the eight
+            // iterations stores eight bytes and advances `written` by at most eight, so the stores
+            // stay inside `target`.
             unsafe {
                 let shuffle = _mm_cvtsi64_si128(PACK[usize::from(choice)] as i64);
                 let packed =
@@ -141,7 +144,7 @@ impl Kernel for Avx2 {
         let [first, second] = Avx2::halves(block);
         let halves =
             [self.translate(first, white, ignore_case), self.translate(second, white, ignore_case)];
-        // SAFETY: Any vector is bytes.
+        // SAFETY: any bits are valid as bytes.
         self.pack(unsafe { transmute::<[__m256i; 2], Block>(halves) }, kept, target);
     }
 }
@@ -158,6 +161,17 @@ impl Avx512 {
         }
         // SAFETY: `self` shows that the processor has these instructions.
         unsafe { run(self, job) }
+    }
+
+    /// As [`Avx2::call`].
+    #[inline(always)]
+    pub(super) fn call<T>(self, job: impl FnOnce() -> T) -> T {
+        #[target_feature(enable = "avx512bw")]
+        fn call<T>(job: impl FnOnce() -> T) -> T {
+            job()
+        }
+        // SAFETY: `self` shows that the processor has these instructions.
+        unsafe { call(job) }
     }
 
     /// The bytes of `block` that are in `set`, and whose highest bit is that of `flip`.

@@ -2,10 +2,17 @@
 
 import { request, route } from "../api.js";
 import { hint, html } from "../dom.js";
-import { clip, counted, highlight } from "../text.js";
+import { clip, counted, highlight, unitsBefore } from "../text.js";
+import { documentLink } from "./reader.js";
 
-/** @import { Span } from "../text.js" */
-/** @typedef {Span & { document: string, document_start: number, count: number }} Passage */
+/**
+ * @typedef {object} Passage Its offsets count bytes.
+ * @property {number} start
+ * @property {number} end
+ * @property {string} document
+ * @property {number} document_start
+ * @property {number} count
+ */
 
 const MAX_PASSAGES = 200;
 const EXCERPT_SYMBOLS = 160;
@@ -18,7 +25,7 @@ const EXCERPT_SYMBOLS = 160;
  */
 export async function findCopies(index, text, minLength, signal) {
   if (!text) return [];
-  const query = { min_length: minLength, unit: "utf16", limit: `${MAX_PASSAGES}` };
+  const query = { min_length: minLength, limit: `${MAX_PASSAGES}` };
   // As bytes the text is taken as it is, so that the offsets count a byte-order mark too.
   const headers = { "Content-Type": "application/octet-stream" };
   const url = route(["indexes", index, "scan"], query);
@@ -36,25 +43,30 @@ export async function findCopies(index, text, minLength, signal) {
     `${share} copied, in ${counted(count, "passage")}`,
   );
   if (!count) return [summary];
-  const marked = highlight(text, matches, (passage) => `From ${passage.document}`);
+  const place = unitsBefore(text);
+  const spans = matches.map((one) => ({ ...one, start: place(one.start), end: place(one.end) }));
+  const marked = highlight(text, spans, (passage) => `From ${passage.document}`);
+  const rows = spans.map(({ start, end }, at) => row(index, matches[at], text.slice(start, end)));
   return [
     summary,
     html("div", { class: "text", tabindex: 0, role: "group", "aria-label": "The text" }, marked),
-    html("ul", { class: "rows" }, ...matches.map((passage) => row(passage, text))),
+    html("ul", { class: "rows" }, ...rows),
     ...count > matches.length ? [hint(`Only the first ${matches.length} are shown.`)] : [],
   ];
 }
 
 /**
+ * @param {string} index
  * @param {Passage} passage
- * @param {string} text
+ * @param {string} copy Its text.
  */
-function row({ start, end, document, document_start, count }, text) {
+function row(index, { document, document_start, count }, copy) {
+  const source = { index, document, start: document_start, text: copy };
   const place = ` at ${document_start}${count > 1 ? `, and ${count - 1} more` : ""}`;
   return html(
     "li",
     {},
-    html("span", { class: "source" }, html("bdi", {}, document), html("small", {}, place)),
-    html("span", { class: "excerpt" }, clip(text.slice(start, end), EXCERPT_SYMBOLS)),
+    html("span", { class: "source" }, documentLink(source), html("small", {}, place)),
+    html("span", { class: "excerpt" }, clip(copy, EXCERPT_SYMBOLS)),
   );
 }

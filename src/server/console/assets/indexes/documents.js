@@ -5,6 +5,7 @@ import { button, find, html } from "../dom.js";
 import { attempt } from "../task.js";
 import { counted } from "../text.js";
 import { pagedList } from "./pages.js";
+import { documentLink } from "./reader.js";
 
 /** @typedef {{ name: string, documents: number, bytes: number }} Index */
 /** @typedef {{ documents: { id: string, bytes: number }[], next: string | null }} Page */
@@ -34,7 +35,7 @@ export async function listDocuments({ name, documents, bytes }, signal, changed)
         html(
           "li",
           {},
-          html("bdi", { title: id }, id),
+          documentLink({ index: name, document: id }),
           html("small", {}, size(bytes)),
           button("×", () => remove(`the document “${id}”`, ["documents", id]), {
             class: "quiet",

@@ -4,6 +4,7 @@ import { route } from "../api.js";
 import { html } from "../dom.js";
 import { counted } from "../text.js";
 import { pagedList } from "./pages.js";
+import { documentLink } from "./reader.js";
 
 /**
  * @typedef {{ document: string, start: number, before: string, match: string, after: string }} Hit
@@ -17,11 +18,11 @@ import { pagedList } from "./pages.js";
  */
 export async function search(index, query, signal) {
   if (!query.q) return [];
-  const url = route(["indexes", index, "search"], { ...query, unit: "utf16", limit: "20" });
+  const url = route(["indexes", index, "search"], { ...query, limit: "20" });
   const { first, nodes } = await pagedList(
     url,
     signal,
-    (/** @type {Page} */ page) => page.hits.map((hit) => row(hit, Number(query.context))),
+    (/** @type {Page} */ page) => page.hits.map((hit) => row(index, hit, Number(query.context))),
   );
   return [
     html("p", { class: "summary", role: "status" }, counted(first.total, "occurrence")),
@@ -30,16 +31,18 @@ export async function search(index, query, signal) {
 }
 
 /**
+ * @param {string} index
  * @param {Hit} hit
  * @param {number} context The symbols asked for on each side.
  */
-function row({ document, start, before, match, after }, context) {
-  const opening = start > before.length ? `…${before}` : before;
+function row(index, { document, start, before, match, after }, context) {
+  const link = documentLink({ index, document, start, text: match });
+  const opening = start > new TextEncoder().encode(before).length ? `…${before}` : before;
   const closing = [...after].length === context ? `${after}…` : after;
   return html(
     "li",
     {},
-    html("span", { class: "source" }, html("bdi", {}, document), html("small", {}, ` at ${start}`)),
+    html("span", { class: "source" }, link, html("small", {}, ` at ${start}`)),
     html("span", { class: "excerpt" }, opening, html("mark", {}, match), closing),
   );
 }

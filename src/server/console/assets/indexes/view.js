@@ -1,7 +1,8 @@
 // The Indexes view's controls. It writes to the store only on a drop or the press of a button.
 
-import { get, post, route } from "../api.js";
+import { allPages, post, route } from "../api.js";
 import { find, setOptions } from "../dom.js";
+import { rememberControls } from "../memory.js";
 import { attempt, rendering } from "../task.js";
 import { findCopies } from "./copies.js";
 import { listDocuments } from "./documents.js";
@@ -69,15 +70,8 @@ const refreshCopies = rendering(
  * @param {AbortSignal} [signal]
  * @returns {Promise<Index[]>}
  */
-async function listIndexes(signal) {
-  const indexes = [];
-  let cursor = "";
-  do {
-    const page = await get(route(["indexes"], { cursor }), signal);
-    indexes.push(...page.indexes);
-    cursor = page.next;
-  } while (cursor);
-  return indexes;
+function listIndexes(signal) {
+  return allPages("indexes", "indexes", signal);
 }
 
 /** @param {File[]} chosen */
@@ -123,3 +117,5 @@ for (const type of /** @type {const} */ (["dragover", "dragleave", "drop"])) {
     if (type === "drop") addFiles([...event.dataTransfer.files]);
   });
 }
+
+rememberControls(view);

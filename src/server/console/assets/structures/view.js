@@ -2,6 +2,7 @@
 
 import { post, route } from "../api.js";
 import { find, hint, html, setOptions } from "../dom.js";
+import { rememberControls } from "../memory.js";
 import { rendering } from "../task.js";
 import { counted, lines } from "../text.js";
 import { suffixArray } from "./array.js";
@@ -21,7 +22,7 @@ import { suffixTree } from "./tree.js";
 
 /** @typedef {{ symbols: string[], patterns: string[], links: boolean }} Input */
 
-/** By route. */
+/** The structures that can be drawn, by the route that builds each. */
 const STRUCTURES = {
   "suffix-array": suffixArray,
   "suffix-tree": suffixTree,
@@ -86,3 +87,4 @@ function offer(control, applies) {
 }
 
 form.addEventListener("input", refreshStructures);
+rememberControls(find("div", "structures"));

@@ -1,0 +1,83 @@
+//! Counting a word: in all, in batches, and document by document.
+
+use rayon::prelude::*;
+
+use super::lookup::ranges_of;
+use super::part::Part;
+use super::snapshot::Snapshot;
+use super::table::StoredDocument;
+use crate::work::{self, Cancel};
+
+/// A core takes this many queries of a batch at a time.
+const QUERIES_PER_TURN: usize = 1 << 10;
+
+/// How the occurrences of a word are spread over the documents.
+#[derive(Default)]
+pub(crate) struct Spread<'a> {
+    pub(crate) occurrences: usize,
+    /// How many documents have any.
+    pub(crate) documents: usize,
+    /// One page of those documents, in the order of their ids, each with its count.
+    pub(crate) page: Vec<(StoredDocument<'a>, usize)>,
+}
+
+impl Snapshot {
+    /// How often `word` occurs inside documents, overlaps included.
+    pub(crate) fn count(&self, word: &[u8], ignore_case: bool) -> usize {
+        if !ignore_case {
+            let ranges = ranges_of(&self.needles(word));
+            return self.parts.iter().zip(ranges).map(|(part, ranks)| part.count(ranks)).sum();
+        }
+        let count = |part: &Part| {
+            part.spellings(word, true).into_iter().map(|one| part.count(one.ranks)).sum::<usize>()
+        };
+        self.parts.iter().map(count).sum()
+    }
+
+    /// The count of each of `words`. A large batch is spread over the cores.
+    pub(crate) fn count_each(&self, words: &[Vec<u8>], ignore_case: bool) -> Vec<usize> {
+        let cancel = Cancel::current();
+        let count_all = |words: &[Vec<u8>]| {
+            let counts = || words.iter().map(|word| self.count(word, ignore_case)).collect();
+            // A cancelled job's result is never read, so an empty one will do.
+            cancel.run::<Vec<usize>>(counts).unwrap_or_default()
+        };
+        words.par_chunks(QUERIES_PER_TURN).flat_map_iter(count_all).collect()
+    }
+
+    /// Counts `word` in each document, and lists up to `limit` documents whose ids are above
+    /// `after`. It visits every occurrence, and needs a `u32` for each document of one segment.
+    pub(crate) fn count_by_document(
+        &self,
+        word: &[u8],
+        ignore_case: bool,
+        after: &str,
+        limit: usize,
+    ) -> Spread<'_> {
+        let mut spread = Spread::default();
+        for part in self.parts() {
+            let table = &part.segment.table;
+            let mut counts = Vec::new();
+            for spelling in part.spellings(word, ignore_case) {
+                counts.resize(table.len(), 0u32);
+                for start in part.starts(&spelling) {
+                    work::step();
+                    counts[table.ending_at(start + spelling.bytes).number] += 1;
+                    spread.occurrences += 1;
+                }
+            }
+            let counted = table.documents().zip(counts).filter(|&(_, count)| count > 0);
+            let mut room = limit;
+            for (document, count) in counted {
+                spread.documents += 1;
+                if room > 0 && document.id() > after {
+                    spread.page.push((document, count as usize));
+                    room -= 1;
+                }
+            }
+        }
+        spread.page.sort_by_key(|(document, _)| document.id());
+        spread.page.truncate(limit);
+        spread
+    }
+}
