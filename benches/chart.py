@@ -1,8 +1,8 @@
-"""Prints docs/scanning.svg: the first table of docs/performance.md, as dots on a log scale."""
+"""Prints docs/scanning.svg: the tables of speed in docs/performance.md, as dots on a log scale."""
 
 import math
 from html import escape
-from itertools import dropwhile, takewhile
+from itertools import groupby
 from pathlib import Path
 
 PAGE = Path(__file__).parent.parent / "docs" / "performance.md"
@@ -12,10 +12,12 @@ MARKS = {
     "Hyperscan": ("#d9822b", "m-4.5-4.5h9v9h-9z"),
     "aho-corasick": ("#9a6fd0", "m0-6 6 10.5h-12z"),
     "daachorse": ("#3d9bd6", "m0-6.5 6.5 6.5-6.5 6.5-6.5-6.5z"),
+    "memmem": ("#8c959f", "m-2-7h4v14h-4z"),
+    "regex": ("#d1495b", "m0 6 6-10.5h-12z"),
     "fyke": ("#12a37f", "m-7 0a7 7 0 1 0 14 0a7 7 0 1 0-14 0"),
 }
-TICKS = [3, 10, 30, 100, 300, 1_000, 3_000, 10_000]
-WIDTH, LEFT, RIGHT, TOP, ROW = 860, 280, 760, 62, 28
+TICKS = [10, 30, 100, 300, 1_000, 3_000, 10_000, 30_000]
+WIDTH, LEFT, RIGHT, TOP, ROW = 900, 320, 810, 62, 24
 
 STYLE = """<style>
   svg { font: 14px system-ui, sans-serif; fill: #24292f }
@@ -27,14 +29,17 @@ STYLE = """<style>
 
 
 def workloads() -> list[dict[str, str]]:
-    lines = dropwhile(lambda line: not line.startswith("|"), PAGE.read_text().splitlines())
-    table = takewhile(lambda line: line.startswith("|"), lines)
-    heads, _, *rows = ([cell.strip(" *") for cell in line.split("|")[1:-1]] for line in table)
-    return [row for row in (dict(zip(heads, cells)) for cells in rows) if row["fyke"]]
+    """The rows of the tables that have a column for aho-corasick."""
+    found = []
+    for _, table in groupby(PAGE.read_text().splitlines(), lambda line: line.startswith("|")):
+        heads, *rows = ([cell.strip(" *") for cell in line.split("|")[1:-1]] for line in table)
+        if "aho-corasick" in heads:
+            found += [dict(zip(heads, cells)) for cells in rows[1:]]
+    return [row for row in found if row["fyke"]]
 
 
 def place(speed: float) -> int:
-    share = math.log(speed / TICKS[0]) / math.log(TICKS[-1] / TICKS[0])
+    share = math.log(max(speed, TICKS[0] / 1.2) / TICKS[0]) / math.log(TICKS[-1] / TICKS[0])
     return round(LEFT + share * (RIGHT - LEFT))
 
 
@@ -54,7 +59,7 @@ def main() -> None:
     bottom = TOP + ROW * len(rows) - ROW // 2
     print(f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {bottom + 52}">', STYLE)
     print('<rect class="ground" width="100%" height="100%" rx="6"/>')
-    for name, x in zip(reversed(MARKS), [LEFT + 8, LEFT + 88, LEFT + 208, LEFT + 342]):
+    for name, x in zip(reversed(MARKS), [130, 200, 280, 385, 495, 620]):
         print(mark(name, x, 22), text(x + 14, 22, name))
     print(text(WIDTH - 16, 22, "to the best peer", "end", "faint"))
     for tick in TICKS:
@@ -66,7 +71,8 @@ def main() -> None:
         y = TOP + ROW * number
         print(text(LEFT - 16, y, row["Patterns / text"], "end"))
         print(f'<line x1="{LEFT}" x2="{RIGHT}" y1="{y}" y2="{y}" stroke-dasharray="2 3"/>')
-        print(*(mark(name, place(float(row[name].replace(",", ""))), y) for name in MARKS))
+        speeds = {name: float(row[name].replace(",", "")) for name in MARKS if row.get(name)}
+        print(*(mark(name, place(speed), y) for name, speed in speeds.items()))
         print(text(WIDTH - 16, y, f"{row['To the best']}×", "end"))
     print("</svg>")
 

@@ -6,8 +6,8 @@
 //!
 //! The count of steps must grow as the bound says. A bound speaks of the worst case, and the steps
 //! per symbol of a Fibonacci text rise and fall with where it is cut between two Fibonacci numbers.
-//! So beside the plain growth, `steps`, there is `worst`: the growth from the most costly of several
-//! cuts up to 100,000, scaled to that length. The verdict rests on that.
+//! So beside the plain growth, `steps`, there is `worst`: the growth from the most costly of
+//! several cuts up to 100,000, scaled to that length. The verdict rests on that.
 //!
 //! Time also grows as tables leave the caches. It need only stay clear of quadratic, which would
 //! show work that no step counts.
@@ -23,7 +23,7 @@ use fyke::{Engine, matching};
 
 const SMALL: usize = 100_000;
 const LARGE: usize = 1_000_000;
-/// With [`SMALL`], they span the golden ratio.
+/// Other lengths to cut the text at. From the first to [`SMALL`], they span about the golden ratio.
 const OTHER_CUTS: [usize; 4] = [68_000, 75_000, 83_000, 91_000];
 
 /// How steps may grow from the small text to the large.

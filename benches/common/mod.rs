@@ -5,12 +5,15 @@
 // Each benchmark uses its own part.
 #![allow(dead_code)]
 
-use std::collections::BTreeSet;
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::io::Read;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use fastrand::Rng;
+use regex::Regex;
 
 /// A list of patterns.
 pub type List = Vec<Vec<u8>>;
@@ -80,7 +83,7 @@ pub fn dna() -> Vec<u8> {
     names.flat_map(genomes).flatten().collect()
 }
 
-/// The different ones among `count` pieces of `text`, each of `length` bytes.
+/// `count` random pieces of `text`, each of `length` bytes, without duplicates.
 pub fn pieces(text: &[u8], count: usize, length: usize, seed: u64) -> List {
     let mut rng = Rng::with_seed(seed);
     let piece = |_| text[rng.usize(..text.len() - length)..][..length].to_vec();
@@ -105,8 +108,59 @@ pub fn russian_words(text: &[u8], count: usize, seed: u64) -> List {
     sample(vocabulary.into_iter().map(Into::into).collect(), count, seed)
 }
 
-/// A figure from Linux's status of a process: `VmRSS` is its resident memory, `VmHWM` the most that
-/// this has been, and `RssAnon` the part of it that is no mapped file.
+/// English sayings and verse: 1 MB.
+pub fn english_prose() -> String {
+    let folder = installed("/usr/share/games/fortunes/cookie", "fortunes").with_file_name("");
+    let files = ["cookie", "computers", "songs-poems", "definitions", "people"];
+    files.map(|name| valid(&read(&folder.join(name)))).concat()
+}
+
+/// The first 900,000 characters of the Russian sayings: 1.6 MB.
+pub fn russian_prose() -> String {
+    valid(&russian()).chars().take(900_000).collect()
+}
+
+/// Chinese sayings and verse, without their colour codes and indentation: 1 MB.
+pub fn chinese_prose() -> String {
+    let text = valid(&read(installed("/usr/share/games/fortunes/chinese", "fortunes-zh")));
+    let layout = Regex::new(r"\x1b\[[0-9;]*m| {2,}").expect("it is valid");
+    layout.replace_all(&text, "").chars().take(400_000).collect()
+}
+
+/// `count` of the matches of `shape` in `text`, from those whose rank by frequency is in `ranks`.
+pub fn ranked(text: &str, shape: &str, ranks: Range<usize>, count: usize, seed: u64) -> List {
+    let mut counts = BTreeMap::new();
+    for found in Regex::new(shape).expect("it is valid").find_iter(text) {
+        *counts.entry(found.as_str()).or_insert(0) += 1;
+    }
+    let mut all: Vec<_> = counts.into_iter().collect();
+    all.sort_by_key(|&(_, count)| Reverse(count));
+    let chosen = all.into_iter().take(ranks.end).skip(ranks.start);
+    sample(chosen.map(|(word, _)| word.into()).collect(), count, seed)
+}
+
+/// `count` Chinese words of middling frequency. Most have two characters.
+pub fn chinese_words(count: usize, seed: u64) -> List {
+    let path = installed("/usr/lib/python3/dist-packages/jieba/dict.txt", "python3-jieba");
+    let middling = |line: &str| {
+        let mut fields = line.split(' ');
+        let (word, frequency) = (fields.next()?, fields.next()?.parse::<u32>().ok()?);
+        (101..3000).contains(&frequency).then(|| word.into())
+    };
+    sample(valid(&read(path)).lines().filter_map(middling).collect(), count, seed)
+}
+
+/// The different phrases in one list of the OWASP Core Rule Set, such as `sql-errors`.
+pub fn phrases(name: &str) -> List {
+    let folder = installed("/usr/share/modsecurity-crs/rules", "modsecurity-crs");
+    let file = valid(&read(&folder.join(format!("{name}.data"))));
+    let lines = file.lines().filter(|line| !line.starts_with('#')).map(str::trim);
+    let distinct: BTreeSet<_> = lines.filter(|line| !line.is_empty()).collect();
+    distinct.into_iter().map(Into::into).collect()
+}
+
+/// A figure from Linux's status of a process: `VmRSS` is its resident memory, `VmHWM` the peak of
+/// that, and `RssAnon` the part that is not mapped from files.
 pub fn memory_bytes(process: u32, figure: &str) -> Option<f64> {
     let status = fs::read_to_string(format!("/proc/{process}/status")).ok()?;
     let rest = status.split_once(&format!("{figure}:"))?.1;

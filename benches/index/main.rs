@@ -3,23 +3,27 @@
 //! ```text
 //! python3 -m venv target/peers
 //! target/peers/bin/pip install -r benches/index/requirements.txt
-//! cargo bench --bench index -- [OPTION]... [40] [400] [puts]
+//! cargo bench --bench index -- [OPTION]... [40] [400] [puts] [growth] [cold]
 //! ```
 //!
-//! A number is the megabytes to index, and `puts` measures single-document writes. With neither,
-//! all three run. `--python PATH` names another environment, `--alone` leaves out the peers, and
-//! `--prepare` only builds infini-gram's index, which takes minutes and is kept for later runs.
+//! A number is the megabytes to index, and `puts` measures single-document writes. `growth`
+//! compares 40 MB with 1,280 MB, and `cold` queries the latter in a Docker container with a quarter
+//! of its size. With no row, all but `cold` run. `--python PATH` names another environment, and
+//! `--alone` leaves out the peers. `--prepare` only builds what takes minutes and is kept for later
+//! runs: infini-gram's index, and the 8 GB of indexes for `growth` and `cold`.
 
 #[path = "../common/mod.rs"]
 mod common;
+mod growth;
+mod kept;
 mod peers;
 #[allow(dead_code, unused_imports)]
 #[path = "../../tests/service/support/mod.rs"]
 mod support;
 mod texts;
+mod timing;
 
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 use std::{env, fs, thread};
 
 use fastrand::Rng;
@@ -27,6 +31,7 @@ use serde_json::{Value, json};
 
 use self::peers::Peers;
 use self::support::{Request, Server};
+use self::timing::{best_of_three, percentile, timed};
 
 const DOCUMENTS: usize = 10_000;
 const QUERIES_PER_BATCH: usize = 10_000;
@@ -49,18 +54,23 @@ fn main() {
         }
     }
     if rows.is_empty() {
-        rows = ["40", "400", "puts"].map(String::from).into();
+        rows = ["40", "400", "puts", "growth"].map(String::from).into();
     }
     let english = String::from_utf8(common::english()).unwrap();
     for row in rows {
-        if row == "puts" {
-            single_puts(&english);
+        let Ok(megabytes) = row.parse::<usize>() else {
+            match row.as_str() {
+                "growth" | "cold" if only_prepare => _ = growth::prepare(&english),
+                "growth" => growth::compare(&english, python.as_deref().map(Peers::new).as_ref()),
+                "cold" => growth::cold(&english),
+                "puts" => single_puts(&english),
+                _ => panic!("a row is a number of megabytes, `puts`, `growth` or `cold`"),
+            }
             continue;
-        }
-        let megabytes: usize = row.parse().expect("a row is a number of megabytes, or `puts`");
+        };
         let text = texts::corpus(&english, megabytes * 1_000_000);
         let documents = texts::cut(&text, DOCUMENTS);
-        let bulk = texts::json_lines(&documents);
+        let bulk = texts::json_lines(&documents, 0);
         let peers = python.as_ref().map(|python| Peers::prepare(python, &row, &bulk));
         if !only_prepare {
             println!("\n{} bytes in {DOCUMENTS} documents", text.len());
@@ -87,7 +97,9 @@ fn upload(text: &str, bulk: &str, with_peers: bool) -> Server {
     let per_byte = |bytes: f64| bytes / text.len() as f64;
     let segments = &server.get("/v1/indexes/all").ok()["segments"];
     let stored = per_byte(folder_bytes(server.store()) as f64);
-    println!("  stored       {stored:.2} bytes a byte in {segments} segments (target: at most 6)");
+    println!(
+        "  stored       {stored:.2} bytes a byte in {segments} segments (target: at most 6.25)"
+    );
     if let Some(peak) = common::memory_bytes(server.process_id(), "VmHWM").map(per_byte) {
         println!("  peak memory  {peak:.2} bytes a byte (target: at most 8)");
     }
@@ -180,29 +192,19 @@ fn single_puts(english: &str) {
         };
         Vec::from_iter((first..DOCUMENTS).step_by(CLIENTS).map(put))
     };
-    let (mut waits, seconds) = timed(|| {
+    let (waits, seconds) = timed(|| {
         thread::scope(|scope| {
             let clients =
                 Vec::from_iter((0..CLIENTS).map(|first| scope.spawn(move || client(first))));
             Vec::from_iter(clients.into_iter().flat_map(|client| client.join().unwrap()))
         })
     });
-    waits.sort_by(f64::total_cmp);
-    let [median, tail] = [50, 99].map(|percent| waits[waits.len() * percent / 100] * 1e3);
+    let [median, tail] = [50, 99].map(|percent| percentile(waits.clone(), percent) * 1e3);
     let index = server.get("/v1/indexes/all").ok();
     assert_eq!(index["bytes"], english.len());
     println!("\n{DOCUMENTS} puts of 4 KB from {CLIENTS} clients");
     println!("  {seconds:.1} s; median {median:.1} ms, p99 {tail:.1} ms");
     println!("  {} commits; {} segments at the end", index["version"], index["segments"]);
-}
-
-fn timed<T>(job: impl FnOnce() -> T) -> (T, f64) {
-    let start = Instant::now();
-    (job(), start.elapsed().as_secs_f64())
-}
-
-fn best_of_three<T>(job: impl Fn() -> T) -> (T, f64) {
-    (0..3).map(|_| timed(&job)).min_by(|one, other| one.1.total_cmp(&other.1)).unwrap()
 }
 
 fn folder_bytes(folder: &Path) -> u64 {

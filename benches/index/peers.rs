@@ -23,12 +23,17 @@ pub fn libsais(text: &[u8]) {
 }
 
 impl Peers {
-    /// Has infini-gram index `bulk`, unless an earlier run has.
-    pub fn prepare(python: &Path, name: &str, bulk: &str) -> Peers {
+    /// The peers that need no preparation: only Rusty-DAWG.
+    pub fn new(python: &Path) -> Peers {
         assert!(python.exists(), "{} is missing: see benches/index/main.rs", python.display());
+        Peers { python: python.to_owned(), folder: PathBuf::new() }
+    }
+
+    /// Lets infini-gram index `bulk`, unless an earlier run has done so.
+    pub fn prepare(python: &Path, name: &str, bulk: &str) -> Peers {
         let name = format!("infini-gram-{name}-{:x}", xxh3_64(bulk.as_bytes()));
         let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
-        let peers = Peers { python: python.to_owned(), folder };
+        let peers = Peers { folder, ..Peers::new(python) };
         let (data, done) = (peers.folder.join("data"), peers.folder.join("done"));
         if !done.exists() {
             fs::remove_dir_all(&peers.folder).ok();

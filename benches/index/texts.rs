@@ -51,7 +51,8 @@ pub fn cut(text: &str, count: usize) -> Vec<&str> {
     (0..count).map(|piece| &text[boundary(piece)..boundary(piece + 1)]).collect()
 }
 
-pub fn json_lines(documents: &[&str]) -> String {
+/// A bulk whose ids are the numbers from `first_id` on.
+pub fn json_lines(documents: &[&str], first_id: usize) -> String {
     let line = |(id, text)| format!("{}\n", json!({"id": format!("{id:05}"), "text": text}));
-    documents.iter().enumerate().map(line).collect()
+    (first_id..).zip(documents).map(line).collect()
 }

@@ -1,8 +1,11 @@
-//! The system's edlib, searching inside a text.
+//! The system's edlib.
 
 use std::ffi::{c_int, c_void};
 
+const NO_LIMIT: c_int = -1;
+const MODE_WHOLE: c_int = 0;
 const MODE_INFIX: c_int = 2;
+const TASK_DISTANCE: c_int = 0;
 const TASK_LOCATE: c_int = 1;
 
 #[repr(C)]
@@ -38,21 +41,24 @@ unsafe extern "C" {
     fn edlibFreeAlignResult(alignment: Alignment);
 }
 
-/// The number of ends in `text` at the least distance from `pattern`. edlib reports no others.
-pub fn count_nearest(pattern: &[u8], text: &[u8], max_edits: u32) -> u64 {
-    let config = Config {
-        max_edits: max_edits as c_int,
-        mode: MODE_INFIX,
-        task: TASK_LOCATE,
-        equalities: std::ptr::null(),
-        equality_count: 0,
-    };
+/// The least distance of `pattern` from a part of `text`, and the number of ends at that distance.
+/// edlib reports no others.
+pub fn nearest(pattern: &[u8], text: &[u8], max_edits: u32) -> (u64, u64) {
+    align(pattern, text, max_edits as c_int, MODE_INFIX, TASK_LOCATE)
+}
+
+pub fn distance(word: &[u8], other: &[u8]) -> u64 {
+    align(word, other, NO_LIMIT, MODE_WHOLE, TASK_DISTANCE).0
+}
+
+fn align(pattern: &[u8], text: &[u8], max_edits: c_int, mode: c_int, task: c_int) -> (u64, u64) {
+    let config = Config { max_edits, mode, task, equalities: std::ptr::null(), equality_count: 0 };
     let (m, n) = (pattern.len() as c_int, text.len() as c_int);
     // SAFETY: the pointers come with their slices' lengths, and the result is freed once.
     unsafe {
         let alignment = edlibAlign(pattern.as_ptr(), m, text.as_ptr(), n, config);
-        let locations = alignment.locations as u64;
+        let result = (alignment.distance as u64, alignment.locations as u64);
         edlibFreeAlignResult(alignment);
-        locations
+        result
     }
 }

@@ -9,6 +9,7 @@ use crate::common::List;
 use crate::timing::{CHUNK, Search};
 
 const MODE_STREAM: c_uint = 2;
+const FLAG_CASELESS: c_uint = 1;
 
 type Handle = *mut c_void;
 type OnMatch = unsafe extern "C" fn(c_uint, u64, u64, c_uint, *mut u64) -> c_int;
@@ -63,11 +64,11 @@ unsafe extern "C" {
 }
 
 /// Compiles `patterns` for this processor. The database lives until the benchmark exits.
-pub fn search(patterns: &List) -> Search<'static> {
+pub fn search(patterns: &List, ignore_case: bool) -> Search<'static> {
     let starts: Vec<_> = patterns.iter().map(|pattern| pattern.as_ptr()).collect();
     let lengths: Vec<_> = patterns.iter().map(Vec::len).collect();
-    let count = patterns.len() as c_uint;
-    let (ids, flags): (Vec<_>, Vec<_>) = (0..count).map(|id| (id, 0)).unzip();
+    let (count, flag) = (patterns.len() as c_uint, if ignore_case { FLAG_CASELESS } else { 0 });
+    let (ids, flags): (Vec<_>, Vec<_>) = (0..count).map(|id| (id, flag)).unzip();
     let (mut database, mut error) = (null_mut(), null_mut());
     // SAFETY: the four arrays have `count` items, and each start has as many bytes as its length.
     unsafe {
@@ -86,8 +87,8 @@ pub fn search(patterns: &List) -> Search<'static> {
     scan_with(database)
 }
 
-/// The same for regexes in the syntax of the `regex` crate. It leaves out those that Hyperscan
-/// refuses, and says so.
+/// Like [`search`], for regexes in the syntax of the `regex` crate. Regexes that Hyperscan refuses
+/// are left out, with a message.
 pub fn search_regexes(sources: &[&str]) -> Search<'static> {
     let translate = |source: &&str| for_bytes(&regex_syntax::parse(source).expect("it is valid"));
     let regexes: Vec<_> = sources.iter().map(|one| CString::new(translate(one)).unwrap()).collect();
@@ -95,8 +96,8 @@ pub fn search_regexes(sources: &[&str]) -> Search<'static> {
     let mut ids: Vec<_> = (0..starts.len() as c_uint).collect();
     loop {
         let (mut database, mut error) = (null_mut(), null_mut());
-        // SAFETY: both arrays have as many items as is said, and each string ends with a zero. A
-        // failure sets `error` to an `hs_compile_error_t`, which is never freed.
+        // SAFETY: both arrays have `count` items, and each string ends with a zero. A failure sets
+        // `error` to an `hs_compile_error_t`, which is never freed.
         let (message, at) = unsafe {
             let (count, flags, platform) = (ids.len() as c_uint, null(), null());
             let (starts, ids, mode) = (starts.as_ptr(), ids.as_ptr(), MODE_STREAM);
@@ -147,7 +148,7 @@ fn for_bytes(regex: &Hir) -> String {
         HirKind::Look(Look::End) => r"\z".into(),
         HirKind::Look(Look::WordAscii | Look::WordUnicode) => r"\b".into(),
         HirKind::Look(Look::WordAsciiNegate | Look::WordUnicodeNegate) => r"\B".into(),
-        // It lacks the others, and without them finds no less.
+        // Hyperscan lacks the other assertions. Dropping them can only add matches.
         HirKind::Look(_) => String::new(),
         HirKind::Repetition(repeat) => {
             let most = repeat.max.map(|most| most.to_string()).unwrap_or_default();
@@ -165,7 +166,8 @@ fn scan_with(database: Handle) -> Search<'static> {
     check(unsafe { hs_alloc_scratch(database, &mut scratch) });
     Box::new(move |text| {
         let (mut stream, mut count) = (null_mut(), 0);
-        // SAFETY: the handles are never freed, one thread uses them, and `count` outlives the calls.
+        // SAFETY: the handles are never freed, one thread uses them, and `count` outlives the
+        // calls.
         unsafe {
             check(hs_open_stream(database, 0, &mut stream));
             for chunk in text.chunks(CHUNK) {

@@ -1,23 +1,28 @@
-//! Scanning speed beside Hyperscan, aho-corasick, daachorse, memmem and edlib, in one run.
+//! Scanning speed beside Hyperscan, aho-corasick, daachorse, memmem, regex, sassy and edlib.
 //!
 //! ```text
 //! cargo bench --bench scan --features bench-hyperscan,bench-edlib -- [OPTION]... [NAME]...
 //! ```
 //!
 //! A name keeps only the rows that begin with it. `--seed N` draws other pattern lists, `--alone`
-//! leaves out the peers, `--rules FILE` adds the rules of gitleaks to the regexes, and `--export FOLDER` writes the inputs of the
-//! end-to-end checks and of the ripgrep benchmark instead of measuring.
+//! leaves out the peers, `--rules FILE` adds the rules of gitleaks to the regexes, and
+//! `--export FOLDER` writes the inputs of the end-to-end checks and of the ripgrep benchmark
+//! instead of measuring.
 
+#[cfg(feature = "bench-edlib")]
+mod alignment;
 #[path = "../common/mod.rs"]
 mod common;
 #[cfg(feature = "bench-edlib")]
 mod edlib;
 #[cfg(feature = "bench-hyperscan")]
 mod hyperscan;
+mod inexact;
 mod peers;
 mod regexes;
 mod tables;
 mod timing;
+mod written;
 
 use std::fmt::Write;
 use std::path::Path;
@@ -58,14 +63,17 @@ fn main() -> io::Result<()> {
     }
     let english = common::english();
     tables::against_peers(&settings, &english);
+    written::against_peers(&settings);
     tables::options(&settings, &english);
     tables::loose(&settings, &english);
+    tables::encodings(&settings);
     regexes::against_peers(&settings, &english);
     regexes::held(&settings, &english);
     tables::hostile(&settings);
     tables::compiling(&settings);
+    inexact::lists(&settings, &english);
     #[cfg(feature = "bench-edlib")]
-    tables::edits(&settings);
+    alignment::against_peers(&settings);
     Ok(())
 }
 

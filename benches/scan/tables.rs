@@ -11,7 +11,7 @@ use crate::{Settings, peers};
 
 pub const WORD_COUNTS: [usize; 5] = [10, 100, 1000, 10_000, 100_000];
 
-/// Prints its heading before its first row.
+/// A Markdown table, which prints its heading before its first row.
 pub struct Table(String, Once);
 
 impl Table {
@@ -26,8 +26,12 @@ impl Table {
     }
 }
 
-fn compile(patterns: &List) -> PatternSet {
+pub fn compile(patterns: &List) -> PatternSet {
     PatternSet::new(patterns).expect("the list is valid")
+}
+
+pub fn geometric_mean(ratios: &[f64]) -> f64 {
+    (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp()
 }
 
 pub fn against_peers(settings: &Settings, english: &[u8]) {
@@ -80,7 +84,7 @@ pub fn against_peers(settings: &Settings, english: &[u8]) {
         (common::russian_words(&text, 1000, seed), text)
     });
     if ratios.len() > 1 && !settings.alone {
-        let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
+        let mean = geometric_mean(&ratios);
         table
             .row(format!("geometric mean of these {} lists | | | | | | | {mean:.2}", ratios.len()));
     }
@@ -140,6 +144,19 @@ pub fn loose(settings: &Settings, english: &[u8]) {
         let name = format!("words-{} / {language}", words.len());
         table.row(format!("{name} | {exact:.0} | {folded:.0} | {:.2}", folded / exact));
     }
+}
+
+/// `encodings` beside exact matching, for 100 secrets on the log.
+pub fn encodings(settings: &Settings) {
+    if !settings.wants("encodings") {
+        return;
+    }
+    let secrets = common::tokens(100, settings.seed);
+    let encoded = PatternSet::builder().encodings(true).build(&secrets).expect("the list is valid");
+    let searches = [scanner(compile(&secrets)), scanner(encoded)];
+    let (speeds, _) = race_equals(&searches, &common::log(&secrets, settings.seed));
+    let cells = format!("{:.0} | {:.0} | {:.2}", speeds[0], speeds[1], speeds[1] / speeds[0]);
+    Table::new("MB/s | exact | `encodings` | ratio").row(format!("tokens-100 / log | {cells}"));
 }
 
 pub fn hostile(settings: &Settings) {
@@ -215,29 +232,4 @@ pub fn compiling(settings: &Settings) {
         let (seconds, megabytes) = (time.as_secs_f64(), bytes / 1_000_000);
         println!("\nA million tokens: {seconds:.1} s, {megabytes} MB; a peak of {peak:.0} MiB");
     }
-}
-
-#[cfg(feature = "bench-edlib")]
-pub fn edits(settings: &Settings) {
-    const MAX_EDITS: u32 = 2;
-    if !settings.wants("edits") {
-        return;
-    }
-    let dna = common::dna();
-    let primer = common::pieces(&dna, 1, 24, settings.seed);
-    let set =
-        PatternSet::builder().max_edits(MAX_EDITS).build(&primer).expect("the primer is valid");
-    // fyke lists every end within the limit. edlib lists the nearest, here the exact ones.
-    let ours = Box::new(|text: &[u8]| {
-        let (mut scanner, mut exact) = (set.scanner(), 0);
-        for chunk in text.chunks(crate::timing::CHUNK) {
-            scanner.push(chunk, |found| exact += u64::from(found.edits == 0));
-        }
-        exact
-    });
-    let theirs = Box::new(|text: &[u8]| crate::edlib::count_nearest(&primer[0], text, MAX_EDITS));
-    let (speeds, _) = race_equals(&[ours, theirs], &dna);
-    let cells = format!("{:.0} | {:.0} | {:.2}", speeds[0], speeds[1], speeds[0] / speeds[1]);
-    Table::new("MB/s | fyke | edlib | ratio")
-        .row(format!("24 bases, {MAX_EDITS} edits / dna | {cells}"));
 }

@@ -8,21 +8,28 @@ use fyke::{Output, PatternSet, Stream, StreamOptions};
 /// Streaming searches get the text in pieces of this size.
 pub const CHUNK: usize = 64 * 1024;
 
+const SHORTEST_RUN: Duration = Duration::from_millis(4);
+
 /// A compiled search, which returns the number of matches in a text.
 pub type Search<'a> = Box<dyn Fn(&[u8]) -> u64 + 'a>;
 
 /// The speed of each search in MB/s, and the match count that it gave.
 ///
 /// The searches take turns, so that a noisy moment hits all alike. Each keeps its best of five
-/// runs, or of fewer once it has used up a second and a half.
+/// runs, or of fewer once it has used up a second and a half. A run goes over the text again and
+/// again until it has lasted [`SHORTEST_RUN`].
 pub fn race(searches: &[Search], text: &[u8]) -> Vec<(f64, u64)> {
     let mut results = vec![(0.0, 0); searches.len()];
     let mut spent = vec![Duration::ZERO; searches.len()];
     for _ in 0..5 {
         for ((search, result), spent) in searches.iter().zip(&mut results).zip(&mut spent) {
             if *spent < Duration::from_millis(1500) {
-                let (count, time) = timed(|| search(black_box(text)));
-                let speed = text.len() as f64 / 1e6 / time.as_secs_f64();
+                let (mut count, mut time, mut bytes) = (0, Duration::ZERO, 0);
+                while time < SHORTEST_RUN {
+                    let (found, more) = timed(|| search(black_box(text)));
+                    (count, time, bytes) = (found, time + more, bytes + text.len());
+                }
+                let speed = bytes as f64 / 1e6 / time.as_secs_f64();
                 (*result, *spent) = ((speed.max(result.0), count), *spent + time);
             }
         }

@@ -25,7 +25,7 @@ pub async fn serve() {
     axum::serve(listener.tap_io(|socket| socket.set_nodelay(true).unwrap()), router).await.unwrap();
 }
 
-/// Like fyke, it speaks first.
+/// Like fyke, this server sends the first message.
 async fn acknowledge(mut socket: WebSocket) {
     while socket.send(Message::Text(Utf8Bytes::from_static("{}"))).await.is_ok() {
         let Some(Ok(Message::Binary(_))) = socket.recv().await else { break };

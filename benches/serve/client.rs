@@ -1,6 +1,6 @@
 //! The servers under test, and the one client that drives them both.
 
-use std::io::{BufRead, BufReader, Write};
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::process::{Child, Command, Stdio};
 use std::rc::Rc;
 use std::time::{Duration, Instant};
@@ -50,12 +50,22 @@ impl Server {
         socket
     }
 
-    /// Makes a request that has to succeed.
+    /// Makes a request that has to succeed, and reads all of its reply.
     pub fn send(&self, method: &str, path: &str, body: &[u8]) {
+        self.request(method, path, body, &mut io::sink());
+    }
+
+    /// Like [`send`](Self::send), but returns the body of the reply.
+    pub fn ask(&self, method: &str, path: &str, body: &[u8]) -> Vec<u8> {
+        let mut reply = Vec::new();
+        self.request(method, path, body, &mut reply);
+        reply
+    }
+
+    fn request(&self, method: &str, path: &str, body: &[u8], reply: &mut impl Write) {
         let mut socket = self.begin(method, path, body.len() as u64);
         socket.write_all(body).unwrap();
-        let status = BufReader::new(socket).lines().next().unwrap().unwrap();
-        assert!(status.starts_with("HTTP/1.1 2"), "{status}");
+        read_reply(&mut BufReader::with_capacity(64 << 10, socket), reply);
     }
 
     /// Linux only.
@@ -86,6 +96,15 @@ impl Drop for Server {
     }
 }
 
+/// Reads a reply that must have a 2xx status, and copies its `body`.
+pub fn read_reply(connection: &mut impl BufRead, body: &mut impl Write) {
+    let lines = connection.lines().map(Result::unwrap);
+    let head: Vec<_> = lines.take_while(|line| !line.is_empty()).collect();
+    assert!(head[0].starts_with("HTTP/1.1 2"), "{}", head[0]);
+    let length = head.iter().find_map(|line| line.strip_prefix("content-length: ")).unwrap();
+    io::copy(&mut connection.take(length.parse().unwrap()), body).unwrap();
+}
+
 pub struct Client(WebSocketStream<TcpStream>);
 
 impl Client {
@@ -111,8 +130,8 @@ pub struct Load {
     pub p99_microseconds: f64,
 }
 
-/// Has each client send `frames`, one after the answer to the other, while `go_on` holds for the
-/// time since the start.
+/// Lets each client send `frames`, each after the answer to the one before, while `go_on` holds for
+/// the time since the start.
 pub async fn drive(
     clients: Vec<Client>,
     frames: &Rc<[Bytes]>,

@@ -1,14 +1,17 @@
 //! Serving, beside an axum server that only acknowledges each frame.
 //!
-//! `cargo bench --bench serve [tokens] [packs] [large] [idle] [indexing] [scan] [writes] [index]` runs the
-//! named parts, or all. It needs Linux, and a hard limit of over 10,000 open files. `BENCH_BINARY`
-//! names another build of fyke to measure.
+//! `cargo bench --bench serve [tokens] [packs] [large] [idle] [indexing] [scan] [writes] [index]
+//! [records] [symbols] [patches]` runs the named parts, or all. It needs Linux, and a hard limit of
+//! over 10,000 open files. `BENCH_BINARY` names another build of fyke to measure.
 
 mod acknowledger;
 mod client;
 #[path = "../common/mod.rs"]
 mod common;
 mod load;
+mod patches;
+mod records;
+mod symbols;
 
 use std::env;
 use std::process::Command;
@@ -82,6 +85,15 @@ fn main() {
         if wanted("scan") {
             workload.lone_scan();
         }
+        if wanted("records") {
+            workload.records();
+        }
+        if wanted("symbols") {
+            workload.symbols().await;
+        }
+        if wanted("patches") {
+            workload.patches();
+        }
         if wanted("writes") {
             workload.writes_under_load();
         }
@@ -108,9 +120,12 @@ impl Workload {
         );
     }
 
+    fn large_pieces(&self) -> Rc<[Bytes]> {
+        self.text.chunks_exact(LARGE_FRAME).map(|frame| self.text.slice_ref(frame)).collect()
+    }
+
     async fn large_frames(&self) {
-        let frames: Rc<[Bytes]> =
-            self.text.chunks_exact(LARGE_FRAME).map(|frame| self.text.slice_ref(frame)).collect();
+        let frames = self.large_pieces();
         let set = PatternSet::new(&self.words).unwrap();
         let mut count = 0;
         let scan_seconds = median((0..ROUNDS).map(|_| {

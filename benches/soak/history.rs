@@ -26,7 +26,7 @@ impl<T: Clone> History<T> {
         *self.versions.read().unwrap().last_key_value().unwrap().0
     }
 
-    /// A merge makes a version with the contents of the one before.
+    /// The contents at `version`. A version that a merge made has the contents of the one before.
     pub fn at(&self, version: u64) -> Arc<T> {
         if version > self.acknowledged() {
             // A stream can see a write before the writer has its reply.

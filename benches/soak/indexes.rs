@@ -56,7 +56,7 @@ impl<'a> Index<'a> {
             text.extend(document.chars().skip(rng.usize(..document.len())).take(100));
             text += self.soak.excerpt(rng, 100);
         }
-        let (mut frames, mut rest) = (Vec::new(), &text[..]);
+        let (mut frames, mut rest) = (Vec::new(), text.as_bytes());
         while !rest.is_empty() {
             let next = frame(rng, rest);
             frames.push(next);

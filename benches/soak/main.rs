@@ -1,5 +1,5 @@
 //! Streams open, drop and resume while sets and indexes change. Every answer is checked against a
-//! naive search, and the server's memory must stay flat.
+//! naive search or the `regex` crate, and the server's memory must stay flat.
 //!
 //! `cargo bench --bench soak [-- SECONDS]` runs for ten minutes by default. It needs Linux.
 
@@ -8,6 +8,7 @@ mod common;
 mod history;
 mod indexes;
 mod sets;
+mod shapes;
 #[allow(dead_code, unused_imports)]
 #[path = "../../tests/service/support/mod.rs"]
 mod support;
@@ -19,11 +20,12 @@ use std::time::{Duration, Instant};
 use std::{env, panic, thread};
 
 use fastrand::Rng;
+use serde_json::Value;
 
-use self::support::Server;
+use self::support::{Server, Socket};
 
-/// The run is reported in this many periods. Memory is flat if the last three need at most a tenth
-/// more than the three that follow the first.
+/// The run is reported in this many periods. Memory is flat if the last three periods need at most
+/// a tenth more than periods two to four.
 const PERIODS: usize = 10;
 const MOST_GROWTH: f64 = 1.1;
 
@@ -50,10 +52,17 @@ fn main() -> ExitCode {
         tally: Mutex::default(),
     };
     let (set, index) = (sets::Set::create(soak), indexes::Index::create(soak));
-    let writers: [Client; 3] =
-        [&|rng| set.change(rng), &|rng| index.change(rng), &|rng| soak.come_and_go(rng)];
-    let readers: [Client; 3] =
-        [&|rng| set.stream_with_drops(rng), &|rng| set.follow(rng), &|rng| index.stream(rng)];
+    let shapes = shapes::Shapes::create(soak);
+    let writers: [Client; 4] =
+        [&|rng| set.change(rng), &|rng| shapes.change(rng), &|rng| index.change(rng), &|rng| {
+            soak.come_and_go(rng)
+        }];
+    let readers: [Client; 4] = [
+        &|rng| set.stream_with_drops(rng),
+        &|rng| set.follow(rng),
+        &|rng| shapes.stream(rng),
+        &|rng| index.stream(rng),
+    ];
     let writers = writers.map(|writer| (writer, PAUSE_BETWEEN_WRITES));
     let readers = readers.map(|reader| (reader, Duration::ZERO)).repeat(CLIENTS_OF_EACH_KIND);
 
@@ -110,6 +119,32 @@ impl Soak {
         self.note("sets, and as many indexes, made and deleted", 1);
     }
 
+    /// Sends `text` on `socket`, which was opened at `path`, and gives `done` with all the output.
+    /// If there are checkpoints, it drops the connection now and then with a frame in flight.
+    fn send_with_drops(&self, mut socket: Socket, path: &str, text: &[u8], rng: &mut Rng) -> Value {
+        let (mut answers, mut sent) = (Vec::<Value>::new(), 0);
+        while sent < text.len() {
+            let next = frame(rng, &text[sent..]);
+            let token = answers.last().and_then(|last| last["checkpoint"]["token"].as_str());
+            assert!(token.is_some() || answers.is_empty() || !path.contains("checkpoints=true"));
+            match token.filter(|_| rng.u8(..16) == 0) {
+                Some(token) => {
+                    socket.send(next);
+                    socket = self.server.stream(&format!("{path}&resume={token}"));
+                    sent = socket.ready["offset"].as_u64().unwrap() as usize;
+                    self.note("streams dropped and resumed", 1);
+                }
+                None => {
+                    answers.push(socket.ask(next));
+                    sent += next.len();
+                }
+            }
+        }
+        self.note("answers checked", answers.len() + 1);
+        answers.push(socket.finish());
+        Socket::join(answers)
+    }
+
     /// Resident memory without mapped files, in MiB.
     fn mean_memory(&self, period: Duration) -> f64 {
         const SAMPLES: u32 = 20;
@@ -129,8 +164,9 @@ impl Soak {
     }
 }
 
-/// The next frame of `text`: as often a token as a page.
-fn frame<'a>(rng: &mut Rng, text: &'a str) -> &'a str {
+/// The next frame of `text`. Its length is from 1 byte to 8 KiB, with short frames as likely as
+/// long.
+fn frame<'a>(rng: &mut Rng, text: &'a [u8]) -> &'a [u8] {
     let most = 1 << rng.u32(..14);
     &text[..rng.usize(1..=most).min(text.len())]
 }

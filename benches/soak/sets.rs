@@ -17,7 +17,7 @@ pub struct Set<'a> {
 }
 
 /// An occurrence's end, start and pattern index, which is the order of matches.
-type Found = (usize, usize, usize);
+pub type Found = (usize, usize, usize);
 
 impl<'a> Set<'a> {
     pub fn create(soak: &'a Soak) -> Set<'a> {
@@ -56,31 +56,12 @@ impl<'a> Set<'a> {
         let mode = rng.choice(["matches", "symbols", "count", "redact"]).unwrap();
         let path = format!("{PATH}/stream?mode={mode}&mask=*&checkpoints=true");
         let least = self.history.acknowledged();
-        let mut socket = self.soak.server.stream(&path);
+        let socket = self.soak.server.stream(&path);
         let version = socket.ready["version"].as_u64().unwrap();
         assert!(version >= least);
 
-        let (mut answers, mut sent) = (Vec::<Value>::new(), 0);
-        while sent < text.len() {
-            let next = frame(rng, &text[sent..]);
-            match answers.last().filter(|_| rng.u8(..16) == 0) {
-                Some(last) => {
-                    socket.send(next);
-                    let token = last["checkpoint"]["token"].as_str().unwrap();
-                    socket = self.soak.server.stream(&format!("{path}&resume={token}"));
-                    sent = socket.ready["offset"].as_u64().unwrap() as usize;
-                    self.soak.note("streams dropped and resumed", 1);
-                }
-                None => {
-                    answers.push(socket.ask(next));
-                    sent += next.len();
-                }
-            }
-        }
-        self.soak.note("answers checked", answers.len() + 1);
-        answers.push(socket.finish());
-
-        let (output, found) = (Socket::join(answers), occurrences(&self.history.at(version), text));
+        let output = self.soak.send_with_drops(socket, &path, text.as_bytes(), rng);
+        let found = occurrences(&self.history.at(version), text);
         assert_eq!(output["count"], found.len());
         match mode {
             "matches" => {
@@ -101,7 +82,7 @@ impl<'a> Set<'a> {
         let mut shares = vec![(socket.ready["version"].as_u64().unwrap(), 0)];
         let (mut answers, mut sent) = (Vec::new(), 0);
         while sent < text.len() {
-            let (next, least) = (frame(rng, &text[sent..]), self.history.acknowledged());
+            let (next, least) = (frame(rng, &text.as_bytes()[sent..]), self.history.acknowledged());
             let answer = socket.ask(next);
             shares.extend(answer["version"].as_u64().map(|version| (version, sent)));
             assert!(shares[shares.len() - 1].0 >= least);
@@ -124,7 +105,7 @@ impl<'a> Set<'a> {
     }
 }
 
-fn occurrences(patterns: &[&str], text: &str) -> Vec<Found> {
+pub fn occurrences(patterns: &[&str], text: &str) -> Vec<Found> {
     let mut found = Vec::new();
     for (index, pattern) in patterns.iter().enumerate() {
         found.extend(starts(text, pattern).map(|start| (start + pattern.len(), start, index)));
@@ -134,7 +115,7 @@ fn occurrences(patterns: &[&str], text: &str) -> Vec<Found> {
 }
 
 /// The matches in `output`, each with its version if it names one.
-fn listed(output: &Value) -> impl Iterator<Item = (Found, Option<u64>)> {
+pub fn listed(output: &Value) -> impl Iterator<Item = (Found, Option<u64>)> {
     output["matches"].as_array().unwrap().iter().map(|found| {
         let number = |field: &str| found[field].as_u64().unwrap() as usize;
         ((number("end"), number("start"), number("index")), found["version"].as_u64())
@@ -147,7 +128,7 @@ fn symbols(text: &str, found: &[Found]) -> String {
     String::from_iter(digits)
 }
 
-fn redacted(text: &str, found: &[Found]) -> String {
+pub fn redacted(text: &str, found: &[Found]) -> String {
     let mut spans: Vec<_> = found.iter().map(|&(end, start, _)| (start, end)).collect();
     spans.sort_unstable();
     let (mut output, mut cursor) = (String::new(), 0);
