@@ -1,25 +1,24 @@
-"""Drives every view of the console in Chromium. Usage: console.py BINARY"""
+"""Drives the console in Chromium, but for its Sets view. Usage: console.py BINARY [PART OF A NAME]"""
 
 import re
-import sys
-from collections.abc import Callable
-from pathlib import Path
+from secrets import token_hex
+from urllib.parse import quote
 
-from browser import Tab, chromium, tab
-from harness import serve
-from playwright.sync_api import FilePayload, Locator, Page, expect
+from browser import Tab
+from console_checks import (
+    MARKUP,
+    api,
+    check,
+    forgive_refusals,
+    reload_and_spy,
+    run_all,
+    text_file,
+    visit,
+)
+from playwright.sync_api import Locator, expect
 
-MARKUP = "<script>throw 1</script>"
 DOCUMENT_ID = "🐟 <img src=x onerror=alert(1)> <script> 100%?#.txt"
 API_KEY, READ_KEY = 'all+/=,"~~~???', "only-read"
-
-Check = Callable[[Tab], None]
-CHECKS: list[tuple[Check, tuple[str, ...]]] = []
-
-
-def check(*flags: str) -> Callable[[Check], None]:
-    """Registers a check. It gets the console of a new server that has these flags."""
-    return lambda function: CHECKS.append((function, flags))
 
 
 @check()
@@ -40,6 +39,10 @@ def opens_on_an_example_and_only_reads(tab: Tab) -> None:
     expect(page.locator("#index-empty")).to_be_visible()
     visit(page, "Structures")
     expect(page.locator(".leaf")).to_have_count(12)
+    visit(page, "Sets")
+    expect(page.locator("#sets-none")).to_be_visible()
+    visit(page, "API")
+    expect(page.locator(".operation").first).to_be_visible()
     origin = page.url.split("#")[0]
     assert all(request.url.startswith(origin) for request in requests)
     assert page.request.get(f"{origin}v1/indexes").json()["indexes"] == []
@@ -64,9 +67,11 @@ def live_answers_while_typing(tab: Tab) -> None:
     expect(page.locator("#live-status")).to_contain_text("44 bytes")
     redacted = "😀[REDACTED]throw 1</script>[REDACTED][REDACTED] "
     expect(page.locator("#live-redacted")).to_have_text(redacted)
+    expect(page.locator("#live-undecided")).to_have_text("Undecided, 2 bytes: ab")
     assert not sockets
     page.click("#live-end")
     expect(page.locator("#live-redacted")).to_have_text(f"{redacted}ab")
+    expect(page.locator("#live-undecided")).to_be_hidden()
 
     page.click("#live-replay")
     expect(page.locator("#live-frames")).to_contain_text('→ "baba"')
@@ -81,12 +86,36 @@ def live_takes_regexes_and_packs(tab: Tab) -> None:
     page.select_option("#live-example", "Text known by its shape")
     found = ["ada@example.org", "ORD-204817", "192.0.2.7", "plum-7731"]
     expect(page.locator("#live-matches mark")).to_have_text(found)
-    page.uncheck("[name=pii]")
+    page.uncheck("#live [value=pii]")
     page.fill("#live-regexes", "S[a-z]+g")
     expect(page.locator("#live-matches mark")).to_have_text(["Saving", "plum-7731"])
     page.fill("#live-regexes", "(?=a)")
     expect(page.locator("#live-problem")).to_contain_text("look-around")
     forgive_refusals(tab)
+
+
+@check()
+def live_folds_and_shows_what_is_undecided(tab: Tab) -> None:
+    page = tab.page
+    undecided, redacted = page.locator("#live-undecided"), page.locator("#live-redacted")
+    expect(undecided).to_have_text("Undecided, 6 bytes: Ada␣Lo")
+    page.fill("#live-patterns", "zolw morski")
+    page.fill("#live [name=wildcard]", "")
+    page.check("#live [name=loose]")
+    expect(page.locator("#live [value=accents]")).to_be_checked()
+    page.select_option("#live [name=mask_style]", "stars")
+    page.fill("#live-text", "🐟 ŻÓŁW  mor")
+    expect(undecided).to_have_text("Undecided, 12 bytes: ŻÓŁW␣␣mor")
+    expect(redacted).to_have_text("🐟")
+    page.locator("#live-text").press_sequentially("ski!")
+    expect(redacted.locator("mark")).to_have_text("*" * 12)
+    expect(undecided).to_have_text("Nothing is undecided")
+    expect(page.locator("#live-tally")).to_have_text("1 × zolw morski")
+
+    page.uncheck("#live [name=loose]")
+    expect(page.locator("#live-count")).to_have_text("0 matches")
+    page.fill("#live-patterns", "")
+    expect(page.locator("#live-nothing")).to_be_visible()
 
 
 @check()
@@ -110,11 +139,11 @@ def live_plots_steps_and_takes_a_long_text(tab: Tab) -> None:
 @check()
 def mistakes_are_explained_in_place(tab: Tab) -> None:
     page = tab.page
-    page.fill("[name=wildcard]", MARKUP)
+    page.fill("#live [name=wildcard]", MARKUP)
     expect(page.locator("#live-problem")).to_contain_text("wildcard")
     expect(page.locator("#live-matches")).to_be_empty()
-    page.fill("[name=wildcard]", "?")
-    page.fill("[name=mask]", "x" * 2000)
+    page.fill("#live [name=wildcard]", "?")
+    page.fill("#live [name=mask]", "x" * 2000)
     expect(page.locator("#live-mask-problem")).to_contain_text("`mask` is over")
     expect(page.locator("#live-problem")).to_be_hidden()
     expect(page.locator("#live-count")).to_have_text("3 matches")
@@ -173,7 +202,7 @@ def indexes_search_and_find_copies(tab: Tab) -> None:
 
     page.fill("#copies-text", f"🎣🎣 {passage}!")
     expect(page.locator("#copies mark")).to_have_text([passage])
-    expect(page.locator("#copies .source")).to_have_text(f"{DOCUMENT_ID} at 3")
+    expect(page.locator("#copies .source")).to_have_text(f"{DOCUMENT_ID} at 5")
 
     page.on("dialog", lambda dialog: dialog.accept())
     page.locator("#documents").get_by_text("Show more").click()
@@ -181,6 +210,119 @@ def indexes_search_and_find_copies(tab: Tab) -> None:
     expect(page.locator("#hits .summary")).to_have_text("0 occurrences")
     page.get_by_text("Delete index").click()
     expect(page.locator("#index-empty")).to_be_visible()
+
+
+@check()
+def a_found_document_opens_at_the_place(tab: Tab) -> None:
+    page = tab.page
+    passage = f"the żółw hides by {MARKUP} in the reeds"
+    # The stray bytes are where a decoder's count of symbols differs from the server's.
+    before = b"FIRST \xe2\x82" + "🐟🐟 ż\n".encode() * 2000
+    document = before + passage.encode() + "ż 🐟🐟\n".encode() * 2000 + b"LAST"
+    api(page, "PUT", f"indexes/pond/documents/{quote(DOCUMENT_ID)}", document)
+    visit(page, "Indexes")
+    text, mark = page.locator("#reader-text"), page.locator("#reader mark")
+
+    page.fill("#search", "ŻÓŁW")
+    page.click("#hits .link")
+    expect(mark).to_have_text("żółw")
+    expect(mark).to_be_in_viewport()
+    expect(page.locator("#reader-id")).to_have_text(DOCUMENT_ID)
+    expect(page.locator("#reader-place")).to_have_text(f"at byte {len(before) + 4}")
+    expect(text).not_to_contain_text(re.compile("FIRST|LAST|\ufffd"))
+    for button, word in [("#reader-earlier", "FIRST"), ("#reader-later", "LAST")]:
+        page.click(button)
+        expect(text).to_contain_text(word)
+        expect(page.locator(button)).to_be_hidden()
+    assert text.text_content() == document.decode(errors="replace")
+    page.keyboard.press("Escape")
+    expect(page.locator("#hits .link")).to_be_focused()
+
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.fill("#copies-text", f"🎣:{passage}!")
+    page.click("#copies .link")
+    expect(mark).to_have_text(passage)
+    expect(mark).to_be_in_viewport()
+    page.click("#reader-close")
+    page.click("#documents .link")
+    expect(text).to_contain_text(re.compile("^FIRST"))
+    expect(mark).to_have_count(0)
+    page.click("#reader-close")
+
+    # Text that is not the copy is never marked as if it were.
+    respelled = document.replace(b"the ", b"THE   ")
+    api(page, "PUT", f"indexes/pond/documents/{quote(DOCUMENT_ID)}", respelled)
+    page.click("#copies .link")
+    expect(mark).to_have_text("THE")
+
+
+@check()
+def input_outlasts_a_reload_unless_it_is_secret(tab: Tab) -> None:
+    page = tab.page
+    for index in ("first", "second"):
+        api(page, "PUT", f"indexes/{index}/documents/{index}", "a net")
+    page.fill("#live-patterns", "cafe")
+    page.check("#live [name=loose]")
+    page.fill("#live-text", "Un CAFÉ.")
+    visit(page, "Structures")
+    page.get_by_role("radio", name="Suffix array").check()
+    page.fill("#structure-text", "abc")
+    page.select_option("#structure-algorithm", "skew")
+    visit(page, "Indexes")
+    page.select_option("#index", "second")
+    page.fill("#search", "net")
+
+    assert "Un CAFÉ." in reload_and_spy(page)
+    expect(page.locator("#hits bdi")).to_have_text(["second"])
+    visit(page, "Structures")
+    expect(page.locator("td:last-child")).to_have_text(["abc", "bc", "c"])
+    expect(page.locator("#structure-algorithm")).to_have_value("skew")
+    visit(page, "Live")
+    expect(page.locator("#live-matches mark")).to_have_text(["CAFÉ"])
+
+    secret = token_hex()
+    page.fill("#live-patterns", secret)
+    page.fill("#live-text", f"It is {secret}.")
+    assert secret not in page.evaluate("JSON.stringify(sessionStorage)")
+    page.check("#live-secret")
+    expect(page.locator("#live-tally")).to_have_text("1 × Pattern 0")
+    assert secret not in reload_and_spy(page)
+    expect(page.locator("#live-count")).to_have_text("3 matches")
+
+
+@check()
+def the_reference_describes_every_route(tab: Tab) -> None:
+    page, origin = tab.page, tab.page.url
+    paths = page.request.get(f"{origin}openapi.json").json()["paths"]
+    visit(page, "API")
+    shown = page.locator(".operation:visible")
+    expect(shown).to_have_count(sum(map(len, paths.values())))
+    page.fill("#reference-filter", "PUT mask_column")
+    expect(shown.locator("> summary")).to_contain_text(["Create or replace a set"])
+    expect(shown).to_have_count(1)
+    page.fill("#reference-filter", MARKUP)
+    expect(page.get_by_text("No route has")).to_be_visible()
+
+    page.goto(f"{origin}#/reference/put_set")
+    put = page.locator("#operation-put_set")
+    expect(put.locator("dl > div", has_text="max_length")).to_contain_text("at most 16,777,216")
+    for summary in ("application/json", "Fields of SetDefinition", "Fields of RegexPattern"):
+        put.get_by_text(summary).first.click()
+    expect(put.locator("dt", has_text=re.compile("^regex"))).to_have_text("regex required")
+
+    # Everything opens without an error, and no type or meaning is left unnamed.
+    page.evaluate(
+        """async () => {
+            for (let closed; (closed = document.querySelectorAll("#operations details:not([open])")).length;) {
+                await Promise.all([...closed].map((one) => new Promise((opened) => {
+                    one.addEventListener("toggle", opened);
+                    one.open = true;
+                })));
+            }
+        }"""
+    )
+    expect(page.locator("#operation-stream_set")).to_contain_text("Fields of “answer”")
+    assert not re.search(r"undefined|\[object ", page.text_content("#operations") or "")
 
 
 @check()
@@ -257,7 +399,9 @@ def fits_a_phone_in_light_and_dark(tab: Tab) -> None:
     page.set_viewport_size({"width": 360, "height": 740})
     visit(page, "Indexes")
     page.click("#index-example")
-    for view, result in [("Indexes", "#copies li"), ("Live", ".bars"), ("Structures", ".leaf")]:
+    api(page, "PUT", f"patterns/{'n' * 128}", {"packs": ["pii"]})
+    results = {"Indexes": "#copies li", "Live": ".bars", "Sets": ".notes", "Structures": ".leaf"}
+    for view, result in (results | {"API": ".operation"}).items():
         visit(page, view)
         expect(page.locator(result).first).to_be_visible()
         assert page.evaluate("document.documentElement.scrollWidth") <= 360, view
@@ -292,34 +436,5 @@ def works_with_a_key(tab: Tab) -> None:
     expect(page.locator("#live-count")).to_have_text("3 matches")
 
 
-def visit(page: Page, view: str) -> None:
-    page.get_by_role("link", name=view).click()
-    expect(page).to_have_title(f"{view} · fyke")
-
-
-def text_file(name: str, content: bytes) -> FilePayload:
-    return {"name": name, "mimeType": "text/plain", "buffer": content}
-
-
-def forgive_refusals(tab: Tab) -> None:
-    """Chromium itself logs each request that the server refuses. Any other error still counts."""
-    refusal = re.compile(
-        r"Failed to load resource: .* status of 4|WebSocket connection to .* failed"
-    )
-    tab.errors[:] = [error for error in tab.errors if not refusal.match(error)]
-
-
-def main() -> None:
-    expect.set_options(timeout=30_000)
-    with chromium() as browser:
-        for function, flags in CHECKS:
-            with serve(Path(sys.argv[1]), *flags) as server, tab(browser) as opened:
-                opened.page.goto(f"http://{server.address}/")
-                function(opened)
-                expect(opened.page.locator("main script, main [onerror]")).to_have_count(0)
-            print("ok", function.__name__, flush=True)
-    print(f"console: {len(CHECKS)} passed, 0 failed")
-
-
 if __name__ == "__main__":
-    main()
+    run_all("console")

@@ -3,6 +3,7 @@
 import argparse
 import json
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -14,18 +15,23 @@ from pathlib import Path
 from select import select
 from socketserver import BaseRequestHandler, ThreadingTCPServer
 from threading import Thread
+from urllib.parse import quote
 
 from browser import chromium, tab
 from harness import serve
 from playwright.sync_api import Page, expect
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
+# It must be version 22 or later, which has a WebSocket.
+NODE = os.environ.get("NODE", "node")
 
 # Its base64 has each of the characters that base64url spells differently.
 KEY = "k>>>??~a"
 SECRETS = ["plum-7731", "żółw🐢"]
 TEXT = "<b>🧭</b> plum-7731, not plum-77; żółw🐢żółw🐢 or żółw. " * 3 + "plum-"
 MASKED = TEXT.replace(SECRETS[0], "[REDACTED]").replace(SECRETS[1], "[REDACTED]")
+# Places in the bytes of the text: inside characters, and inside secrets.
+CUTS = rb"(?<=<b>\xf0)|(?<=> plum)|(?<=, )|(?<=; \xc5)|(?<=or )"
 
 # Of each connection's replies, the relay passes on enough for the handshake and a few answers.
 ALLOWANCE = 2000
@@ -85,6 +91,11 @@ def python(example: str, *arguments: str) -> str:
     return subprocess.check_output(command, encoding="utf-8")
 
 
+def node(url: str, text: bytes) -> subprocess.CompletedProcess[bytes]:
+    command = [NODE, str(EXAMPLES / "redact-node.js"), url]
+    return subprocess.run(command, input=text, capture_output=True, timeout=120, check=False)
+
+
 def check_plain_clients(address: str, page: Page) -> None:
     url = f"ws://{address}/v1/stream?pattern=he&pattern=she"
     script = """async (url) => {
@@ -112,6 +123,32 @@ def check_wrappers(address: str, page: Page, key: str) -> None:
         assert masked == MASKED, masked
 
 
+def check_node(address: str) -> None:
+    with dropping(address) as url:
+        command = [NODE, str(EXAMPLES / "redact-node.js"), url]
+        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+            assert process.stdin and process.stdout
+            text, masked = TEXT.encode() * 2, b""
+            # Each piece gives output, which is awaited, so that it is a frame of its own.
+            for piece in re.split(CUTS, text):
+                os.write(process.stdin.fileno(), piece)
+                masked += os.read(process.stdout.fileno(), 1 << 16)
+            masked += process.communicate(timeout=120)[0]
+        assert (process.returncode, masked.decode()) == (0, MASKED * 2), masked
+
+    stop = quote(json.dumps([{"text": "END", "action": "stop"}]))
+    url = f"ws://{address}/v1/stream?pattern=plum&patterns={stop}"
+    stopped = node(url, b"a plum END and more")
+    assert (stopped.returncode, stopped.stdout) == (0, b"a [REDACTED] "), stopped
+    assert python("redact.py", url, "a plum E", "ND and", " more") == "a [REDACTED] "
+    for refused, reason in [
+        (node(url, "a plum".encode("utf-16")), b"UTF-16"),
+        (node(f"ws://{address}/v1/patterns/absent/stream", b"a plum"), b"no connection"),
+    ]:
+        assert (refused.returncode, refused.stdout) == (1, b""), refused
+        assert reason in refused.stderr, refused
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary", type=Path)
@@ -128,6 +165,7 @@ def main() -> None:
                 if not key:
                     check_plain_clients(server.address, opened.page)
                 check_wrappers(server.address, opened.page, key)
+                check_node(server.address)
         # The browser logs each connection that breaks off inside a frame.
         opened.errors[:] = [error for error in opened.errors if "WebSocket connection" not in error]
     print("all examples work")

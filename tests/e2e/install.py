@@ -1,14 +1,19 @@
-"""Installs the binary outside the checkout, from the package and from git, and tries each.
+"""Installs fyke outside the checkout in each way that users do, and tries each result.
+
+Cargo installs from the crate's package and from git, and pip from the wheel and from git.
 
 What matters here is that no file is missing, so the builds are unoptimized and share the
 checkout's compiled dependencies.
 """
 
+import os
 import re
 import subprocess
+import sys
 import tarfile
 import tempfile
 import urllib.request
+import venv
 from pathlib import Path
 
 from harness import serve
@@ -17,14 +22,66 @@ from websockets.sync.client import connect
 
 TARGET = ROOT / "target"
 
+# It runs under `mypy --strict` too, where an unused `type: ignore` is an error.
+PROGRAM = """
+import asyncio
+from typing import assert_type
+
+import fyke
+
+
+async def mask(url: str, key: str | None) -> str:
+    async with fyke.AsyncClient(url, api_key=key) as client:
+        count = assert_type(await client.index("i").count("a"), int)
+        masked = client.set("s").redact_stream(["plum", "-7731"], mask=str(count))
+        return "".join([assert_type(piece, str) async for piece in masked])
+
+
+def mistakes(client: fyke.Client) -> None:
+    client.set("s").put(["a"], secrte=True)  # type: ignore[call-arg]
+    client.set("s").scan("a", mode="loud")  # type: ignore[arg-type]
+
+
+with fyke.serve() as client:
+    client.set("s").put(["plum-7731", {"regex": "x+", "id": "xs"}], secret=True)
+    client.index("i").put_document("d", "banana")
+    masked = client.set("s").redact_stream(["key=plu", "", "m-7731;"])
+    assert [assert_type(piece, str) for piece in masked] == ["key=", "[REDACTED];"]
+    assert assert_type(client.set("s").scan("żx")["matches"][0]["start"], int) == 1
+    assert asyncio.run(mask(client.url, client.api_key)) == "3"
+"""
+
 
 def cargo(*arguments: str | Path, folder: Path) -> None:
     subprocess.run(["cargo", *arguments, "--locked", "--quiet"], cwd=folder, check=True)
 
 
-def check(source: list[str | Path], root: Path) -> None:
+def pip(*arguments: str | Path, python: str | Path = sys.executable) -> None:
+    variables = {"CARGO_TARGET_DIR": str(TARGET), "MATURIN_PEP517_ARGS": "--profile dev"}
+    command = [sys.executable, "-m", "pip", "--python", python, "--disable-pip-version-check"]
+    subprocess.run([*command, *arguments, "--quiet"], env=os.environ | variables, check=True)
+
+
+def check_pip(source: str | Path, root: Path) -> None:
+    venv.create(root)
+    python = root / "bin" / "python"
+    pip("install", source, python=python)
+    (root / "program.py").write_text(PROGRAM)
+    # With no variables, nothing can lead to the checkout or to another fyke.
+    subprocess.run([python, "program.py"], cwd=root, env={}, check=True)
+    mypy = [sys.executable, "-m", "mypy", "--strict", "--python-executable", str(python)]
+    subprocess.run([*mypy, "program.py"], cwd=root, env={}, check=True)
+    check_binary(root)
+    print(f"{root.name}: the installed package masks a stream, and has its types")
+
+
+def check_cargo(source: list[str | Path], root: Path) -> None:
     root.mkdir()
     cargo("install", *source, "--debug", "--root", root, "--target-dir", TARGET, folder=root)
+    check_binary(root)
+
+
+def check_binary(root: Path) -> None:
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     with serve(root / "bin" / "fyke") as server:
         page = direct.open(f"http://{server.address}/").read().decode()
@@ -56,8 +113,14 @@ def main() -> None:
         (package,) = scratch.glob("package/*.crate")
         with tarfile.open(package) as archive:
             archive.extractall(scratch / "source")
-        check(["--path", scratch / "source" / package.stem], scratch / "from-package")
-        check(["--git", commit_checkout(scratch / "repository")], scratch / "from-git")
+        repository = commit_checkout(scratch / "repository")
+        # This comes first, while the checkout's own debug build can still be used as it is.
+        pip("wheel", "--no-deps", "--wheel-dir", scratch, ROOT)
+        (wheel,) = scratch.glob("*.whl")
+        check_pip(wheel, scratch / "pip-from-wheel")
+        check_pip(f"git+{repository}", scratch / "pip-from-git")
+        check_cargo(["--path", scratch / "source" / package.stem], scratch / "cargo-from-package")
+        check_cargo(["--git", repository], scratch / "cargo-from-git")
 
 
 if __name__ == "__main__":

@@ -179,7 +179,9 @@ def an_outage_loses_nothing(cluster: Cluster, fault: Fault) -> None:
                 problem = json.loads(reply.body)
                 assert (reply.status, problem["code"]) == (503, "storage_unavailable"), reply
                 assert "bucket" in problem["detail"] and "Retry-After" in reply.headers, reply
-                assert reply.seconds < 20 and SECRET not in problem["detail"], reply
+                # A request gives up after 10 s of silence. If another succeeded meanwhile, it takes
+                # a second one to show the outage. Three writers in turn would take over 30 s.
+                assert reply.seconds < 29 and SECRET not in problem["detail"], reply
                 time.sleep(0.2)
             (acknowledged if all(reply.status < 300 for reply in replies) else failed).add(word)
 
