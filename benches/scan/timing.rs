@@ -1,5 +1,6 @@
 //! Timing several searches of one text fairly.
 
+use std::env;
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
@@ -8,7 +9,11 @@ use fyke::{Output, PatternSet, Stream, StreamOptions};
 /// Streaming searches get the text in pieces of this size.
 pub const CHUNK: usize = 64 * 1024;
 
-const SHORTEST_RUN: Duration = Duration::from_millis(4);
+/// The least time that one run lasts. `FYKE_BENCH_RUN_MS` lengthens it, for a profiler.
+fn shortest_run() -> Duration {
+    let given = env::var("FYKE_BENCH_RUN_MS").ok().and_then(|number| number.parse().ok());
+    Duration::from_millis(given.unwrap_or(4))
+}
 
 /// A compiled search, which returns the number of matches in a text.
 pub type Search<'a> = Box<dyn Fn(&[u8]) -> u64 + 'a>;
@@ -17,15 +22,16 @@ pub type Search<'a> = Box<dyn Fn(&[u8]) -> u64 + 'a>;
 ///
 /// The searches take turns, so that a noisy moment hits all alike. Each keeps its best of five
 /// runs, or of fewer once it has used up a second and a half. A run goes over the text again and
-/// again until it has lasted [`SHORTEST_RUN`].
+/// again until it has lasted the [`shortest_run`].
 pub fn race(searches: &[Search], text: &[u8]) -> Vec<(f64, u64)> {
     let mut results = vec![(0.0, 0); searches.len()];
     let mut spent = vec![Duration::ZERO; searches.len()];
+    let shortest = shortest_run();
     for _ in 0..5 {
         for ((search, result), spent) in searches.iter().zip(&mut results).zip(&mut spent) {
             if *spent < Duration::from_millis(1500) {
                 let (mut count, mut time, mut bytes) = (0, Duration::ZERO, 0);
-                while time < SHORTEST_RUN {
+                while time < shortest {
                     let (found, more) = timed(|| search(black_box(text)));
                     (count, time, bytes) = (found, time + more, bytes + text.len());
                 }
