@@ -127,7 +127,8 @@ fn every_plan_on_every_back_end_agrees_with_the_naive_search() {
         let (patterns, case) = (Arc::clone(&sample.patterns), sample.case);
         let keys: Vec<_> = patterns.keys().collect();
         let shortest = patterns.iter().map(<[u8]>::len).min().unwrap();
-        for plan in Plan::all(keys.len(), shortest) {
+        for plan in [Plan::all, Plan::for_trial].iter().flat_map(|some| some(keys.len(), shortest))
+        {
             for backend in Backend::available() {
                 // The sieve of runs takes no text, some or all.
                 let most_marked = rng.choice([0.0, 0.0, 0.5, 1.0]).unwrap();
@@ -173,12 +174,15 @@ fn filters_find_everything_in_ordinary_text_without_flooding() {
             hits.sort_by_key(Hit::order);
             assert_eq!(listed(hits), expected);
 
-            let plan = Plan::Pairs { width: length(0) };
-            let choice = Choice { plan, keys: patterns.keys().collect(), most_marked: 0.0 };
-            let model = Model::new(&patterns, Case::Sensitive);
-            let (pairs, mut hits) = (Filter::new(&patterns, &choice, &model, backend), Vec::new());
-            pairs.search(&text, 0, &mut hits).unwrap();
-            assert_eq!(listed(hits), expected);
+            for plan in Plan::for_trial(count, length(0)) {
+                let choice = Choice { plan, keys: patterns.keys().collect(), most_marked: 0.0 };
+                let model = Model::new(&patterns, Case::Sensitive);
+                let mut hits = Vec::new();
+                Filter::new(&patterns, &choice, &model, backend)
+                    .search(&text, 0, &mut hits)
+                    .unwrap();
+                assert_eq!(listed(hits), expected);
+            }
         }
     }
 }

@@ -123,7 +123,7 @@ fn sift_nibbles<const WITH_HIGHS: bool>(
 #[target_feature(enable = "avx2,bmi2")]
 fn sift_pairs(pairs: &Pairs, text: &[u8], marks: &mut [u64]) {
     const AHEAD: usize = 2;
-    let shift = _mm_cvtsi32_si128(pairs.shift.into());
+    let shift = _mm_cvtsi32_si128(pairs.coding.shift.into());
     let indices_of = |block: &[u8; 64]| -> [[[u16; 4]; 2]; 4] {
         prefetch(block, READ_AHEAD);
         let halves = [0, 32].map(|first| {

@@ -8,10 +8,35 @@ use super::grams::{BIT_FIELDS, Grams, MULTIPLIERS, Round, SKETCH_FIELDS, Stretch
 use super::nibbles::{Bank, Nibbles, PLACES};
 use super::places::Places;
 use super::probes::Probes;
+use super::singles::{self, Singles};
 
 /// Proof that the processor has AVX-512 with byte instructions, BMI2 and POPCNT.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::matching) struct Avx512(());
+
+/// Proof that the processor has the VBMI instructions too.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::matching) struct Vbmi(pub(super) Avx512);
+
+impl Vbmi {
+    pub(super) fn detect() -> Option<Vbmi> {
+        Avx512::detect().filter(|_| is_x86_feature_detected!("avx512vbmi")).map(Vbmi)
+    }
+
+    pub(super) fn sift_singles(self, singles: &Singles, text: &[u8], marks: &mut [u64]) {
+        let shift = singles.coding.shift;
+        // SAFETY: `self` exists only if the processor has the instructions.
+        unsafe {
+            // The tables of a known number of banks can stay in registers.
+            match singles.banks[..] {
+                [a, b] => sift_singles([a, b], shift, text, marks),
+                [a, b, c] => sift_singles([a, b, c], shift, text, marks),
+                [a, b, c, d] => sift_singles([a, b, c, d], shift, text, marks),
+                ref banks => sift_singles(banks, shift, text, marks),
+            }
+        }
+    }
+}
 
 impl Avx512 {
     pub(super) fn detect() -> Option<Avx512> {
@@ -109,6 +134,31 @@ fn sift_nibbles<const WITH_HIGHS: bool>(
                     let by_high = _mm512_shuffle_epi8(repeat(high[place]), highs);
                     buckets = _mm512_and_si512(buckets, by_high);
                 }
+            }
+            any = _mm512_or_si512(any, buckets);
+        }
+        *mark = _mm512_test_epi8_mask(any, any);
+    }
+}
+
+#[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
+fn sift_singles(banks: impl AsRef<[singles::Bank]>, shift: u8, text: &[u8], marks: &mut [u64]) {
+    /// The truth table that takes each bit from the second vector where the first has a one, and
+    /// else from the third.
+    const SELECT: i32 = 0xCA;
+    for (index, mark) in marks.iter_mut().enumerate() {
+        let text = Singles::reach(text, index);
+        // A look-up ignores the two bits above the code.
+        let codes: [_; singles::PLACES] = array::from_fn(|place| {
+            let bytes = load(&text[place..]);
+            let shifted = _mm512_srlv_epi32(bytes, splat(shift.into()));
+            _mm512_ternarylogic_epi32::<SELECT>(_mm512_set1_epi8(31), bytes, shifted)
+        });
+        let mut any = _mm512_setzero_si512();
+        for singles::Bank(tables) in banks.as_ref() {
+            let mut buckets = _mm512_set1_epi8(-1);
+            for (codes, table) in codes.into_iter().zip(tables) {
+                buckets = _mm512_and_si512(buckets, _mm512_permutexvar_epi8(codes, load(table)));
             }
             any = _mm512_or_si512(any, buckets);
         }

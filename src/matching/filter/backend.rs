@@ -7,8 +7,12 @@ use super::nibbles::Nibbles;
 use super::pairs::Pairs;
 use super::places::Places;
 use super::probes::Probes;
+use super::singles::Singles;
 #[cfg(target_arch = "x86_64")]
-use super::{avx2::Avx2, avx512::Avx512};
+use super::{
+    avx2::Avx2,
+    avx512::{Avx512, Vbmi},
+};
 
 /// A way to run the sieves that this processor supports.
 #[derive(Clone, Copy, Debug)]
@@ -18,6 +22,8 @@ pub(in crate::matching) enum Backend {
     Avx2(Avx2),
     #[cfg(target_arch = "x86_64")]
     Avx512(Avx512),
+    #[cfg(target_arch = "x86_64")]
+    Vbmi(Vbmi),
     #[cfg(target_arch = "aarch64")]
     Neon(Neon),
 }
@@ -29,6 +35,9 @@ pub(super) struct Speed {
     pub(super) nibbles: f32,
     pub(super) bank: f32,
     pub(super) pairs: f32,
+    /// For the sieve of singles, and in addition for each of its banks. `None` if the back end has
+    /// no instructions for it.
+    pub(super) singles: Option<[f32; 2]>,
     /// For each gram, and in addition for each of its quads.
     pub(super) gram: f32,
     pub(super) quad: f32,
@@ -45,6 +54,8 @@ impl Backend {
             Avx2::detect().map(Backend::Avx2),
             #[cfg(target_arch = "x86_64")]
             Avx512::detect().map(Backend::Avx512),
+            #[cfg(target_arch = "x86_64")]
+            Vbmi::detect().map(Backend::Vbmi),
             #[cfg(target_arch = "aarch64")]
             Neon::detect().map(Backend::Neon),
         ];
@@ -68,6 +79,7 @@ impl Backend {
                 nibbles: 3.0,
                 bank: 3.0,
                 pairs: 3.0,
+                singles: None,
                 gram: 9.0,
                 quad: 1.2,
                 sketched: None,
@@ -78,6 +90,7 @@ impl Backend {
                 nibbles: 0.5,
                 bank: 0.3,
                 pairs: 0.8,
+                singles: None,
                 gram: 3.0,
                 quad: 0.5,
                 sketched: None,
@@ -88,10 +101,15 @@ impl Backend {
                 nibbles: 0.35,
                 bank: 0.14,
                 pairs: 1.0,
+                singles: None,
                 gram: 2.4,
                 quad: 0.35,
                 sketched: Some(1.5),
             },
+            #[cfg(target_arch = "x86_64")]
+            Backend::Vbmi(Vbmi(avx512)) => {
+                Speed { singles: Some([0.17, 0.125]), ..Backend::Avx512(avx512).speed() }
+            }
             // Estimated from instruction counts, at three instructions a cycle, and not timed.
             #[cfg(target_arch = "aarch64")]
             Backend::Neon(_) => Speed {
@@ -99,6 +117,7 @@ impl Backend {
                 nibbles: 0.6,
                 bank: 0.45,
                 pairs: 2.5,
+                singles: None,
                 gram: 2.6,
                 quad: 0.35,
                 sketched: None,
@@ -118,7 +137,9 @@ impl Backend {
             #[cfg(target_arch = "x86_64")]
             Backend::Avx2(avx2) => avx2.sift_probes(probes, text, words, places),
             #[cfg(target_arch = "x86_64")]
-            Backend::Avx512(avx512) => avx512.sift_probes(probes, text, words, places),
+            Backend::Avx512(avx512) | Backend::Vbmi(Vbmi(avx512)) => {
+                avx512.sift_probes(probes, text, words, places)
+            }
             #[cfg(target_arch = "aarch64")]
             Backend::Neon(neon) => neon.sift_probes(probes, text, words, places),
         }
@@ -130,7 +151,9 @@ impl Backend {
             #[cfg(target_arch = "x86_64")]
             Backend::Avx2(avx2) => avx2.sift_nibbles(nibbles, text, marks),
             #[cfg(target_arch = "x86_64")]
-            Backend::Avx512(avx512) => avx512.sift_nibbles(nibbles, text, marks),
+            Backend::Avx512(avx512) | Backend::Vbmi(Vbmi(avx512)) => {
+                avx512.sift_nibbles(nibbles, text, marks)
+            }
             #[cfg(target_arch = "aarch64")]
             Backend::Neon(neon) => neon.sift_nibbles(nibbles, text, marks),
         }
@@ -140,10 +163,20 @@ impl Backend {
         match self {
             // This sieve spends its time on scalar loads, so wider vectors would not help.
             #[cfg(target_arch = "x86_64")]
-            Backend::Avx2(_) | Backend::Avx512(_) if let Some(avx2) = Avx2::detect() => {
+            Backend::Avx2(_) | Backend::Avx512(_) | Backend::Vbmi(_)
+                if let Some(avx2) = Avx2::detect() =>
+            {
                 avx2.sift_pairs(pairs, text, marks)
             }
             _ => pairs.sift(text, marks),
+        }
+    }
+
+    pub(super) fn sift_singles(self, singles: &Singles, text: &[u8], marks: &mut [u64]) {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Backend::Vbmi(vbmi) => vbmi.sift_singles(singles, text, marks),
+            _ => singles.sift(text, marks),
         }
     }
 
@@ -175,7 +208,9 @@ impl Backend {
             #[cfg(target_arch = "x86_64")]
             Backend::Avx2(avx2) => avx2.sift_grams::<QUADS>(grams, text, marks, round),
             #[cfg(target_arch = "x86_64")]
-            Backend::Avx512(avx512) => avx512.sift_grams::<QUADS>(grams, text, marks, round),
+            Backend::Avx512(avx512) | Backend::Vbmi(Vbmi(avx512)) => {
+                avx512.sift_grams::<QUADS>(grams, text, marks, round)
+            }
             #[cfg(target_arch = "aarch64")]
             Backend::Neon(neon) => neon.sift_grams::<QUADS>(grams, text, marks, round),
         }
@@ -188,6 +223,8 @@ impl Backend {
             Backend::Avx2(_) => "avx2",
             #[cfg(target_arch = "x86_64")]
             Backend::Avx512(_) => "avx512",
+            #[cfg(target_arch = "x86_64")]
+            Backend::Vbmi(_) => "vbmi",
             #[cfg(target_arch = "aarch64")]
             Backend::Neon(_) => "neon",
         }

@@ -4,8 +4,8 @@
 //! then passes three stages, each dearer and more exact than the one before:
 //!
 //! 1. A *sieve* marks the places where some window may begin: [`probes`] for one pattern,
-//!    [`nibbles`] for a few, [`pairs`] for some hundreds of mixed lengths, and [`grams`] for many.
-//!    Where those are slow, [`runs`] gets a try first.
+//!    [`nibbles`] for a few, [`singles`] or [`pairs`] for some hundreds of mixed lengths, and
+//!    [`grams`] for many. Where those are slow, [`runs`] gets a try first.
 //! 2. The bytes at each marked place are hashed and tested against a [`table`] of windows.
 //! 3. The patterns filed under that hash are compared with the text.
 //!
@@ -21,6 +21,7 @@ mod avx2;
 mod avx512;
 mod backend;
 mod buckets;
+mod deal;
 mod grams;
 mod model;
 #[cfg(target_arch = "aarch64")]
@@ -32,6 +33,7 @@ mod places;
 mod plan;
 mod probes;
 mod runs;
+mod singles;
 mod table;
 mod windows;
 
@@ -49,7 +51,9 @@ use self::places::Places;
 pub(super) use self::plan::{Choice, Plan};
 use self::probes::Probes;
 use self::runs::Runs;
+use self::singles::Singles;
 use self::table::{Table, Verifier};
+use self::windows::Window;
 use super::patterns::{Case, Hit, Patterns};
 
 /// A window lies within this many bytes of its pattern's start.
@@ -88,9 +92,17 @@ impl Filters {
         let model = Model::new(patterns, case);
         let build = |choice: &Choice| Filter::new(patterns, choice, &model, backend);
         let (choices, cost) = plan::choose(patterns, &model, backend);
-        let on_trial = plan::trial(patterns, cost, backend).and_then(|(choice, share)| {
-            Some(build(&choice).on_trial(share)).filter(Filter::may_pass_trial)
-        });
+        let marked = |&Choice { plan, ref keys, .. }: &Choice| {
+            let windows = windows::rarest(patterns, keys, plan, &model);
+            match Sieve::new(patterns, &windows, plan, &model) {
+                Sieve::Singles(Singles { marked, .. }) | Sieve::Pairs(Pairs { marked, .. }) => {
+                    marked
+                }
+                _ => 1.0,
+            }
+        };
+        let on_trial = plan::trial(patterns, cost, backend, marked);
+        let on_trial = on_trial.map(|(choice, share)| build(&choice).on_trial(share));
         Filters { usual: choices.iter().map(build).collect(), on_trial }
     }
 
@@ -120,6 +132,7 @@ pub(crate) struct Flood;
 enum Sieve {
     Probes(Probes),
     Nibbles(Nibbles),
+    Singles(Singles),
     Pairs(Pairs),
     Grams(Grams),
 }
@@ -148,18 +161,12 @@ thread_local! {
     }));
 }
 
-impl Filter {
-    pub(super) fn new(
-        all: &Arc<Patterns>,
-        choice: &Choice,
-        model: &Model,
-        backend: Backend,
-    ) -> Filter {
-        let &Choice { plan, ref keys, most_marked } = choice;
-        let (sifted, case) = (plan.sifted_width(), model.case);
-        let windows = windows::rarest(all, keys, plan, model);
-        let bytes = windows.iter().map(|window| window.bytes(all, sifted));
-        let sieve = match plan {
+impl Sieve {
+    fn new(all: &Patterns, windows: &[Window], plan: Plan, model: &Model) -> Sieve {
+        let bytes = windows.iter().map(|window| window.bytes(all, plan.sifted_width()));
+        let starts = windows.iter().map(|window| (all.get(window.key), window.offset.into()));
+        let case = model.case;
+        match plan {
             Plan::Probes { width } => {
                 let only = windows[0];
                 let rarities = model.rarities(all.get(only.key)).skip(only.offset.into());
@@ -168,15 +175,25 @@ impl Filter {
             Plan::Nibbles { banks, step, .. } => {
                 Sieve::Nibbles(Nibbles::new(bytes, banks, step, case))
             }
-            Plan::Pairs { .. } => {
-                let starts =
-                    windows.iter().map(|window| (all.get(window.key), window.offset.into()));
-                Sieve::Pairs(Pairs::new(starts, model))
-            }
+            Plan::Singles { banks, .. } => Sieve::Singles(Singles::new(starts, banks, model)),
+            Plan::Pairs { .. } => Sieve::Pairs(Pairs::new(starts, model)),
             Plan::Grams { length, stride, .. } => {
                 Sieve::Grams(Grams::new(bytes, length, stride, case))
             }
-        };
+        }
+    }
+}
+
+impl Filter {
+    pub(super) fn new(
+        all: &Arc<Patterns>,
+        choice: &Choice,
+        model: &Model,
+        backend: Backend,
+    ) -> Filter {
+        let &Choice { plan, ref keys, most_marked } = choice;
+        let (windows, case) = (windows::rarest(all, keys, plan, model), model.case);
+        let sieve = Sieve::new(all, &windows, plan, model);
         let table = Table::new(all, &windows, plan.width(), case);
         let runs = (most_marked > 0.0).then(|| {
             let windows = windows.iter().map(|window| window.bytes(all, plan.width()));
@@ -187,12 +204,6 @@ impl Filter {
 
     pub(super) fn on_trial(self, give_up_above: f32) -> Filter {
         Filter { give_up_above, ..self }
-    }
-
-    /// Whether the filter is worth a trial. The test is lenient, since the real text may suit the
-    /// filter better than ordinary text does.
-    fn may_pass_trial(&self) -> bool {
-        matches!(&self.sieve, Sieve::Pairs(pairs) if pairs.marked < 2.0 * self.give_up_above)
     }
 
     /// Adds, in order, the hits that lie inside `text` and end after `read`.
@@ -214,6 +225,7 @@ impl Filter {
         let sieve = match &self.sieve {
             Sieve::Probes(_) => 0,
             Sieve::Nibbles(nibbles) => nibbles.memory_bytes(),
+            Sieve::Singles(singles) => singles.memory_bytes(),
             Sieve::Pairs(pairs) => pairs.memory_bytes(),
             Sieve::Grams(grams) => grams.memory_bytes(),
         };
@@ -261,6 +273,7 @@ impl Filter {
                 return self.backend.sift_probes(probes, text, marks.len(), places);
             }
             Sieve::Nibbles(nibbles) => self.backend.sift_nibbles(nibbles, text, marks),
+            Sieve::Singles(singles) => self.backend.sift_singles(singles, text, marks),
             Sieve::Pairs(pairs) => self.backend.sift_pairs(pairs, text, marks),
             Sieve::Grams(grams) => self.backend.sift_grams(grams, text, marks, round),
         }

@@ -113,11 +113,12 @@ impl Outlines {
             while at < text.len() {
                 let (batch, words) = super::next_batch(&text[at..], 64, padded);
                 self.backend.sift_nibbles(&self.sieve, batch, &mut marks[..words]);
-                places.of_sparse(&marks[..words], 1);
-                marked += places.get().len();
+                marked +=
+                    marks[..words].iter().map(|word| word.count_ones() as usize).sum::<usize>();
                 if marked + MARKS_PER_FIT * fits.len() > (at + 64 * words) / BYTES_PER_MARK {
                     return Err(Flood);
                 }
+                places.of_sparse(&marks[..words], 1);
                 self.test(batch, places, candidates);
                 for place in candidates.get().iter().map(|&place| usize::from(place)) {
                     let outlines = ones(self.fitting(batch, place).into());
@@ -153,7 +154,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_back_end_finds_just_the_places_where_a_outline_fits() {
+    fn every_back_end_finds_just_the_places_where_an_outline_fits() {
         let mut rng = fastrand::Rng::with_seed(1);
         let rare = b"0123@\xC3\xA9";
         for count in [1, 8, 9, Outlines::MOST] {

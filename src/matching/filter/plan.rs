@@ -7,7 +7,7 @@ use super::grams::passing_sketch;
 use super::model::{Chances, Model};
 use super::nibbles::{BUCKETS, LONGEST_STEP, PLACES, span};
 use super::pairs::SPAN;
-use super::{Backend, LONGEST_STRIDE, WIDEST};
+use super::{Backend, LONGEST_STRIDE, WIDEST, singles};
 use crate::matching::patterns::Patterns;
 
 /// A sieve, and the width of the windows that it looks for.
@@ -15,12 +15,13 @@ use crate::matching::patterns::Patterns;
 pub(in crate::matching) enum Plan {
     Probes { width: usize },
     Nibbles { width: usize, banks: usize, step: usize },
+    Singles { width: usize, banks: usize },
     Pairs { width: usize },
     Grams { width: usize, length: usize, stride: usize },
 }
 
 impl Plan {
-    /// Every plan that can serve `count` patterns of at least `shortest` bytes.
+    /// Every plan for `count` patterns of at least `shortest` bytes whose cost can be estimated.
     pub(in crate::matching) fn all(count: usize, shortest: usize) -> Vec<Plan> {
         let widest = shortest.min(WIDEST);
         let mut plans = Vec::from_iter((count == 1).then_some(Plan::Probes { width: widest }));
@@ -30,7 +31,6 @@ impl Plan {
             let plan = |banks| Plan::Nibbles { width: widest.min(span), banks, step };
             plans.extend(worthwhile.filter(|_| step == 1 || span <= widest).map(plan));
         }
-        plans.push(Plan::Pairs { width: widest.min(SPAN) });
         for stride in 1..=LONGEST_STRIDE.min(widest) {
             // A gram costs by the quad, so only whole quads and the longest gram are of interest.
             let longest = widest - stride + 1;
@@ -44,20 +44,34 @@ impl Plan {
         plans
     }
 
+    /// The other plans for such patterns. Their marks are hard to estimate, so they are only ever
+    /// put on trial.
+    pub(in crate::matching) fn for_trial(count: usize, shortest: usize) -> Vec<Plan> {
+        /// More patterns than these fill a sieve's tables, so that it rules out too little.
+        const MOST_PAIRED: usize = 2048;
+        const MOST_IN_A_BANK: usize = 16 * singles::BUCKETS;
+        let with_room = [2, 3, 4, 6].into_iter().filter(|banks| count <= banks * MOST_IN_A_BANK);
+        let singles = |banks| Plan::Singles { width: shortest.min(singles::PLACES), banks };
+        let pairs = (count <= MOST_PAIRED).then_some(Plan::Pairs { width: shortest.min(SPAN) });
+        with_room.map(singles).chain(pairs).collect()
+    }
+
     pub(super) fn width(self) -> usize {
         let (Plan::Probes { width }
         | Plan::Nibbles { width, .. }
+        | Plan::Singles { width, .. }
         | Plan::Pairs { width }
         | Plan::Grams { width, .. }) = self;
         width
     }
 
-    /// How many bytes from the start of a window the sieve looks at. The sieves of nibbles and of
-    /// pairs need no common width: they take as much of each pattern as they can.
+    /// How many bytes from the start of a window the sieve looks at. The sieves with buckets need no
+    /// common width: they take as much of each pattern as they can.
     pub(super) fn sifted_width(self) -> usize {
         match self {
             Plan::Probes { width } => width,
             Plan::Nibbles { step, .. } => span(step),
+            Plan::Singles { .. } => singles::PLACES,
             Plan::Pairs { .. } => SPAN,
             Plan::Grams { length, stride, .. } => length + stride - 1,
         }
@@ -93,8 +107,7 @@ impl Plan {
                     if width < PLACES { own.max(marked * windows.min(1.0)) } else { windows },
                 )
             }
-            // This sieve's marks are too hard to estimate, so it is only ever put on trial.
-            Plan::Pairs { .. } => (f32::INFINITY, 0.0, 0.0),
+            Plan::Singles { .. } | Plan::Pairs { .. } => (f32::INFINITY, 0.0, 0.0),
             Plan::Grams { length, stride: step, .. } => {
                 let hashing = speed.quad * length.div_ceil(4) as f32;
                 let sketched = speed.sketched.zip(passing_sketch(count * stride));
@@ -127,8 +140,8 @@ mod cycles {
     pub(super) const TEST: f32 = 9.0;
     pub(super) const WIDE_TEST: f32 = 11.0;
     pub(super) const CANDIDATE: f32 = 100.0;
-    /// For each mark of the sieve of pairs, with the candidates that come of it.
-    pub(super) const PAIR_MARK: f32 = 45.0;
+    /// For each mark of a sieve on trial, with the candidates that come of it.
+    pub(super) const TRIAL_MARK: f32 = 45.0;
 }
 
 /// A filter to be built.
@@ -196,20 +209,34 @@ pub(super) fn choose(patterns: &Patterns, model: &Model, backend: Backend) -> (V
     (choices, covers[0].map_or(0.0, |cover| cover.cost.min(HOPELESS)))
 }
 
-/// The sieve of pairs for all `patterns`, if it may beat filters of this `cost`, and the largest
-/// share of places that it can mark and still beat them.
-pub(super) fn trial(patterns: &Patterns, cost: f32, backend: Backend) -> Option<(Choice, f32)> {
-    /// More patterns than this fill the sieve's table, so that it rules out too little.
-    const MOST_PAIRED: usize = 2048;
+/// The filter for all `patterns` that is likeliest to beat filters of this `cost`, if any may, and
+/// the largest share of places that it can mark and still beat them. `marked` estimates the share
+/// that a filter marks in ordinary text.
+pub(super) fn trial(
+    patterns: &Patterns,
+    cost: f32,
+    backend: Backend,
+    marked: impl Fn(&Choice) -> f32,
+) -> Option<(Choice, f32)> {
     /// More marks than this mean short patterns, and with those most marks become candidates.
     const MOST_MARKED: f32 = 1.0 / 25.0;
-    let room = cost - cycles::PASS - backend.speed().pairs;
-    if patterns.len() > MOST_PAIRED || room <= 0.0 {
-        return None;
-    }
-    let plan = Plan::Pairs { width: patterns.iter().map(<[u8]>::len).min()?.min(SPAN) };
-    let choice = Choice { plan, keys: patterns.keys().collect(), most_marked: 0.0 };
-    Some((choice, (room / cycles::PAIR_MARK).min(MOST_MARKED)))
+    let speed = backend.speed();
+    let rate = |plan| {
+        let sifting = match plan {
+            Plan::Singles { banks, .. } => {
+                speed.singles.map(|[own, bank]| own + bank * banks as f32)?
+            }
+            _ => speed.pairs,
+        };
+        let room = Some(cost - cycles::PASS - sifting).filter(|&room| room > 0.0)?;
+        let choice = Choice { plan, keys: patterns.keys().collect(), most_marked: 0.0 };
+        let (share, most) = (marked(&choice), (room / cycles::TRIAL_MARK).min(MOST_MARKED));
+        // The test is lenient, since the real text may suit the filter better than ordinary text.
+        (share < 2.0 * most).then_some((sifting + share * cycles::TRIAL_MARK, choice, most))
+    };
+    let plans = Plan::for_trial(patterns.len(), patterns.iter().map(<[u8]>::len).min()?);
+    let best = plans.into_iter().filter_map(rate).min_by(|one, other| one.0.total_cmp(&other.0));
+    best.map(|(_, choice, most)| (choice, most))
 }
 
 /// The classes that have patterns, shortest first.
