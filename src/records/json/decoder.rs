@@ -1,40 +1,26 @@
 //! Checking the strings of many lines of JSON and undoing their escapes, in one pass.
 //!
-//! Only quotes, backslashes and control codes matter in a string. Call them *marks*. They are
-//! listed first, for all the lines, without a branch that depends on the text. The parser then
-//! calls the decoder for each string. The decoder goes from mark to mark, and copies the text
-//! between two escapes on the way.
+//! Only quotes, backslashes and control codes matter in a string. Call them *marks*. Vector
+//! instructions find them first, in all the lines. The parser then calls the decoder for each
+//! string. The decoder goes from mark to mark, and copies the text between two escapes on the way.
 
 use std::ops::Range;
 
 use super::lexer::{Escape, SHORT_ESCAPES, escape};
+use crate::stream::{ByteSet, Members};
 use crate::symbols::Symbol;
 
 /// The text between two escapes is seldom longer than a line of prose. Copying this many bytes and
 /// truncating is quicker than a copy of variable length.
 const FIXED_COPY: usize = 96;
 
-/// For each byte: the positions of its bits that are set, and their number.
-static BITS: [([u16; 8], u16); 256] = {
-    let (mut table, mut at) = ([([0; 8], 0); 256], 0);
-    while at < 256 * 8 {
-        let (positions, count) = &mut table[at / 8];
-        if (at / 8) >> (at % 8) & 1 == 1 {
-            positions[*count as usize] = (at % 8) as u16;
-            *count += 1;
-        }
-        at += 1;
-    }
-    table
-};
+const MARKS: ByteSet = ByteSet::range(0, 0x1F).with(b'"').with(b'\\');
 
 /// Turns lines into the texts that they hold, each followed by an LF. Offsets count in all the
 /// lines.
 pub(in crate::records) struct Decoder<'a> {
     lines: &'a [u8],
-    marks: Vec<u16>,
-    /// How many marks have been read.
-    passed: usize,
+    marks: Members,
     /// The texts of the earlier lines, and then the current line up to `copied`, with its escapes
     /// undone.
     texts: Vec<u8>,
@@ -45,25 +31,27 @@ pub(in crate::records) struct Decoder<'a> {
 }
 
 impl<'a> Decoder<'a> {
-    pub(in crate::records) const MAX_BYTES: usize = u16::MAX as usize;
-
-    /// `lines` end with an LF, and have at most [`MAX_BYTES`](Self::MAX_BYTES).
+    /// `lines` end with an LF.
     pub(in crate::records) fn new(lines: &'a [u8]) -> Decoder<'a> {
         let texts = Vec::with_capacity(lines.len() + FIXED_COPY);
-        Decoder { lines, marks: marks(lines), passed: 0, texts, copied: 0, anchors: vec![(0, 0)] }
+        Decoder {
+            lines,
+            marks: Members::find(lines, &MARKS),
+            texts,
+            copied: 0,
+            anchors: vec![(0, 0)],
+        }
     }
 
     /// Reads the string whose contents begin at `at`. Returns the offset after its closing quote,
     /// or the offset of a syntax error.
-    #[inline]
+    #[inline(always)]
     pub(in crate::records) fn string(&mut self, mut at: usize) -> Result<usize, usize> {
         let (lines, start) = (self.lines, at);
         loop {
             // The line's LF is a mark, and ends the loop.
-            let mark = usize::from(self.marks[self.passed]);
-            self.passed += 1;
+            let mark = self.marks.first_from(at);
             match lines[mark] {
-                _ if mark < at => continue,
                 b'\\' => self.copy_until(mark),
                 b'"' if at == start => return Ok(mark + 1),
                 b'"' => {
@@ -83,7 +71,6 @@ impl<'a> Decoder<'a> {
                 }
                 byte => {
                     self.texts.push(byte);
-                    self.passed += usize::from(letter == b'"') + usize::from(letter == b'\\');
                     mark + 2
                 }
             };
@@ -156,33 +143,6 @@ impl<'a> Decoder<'a> {
             None => self.texts.extend_from_slice(&rest[..length]),
         }
     }
-}
-
-/// The offsets of the marks in `text`. The compiler turns both inner loops into vector code.
-fn marks(text: &[u8]) -> Vec<u16> {
-    const BLOCK: usize = 64;
-    /// Multiplying by this constant gathers the lowest bit of each byte in the highest byte.
-    const GATHER: u64 = 0x0102_0408_1020_4080;
-    let (blocks, rest) = text.as_chunks::<BLOCK>();
-    let mut last = [b' '; BLOCK];
-    last[..rest.len()].copy_from_slice(rest);
-    let (mut marks, mut count) = (vec![0; text.len() + 8], 0);
-    let mut list = |block: &[u8; BLOCK], start: usize| {
-        let mut flags = [0; BLOCK];
-        for (flag, &byte) in flags.iter_mut().zip(block) {
-            *flag = u8::from((byte == b'"') | (byte == b'\\') | (byte < b' '));
-        }
-        for (nth, &word) in flags.as_chunks().0.iter().enumerate() {
-            let bits = u64::from_le_bytes(word).wrapping_mul(GATHER) >> 56;
-            let ((positions, found), first) = (&BITS[bits as usize], (start + 8 * nth) as u16);
-            marks[count..count + 8].copy_from_slice(&positions.map(|position| first + position));
-            count += usize::from(*found);
-        }
-    };
-    blocks.iter().enumerate().for_each(|(nth, block)| list(block, BLOCK * nth));
-    list(&last, BLOCK * blocks.len());
-    marks.truncate(count);
-    marks
 }
 
 #[cfg(test)]

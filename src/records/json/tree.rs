@@ -282,7 +282,7 @@ impl<'a> Value<'a> {
 
     /// The object's fields with this `name`.
     pub(in crate::records) fn fields(self, name: &str) -> impl Iterator<Item = Value<'a>> {
-        self.children().filter(move |child| child.key().as_deref() == Some(name.as_bytes()))
+        self.children().filter(move |child| child.has_key(name.as_bytes()))
     }
 
     /// The field that most parsers give for `name`: the last.
@@ -311,6 +311,15 @@ impl<'a> Value<'a> {
         None
     }
 
+    #[inline]
+    fn has_key(self, name: &[u8]) -> bool {
+        // An escape is longer than what it stands for.
+        let is_long_enough = |span: &Range<usize>| span.len() >= name.len();
+        self.key_span()
+            .filter(is_long_enough)
+            .is_some_and(|span| *decoded(&self.text[span]) == *name)
+    }
+
     fn parent(self) -> Option<Value<'a>> {
         (self.node().parent != NO_PARENT)
             .then(|| Value { number: self.node().parent as usize, ..self })
@@ -321,6 +330,7 @@ impl<'a> Value<'a> {
     }
 }
 
+#[inline]
 fn decoded(written: &[u8]) -> Cow<'_, [u8]> {
     if !written.contains(&b'\\') {
         return Cow::Borrowed(written);

@@ -22,7 +22,7 @@ use super::json::Decoder;
 use super::options::Layout;
 use super::parts::{Part, Parts, without_ending};
 use super::text::Spelling;
-use super::{Answers, Context};
+use super::{Answers, Context, SLICE};
 
 /// Fewer bytes than this are not worth screening. Tests lower it, so that their short texts take
 /// both ways.
@@ -51,7 +51,7 @@ impl Screen {
     ) -> Option<usize> {
         let set = context.target.set().filter(|set| set.patterns.is_context_free())?;
         if offset >= self.until {
-            let most = (MOST_WORK / set.patterns.cost_per_byte().max(1)).min(Decoder::MAX_BYTES);
+            let most = (MOST_WORK / set.patterns.cost_per_byte().max(1)).min(SLICE);
             // The limit on records applies too, so that a line over it is never answered here.
             let most = &text[..text.len().min(most).min(context.limit)];
             let lines = &most[..memrchr(b'\n', most).filter(|&last| last >= SHORTEST)? + 1];

@@ -3,10 +3,10 @@
 /// A set of ASCII bytes, or a set of non-ASCII bytes: the highest bit is ignored. The lower half of
 /// a byte selects an entry and the upper half a bit in it, as a vector shuffle can do.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct ByteSet(pub(super) [u8; 16]);
+pub(crate) struct ByteSet(pub(super) [u8; 16]);
 
 impl ByteSet {
-    pub(super) const fn range(first: u8, last: u8) -> ByteSet {
+    pub(crate) const fn range(first: u8, last: u8) -> ByteSet {
         let (mut set, mut byte) = (ByteSet([0; 16]).with(last), first);
         while byte < last {
             (set, byte) = (set.with(byte), byte + 1);
@@ -14,7 +14,7 @@ impl ByteSet {
         set
     }
 
-    const fn with(mut self, byte: u8) -> ByteSet {
+    pub(crate) const fn with(mut self, byte: u8) -> ByteSet {
         self.0[(byte & 15) as usize] |= 1 << (byte >> 4 & 7);
         self
     }

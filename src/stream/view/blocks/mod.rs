@@ -10,6 +10,8 @@
 
 mod cyrillic;
 mod kernel;
+#[cfg(any(feature = "server", test))]
+mod members;
 #[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
 mod neon;
 #[cfg(target_arch = "x86_64")]
@@ -18,6 +20,8 @@ mod x86;
 use std::hint::cold_path;
 
 use kernel::{BLOCK, Block, Kernel, Portable};
+#[cfg(feature = "server")]
+pub(crate) use members::Members;
 
 use super::byte_set::ByteSet;
 use super::offsets::Offsets;
