@@ -66,7 +66,6 @@ impl Scanner {
     /// ```
     pub fn push(&mut self, mut text: &[u8], mut on_match: impl FnMut(Match)) {
         let Scanner { window, merge, pace, overlongs } = self;
-        let mut on_match = |found| report(found, overlongs, &mut on_match);
         let lengths = merge.slice_lengths(0, 1);
         while !text.is_empty() || merge.is_behind() {
             let next = if merge.is_behind() { &[][..] } else { text };
@@ -76,13 +75,13 @@ impl Scanner {
                     read(window, merge, slice, |found| matches.push(found));
                 });
                 if is_kept {
-                    matches.into_iter().for_each(&mut on_match);
+                    matches.into_iter().for_each(|found| report(found, overlongs, &mut on_match));
                 }
                 is_kept
             };
             let length = pace.try_long(next, lengths, attempt).unwrap_or_else(|| {
                 let slice = &next[..next.len().min(lengths.sure)];
-                read(window, merge, slice, &mut on_match);
+                read(window, merge, slice, |found| report(found, overlongs, &mut on_match));
                 slice.len()
             });
             text = &text[length..];
@@ -123,11 +122,19 @@ fn read(window: &mut Window, merge: &mut Merge, slice: &[u8], mut on_match: impl
 /// Reports `found`. An overlong occurrence is kept back until it closes, and then reported whole.
 #[inline]
 fn report(found: Match, overlongs: &mut Overlongs<()>, on_match: &mut impl FnMut(Match)) {
-    match (found.overlong, found.is_closing) {
-        (false, _) => on_match(found),
-        (true, false) => overlongs.open(found, ()),
-        (true, true) => overlongs.close(&found).into_iter().for_each(|(whole, ())| on_match(whole)),
+    let whole = if found.overlong { join_overlong(found, overlongs) } else { Some(found) };
+    if let Some(whole) = whole {
+        on_match(whole);
     }
+}
+
+#[cold]
+fn join_overlong(part: Match, overlongs: &mut Overlongs<()>) -> Option<Match> {
+    if !part.is_closing {
+        overlongs.open(part, ());
+        return None;
+    }
+    overlongs.close(&part).map(|(whole, ())| whole)
 }
 
 /// The text may hold secrets, so it is left out.

@@ -53,12 +53,15 @@ impl Window {
     /// slice is then read in place, and only its needed end is copied.
     #[inline]
     pub(super) fn feed(&mut self, slice: &[u8], mut read: impl FnMut(Text) -> u64) {
-        const HEAD: usize = 32;
+        /// The first part is this much longer than the kept text, since a search that looks back so
+        /// far will do so again.
+        const HEAD: usize = 16;
         /// A slice of this length or more is read in two parts. Tests lower it, so that their short
         /// texts are too.
         const LONG: usize = if cfg!(test) { HEAD + 8 } else { 4096 };
         let slice_start = self.end();
-        let (head, rest) = slice.split_at(if slice.len() < LONG { slice.len() } else { HEAD });
+        let head = if slice.len() < LONG { usize::MAX } else { HEAD + self.bytes.len() };
+        let (head, rest) = slice.split_at(head.min(slice.len()));
         self.bytes.extend_from_slice(head);
         let mut needed = read(self.text());
         if !rest.is_empty() && needed >= slice_start {

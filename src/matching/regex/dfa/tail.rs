@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::{DEAD, Dfa, Entry, Key, Search};
+use super::{DEAD, Dfa, Entry, Key, Search, UNKNOWN};
 use crate::matching::regex::look::{self, Side};
 use crate::matching::regex::nfa::{Stage, State};
 
@@ -26,7 +26,23 @@ impl Dfa {
         budget: &mut usize,
     ) -> Result<Option<Attempts>, OutOfBudget> {
         let entry = self.start(Search::Anchored, before);
+        if self.is_known_to_die(entry, text) {
+            return Ok(None);
+        }
         self.survivors(entry, text, budget)
+    }
+
+    /// Whether the table shows that no attempt in `entry` survives `text`. Most tails are decided
+    /// here, within a byte or two.
+    #[inline(always)]
+    fn is_known_to_die(&self, mut entry: Entry, text: &[u8]) -> bool {
+        let mut bytes = text.iter();
+        while entry < DEAD
+            && let Some(&byte) = bytes.next()
+        {
+            entry = self.table[(entry + self.columns.by_byte[usize::from(byte)]) as usize];
+        }
+        entry != UNKNOWN && entry & DEAD != 0
     }
 
     /// The attempts in `key` that are still under way after `text`.
