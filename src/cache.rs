@@ -35,3 +35,23 @@ pub(crate) fn large_vec<T>(capacity: usize) -> Vec<T> {
     }
     vector
 }
+
+/// Tells the system that the mapped file of `bytes` will be read in no order. A read that misses the
+/// page cache then waits for one page, and not for all its neighbours too.
+#[cfg(feature = "server")]
+pub(crate) fn expect_random_reads(_bytes: &[u8]) {
+    #[cfg(target_os = "linux")]
+    {
+        /// A multiple of the size of a page on every processor.
+        const PAGE: usize = 64 << 10;
+        let pages = _bytes.get(_bytes.as_ptr().addr().wrapping_neg() % PAGE..).unwrap_or_default();
+        // SAFETY: the range lies inside `_bytes`, and this advice changes no byte.
+        unsafe {
+            libc::madvise(
+                pages.as_ptr().cast_mut().cast(),
+                pages.len() / PAGE * PAGE,
+                libc::MADV_RANDOM,
+            )
+        };
+    }
+}

@@ -11,6 +11,9 @@ use crate::work::{self, Cancel};
 /// A core takes this many queries of a batch at a time.
 const QUERIES_PER_TURN: usize = 1 << 10;
 
+/// The searches for this many queries are interleaved, so that their waits for memory overlap.
+const QUERIES_AT_ONCE: usize = 4;
+
 /// How the occurrences of a word are spread over the documents.
 #[derive(Default)]
 pub(crate) struct Spread<'a> {
@@ -25,8 +28,7 @@ impl Snapshot {
     /// How often `word` occurs inside documents, overlaps included.
     pub(crate) fn count(&self, word: &[u8], ignore_case: bool) -> usize {
         if !ignore_case {
-            let ranges = ranges_of(&self.needles(word));
-            return self.parts.iter().zip(ranges).map(|(part, ranks)| part.count(ranks)).sum();
+            return self.count_exactly(&[word])[0];
         }
         let count = |part: &Part| {
             part.spellings(word, true).into_iter().map(|one| part.count(one.ranks)).sum::<usize>()
@@ -38,11 +40,25 @@ impl Snapshot {
     pub(crate) fn count_each(&self, words: &[Vec<u8>], ignore_case: bool) -> Vec<usize> {
         let cancel = Cancel::current();
         let count_all = |words: &[Vec<u8>]| {
-            let counts = || words.iter().map(|word| self.count(word, ignore_case)).collect();
+            let counts = || match ignore_case {
+                true => words.iter().map(|word| self.count(word, true)).collect(),
+                false => {
+                    words.chunks(QUERIES_AT_ONCE).flat_map(|few| self.count_exactly(few)).collect()
+                }
+            };
             // A cancelled job's result is never read, so an empty one will do.
             cancel.run::<Vec<usize>>(counts).unwrap_or_default()
         };
         words.par_chunks(QUERIES_PER_TURN).flat_map_iter(count_all).collect()
+    }
+
+    /// The count of each of a few `words`, with case heeded.
+    fn count_exactly(&self, words: &[impl AsRef<[u8]>]) -> Vec<usize> {
+        let needles: Vec<_> = words.iter().flat_map(|word| self.needles(word.as_ref())).collect();
+        let mut ranges = ranges_of(&needles).into_iter();
+        let of_next_word =
+            |_| self.parts.iter().zip(&mut ranges).map(|(part, ranks)| part.count(ranks)).sum();
+        words.iter().map(of_next_word).collect()
     }
 
     /// Counts `word` in each document, and lists up to `limit` documents whose ids are above

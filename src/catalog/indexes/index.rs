@@ -262,7 +262,13 @@ impl Index {
 
     async fn open(&self, blob: &Blob, view: View) -> Result<Part, Error> {
         let stored = self.log.map_blob(blob).await?;
-        let part = spawn_blocking(move || Segment::open(stored, view).map(Part::new)).await?;
+        let open = move || {
+            // Opening reads the segment from end to end. Queries then jump around in it.
+            let part = Segment::open(stored.clone(), view).map(Part::new);
+            crate::cache::expect_random_reads(&stored);
+            part
+        };
+        let part = spawn_blocking(open).await?;
         part.map_err(|cause| self.log.damaged_blob(blob, cause))
     }
 
