@@ -12,7 +12,7 @@ use super::variables::Variables;
 use super::{Failure, terminal};
 use crate::catalog::sets::{ListBuilder, PatternList, Refusal, Set, SetLimits, SetOptions};
 use crate::input::{self, Charset, InputError};
-use crate::server::{ListFormat, ListOptions, PatternOptions, Upload, parse_set};
+use crate::protocol::sets::{ListFormat, ListOptions, PatternOptions, Upload, parse_set};
 use crate::{Pack, Pattern};
 
 /// The most bytes of patterns that an engine takes. A server has lower limits of its own.

@@ -5,8 +5,8 @@ use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
 use super::Failure;
+use crate::protocol::sets::PatternOptions;
 use crate::records::RecordOptions;
-use crate::server::PatternOptions;
 use crate::{Engine, Fold, MaskStyle, StreamOptions, quantity};
 
 /// The options of a set.

@@ -13,7 +13,7 @@ use super::options::SetFlags;
 use super::remote::{FULL_PAGE, Remote};
 use super::reply::{bytes, entries, number, string};
 use super::terminal::{self, Color, NAME, PLAIN, Printer, counted};
-use crate::server::{is_used, write_patterns, write_set};
+use crate::protocol::sets::{is_used, write_patterns, write_set};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {

@@ -9,7 +9,7 @@ use super::reply::{bytes, entries, number};
 use super::source::Source;
 use super::terminal::{self, FOUND, NAME, NUMBER, PLAIN, Printer};
 use super::{Failure, tally};
-use crate::protocol::{Format, Matcher, Session, Step};
+use crate::protocol::{Delivery, Matcher, Session, Step};
 
 pub(super) struct Report<'a> {
     printer: &'a mut Printer,
@@ -36,7 +36,7 @@ impl<'a> Report<'a> {
         matcher: impl Matcher,
         source: &mut Source,
     ) -> Result<u64, Failure> {
-        let mut session = Session::new(matcher, Format::Messages, None, Default::default());
+        let mut session = Session::new(matcher, Delivery::Messages, None, Default::default());
         loop {
             match session.step().map_err(|problem| source.fault(problem.detail))? {
                 Step::Send(message) => self.print(str::from_utf8(&message)?)?,

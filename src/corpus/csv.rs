@@ -1,6 +1,6 @@
 //! Documents in the rows of a table.
 
-use super::record::{Defect, Entry, Kind, Names, Record, metadata};
+use super::record::{Defect, Kind, Names, Parsed, Record, metadata};
 use crate::lists::ListError;
 use crate::lists::table::{Flaw, Row, Table};
 
@@ -22,9 +22,9 @@ impl<'a> Sheet<'a> {
         Ok(Sheet { table, header, id, text })
     }
 
-    pub(super) fn entries(&self) -> impl Iterator<Item = Entry> {
+    pub(super) fn entries(&self) -> impl Iterator<Item = Parsed> {
         let rows = self.table.data(Some(&self.header));
-        rows.map(|row| Entry { offset: row.offset, content: self.record(&row) })
+        rows.map(|row| Parsed { offset: row.offset, content: self.record(&row) })
     }
 
     fn record(&self, row: &Row) -> Result<Option<Record>, Defect> {

@@ -10,7 +10,7 @@ use serde::de::{self, IgnoredAny, MapAccess};
 use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 
-use super::record::{Defect, Entry, Kind, Names, Record, metadata};
+use super::record::{Defect, Kind, Names, Parsed, Record, metadata};
 use crate::input::decode_base64;
 use crate::lists::is_blank;
 use crate::work;
@@ -123,9 +123,9 @@ impl<'a> Objects<'a> {
 }
 
 impl Iterator for Objects<'_> {
-    type Item = Entry;
+    type Item = Parsed;
 
-    fn next(&mut self) -> Option<Entry> {
+    fn next(&mut self) -> Option<Parsed> {
         let found = self.advance();
         let offset = self.at;
         let content = match found {
@@ -134,7 +134,7 @@ impl Iterator for Objects<'_> {
             Err(cause) => Err(Defect::fatal(Kind::Syntax, cause)),
         };
         work::steps(self.at - offset);
-        Some(Entry { offset, content })
+        Some(Parsed { offset, content })
     }
 }
 

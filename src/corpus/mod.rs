@@ -14,4 +14,4 @@ mod tests;
 
 pub(crate) use looks::likely_format;
 pub(crate) use reader::{Fault, Ids, MAX_LISTED_FAULTS, OnError, Options, Reader};
-pub(crate) use record::{Format, Kind, Record, check_id};
+pub(crate) use record::{CorpusFormat, Kind, Record, check_id};

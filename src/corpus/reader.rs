@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 use super::csv::Sheet;
 use super::json::Objects;
 use super::looks::likely_format;
-use super::record::{Defect, Entry, Format, Kind, Names, Record, check_id};
+use super::record::{CorpusFormat, Defect, Kind, Names, Parsed, Record, check_id};
 use crate::input::Container;
 use crate::lists::line_number;
 
@@ -18,7 +18,7 @@ pub(crate) const MAX_LISTED_FAULTS: usize = 100;
 /// How to read a file.
 #[derive(Clone, Copy)]
 pub(crate) struct Options<'a> {
-    pub(crate) format: Format,
+    pub(crate) format: CorpusFormat,
     /// The field or column with a record's own id, if that is not `id`.
     pub(crate) id_field: Option<&'a str>,
     /// The field or column with its text, if that is not `text`.
@@ -108,7 +108,7 @@ impl<'a> Reader<'a> {
         if self.records == 0 {
             self.check_start(text)?;
         }
-        if format != Format::Csv {
+        if format != CorpusFormat::Csv {
             let objects = Objects::new(text, names);
             let is_by_line = !objects.is_array();
             self.take(text, objects, is_by_line, add)
@@ -143,8 +143,8 @@ impl<'a> Reader<'a> {
     fn check_start(&self, text: &str) -> Result<(), Fault> {
         let defect = match Container::recognize(text.as_bytes()) {
             Some(container) => Defect::fatal(Kind::Encoding, container),
-            None if self.options.format == Format::Csv => return Ok(()),
-            None if likely_format(text.as_bytes()) != Some(Format::Csv) => return Ok(()),
+            None if self.options.format == CorpusFormat::Csv => return Ok(()),
+            None if likely_format(text.as_bytes()) != Some(CorpusFormat::Csv) => return Ok(()),
             None => {
                 let cause = "the input is not valid JSON, and looks like a table: say format=csv";
                 Defect::fatal(Kind::Syntax, cause)
@@ -156,12 +156,12 @@ impl<'a> Reader<'a> {
     fn take<E: From<Fault>>(
         &mut self,
         text: &str,
-        entries: impl Iterator<Item = Entry>,
+        entries: impl Iterator<Item = Parsed>,
         is_by_line: bool,
         mut add: impl FnMut(Record) -> Result<(), E>,
     ) -> Result<(), E> {
         let mut counted = 0;
-        for Entry { offset, content } in entries {
+        for Parsed { offset, content } in entries {
             self.line += line_number(&text[counted..], offset - counted) - 1;
             counted = offset;
             // Records that share a line still get different numbers.

@@ -13,7 +13,7 @@ const MAX_CAUSE_BYTES: usize = 600;
 /// How a file holds its documents.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, ToSchema)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Format {
+pub(crate) enum CorpusFormat {
     /// An object on each line. It is read just as `json` is.
     #[default]
     Jsonl,
@@ -44,7 +44,7 @@ pub(super) struct Names<'a> {
 }
 
 /// What a parser finds at one place of a file.
-pub(super) struct Entry {
+pub(super) struct Parsed {
     /// Where it starts in the text.
     pub(super) offset: usize,
     /// `None` for a row whose text is empty.

@@ -4,14 +4,14 @@ use super::*;
 use crate::work;
 
 const JSON: Options = Options {
-    format: Format::Jsonl,
+    format: CorpusFormat::Jsonl,
     id_field: None,
     text_field: None,
     ids: Ids::Own,
     on_error: OnError::Skip,
     max_records: usize::MAX,
 };
-const CSV: Options = Options { format: Format::Csv, ..JSON };
+const CSV: Options = Options { format: CorpusFormat::Csv, ..JSON };
 
 /// Each good record as `id/text/metadata`, and the lines of the bad ones.
 fn read(text: &str, options: Options) -> Result<(Vec<String>, Vec<usize>), Fault> {
@@ -118,10 +118,10 @@ fn ids_name_the_file() {
 #[test]
 fn records_are_told_from_other_files() {
     for (text, format) in [
-        ("{\"a\": 1}\n{\"a\": 2}", Some(Format::Jsonl)),
-        ("{\"id\": 1, \"text\": \"a\"}", Some(Format::Jsonl)),
-        (" [\n {\n \"a\"", Some(Format::Json)),
-        ("id\tbody\n1\ta, b\n2\tc", Some(Format::Csv)),
+        ("{\"a\": 1}\n{\"a\": 2}", Some(CorpusFormat::Jsonl)),
+        ("{\"id\": 1, \"text\": \"a\"}", Some(CorpusFormat::Jsonl)),
+        (" [\n {\n \"a\"", Some(CorpusFormat::Json)),
+        ("id\tbody\n1\ta, b\n2\tc", Some(CorpusFormat::Csv)),
         ("{\"name\": \"settings\"}", None),
         ("[section]\na = 1", None),
         ("Dear Ann, hello\nit rains, alas\nyours, Bob", None),

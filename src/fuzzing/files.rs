@@ -4,7 +4,7 @@ use bytes::Bytes;
 use fastrand::Rng;
 use serde::de::IgnoredAny;
 
-use crate::corpus::{self, Fault, Format, Ids, OnError, Record};
+use crate::corpus::{self, CorpusFormat, Fault, Ids, OnError, Record};
 use crate::gitleaks::Rules;
 use crate::input::{self, Compression, Encoding, Progress};
 use crate::lists::csv::Columns;
@@ -19,8 +19,8 @@ pub(super) fn read(seed: u64, data: &[u8]) {
     match seed % READERS {
         0 => any_line_end(text, rng),
         1 => written_and_read(text, rng),
-        2 => corpus(text, Format::Jsonl),
-        3 => corpus(text, Format::Csv),
+        2 => corpus(text, CorpusFormat::Jsonl),
+        3 => corpus(text, CorpusFormat::Csv),
         4 => rule(text),
         5 => any_cutting(data, rng),
         _ => _ = (lists::looks::warnings(text, "list", rng.bool()), corpus::likely_format(data)),
@@ -90,7 +90,7 @@ fn written_and_read(text: &str, rng: &mut Rng) {
 }
 
 /// Skipping bad records changes nothing unless there are some, and metadata is JSON.
-fn corpus(text: &str, format: Format) {
+fn corpus(text: &str, format: CorpusFormat) {
     let read = |on_error| {
         let (id_field, text_field, ids, max_records) = (None, None, Ids::Own, usize::MAX);
         let options = corpus::Options { format, id_field, text_field, ids, on_error, max_records };

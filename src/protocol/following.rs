@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::problem::{Code, Problem};
 use super::role::{Role, check_use};
-use super::set_problems::about;
+use super::sets::about;
 use super::{Object, Update};
 use crate::catalog::sets::{self, Set, Versions};
 

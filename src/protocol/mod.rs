@@ -14,7 +14,7 @@ mod record_matcher;
 mod role;
 pub(crate) mod session;
 mod set_matcher;
-pub(crate) mod set_problems;
+pub(crate) mod sets;
 pub(crate) mod token;
 pub(crate) mod wire;
 
@@ -25,5 +25,5 @@ pub(crate) use matcher::{Field, Matcher, Output, Update};
 pub(crate) use query::{Mode, StreamQuery};
 pub(crate) use record_matcher::{IndexName, RecordLimits, RecordMatcher};
 pub(crate) use role::{Role, check_use};
-pub(crate) use session::{Format, Session, Step};
+pub(crate) use session::{Delivery, Session, Step};
 pub(crate) use set_matcher::{Opened, SetMatcher};

@@ -19,7 +19,7 @@ const IDLE_ENTRIES: usize = 32;
 
 /// How a session hands over its output.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Format {
+pub(crate) enum Delivery {
     /// `ready`, an answer to each frame, and `done`.
     Messages,
     /// Only `done`, with all the output.
@@ -49,7 +49,7 @@ enum Phase {
 
 pub(crate) struct Session<M: Matcher> {
     matcher: M,
-    format: Format,
+    delivery: Delivery,
     phase: Phase,
     /// The bytes received so far.
     offset: u64,
@@ -72,13 +72,13 @@ pub(crate) struct Session<M: Matcher> {
 impl<M: Matcher> Session<M> {
     pub(crate) fn new(
         matcher: M,
-        format: Format,
+        delivery: Delivery,
         limit: Option<usize>,
         received: Counter,
     ) -> Session<M> {
         Session {
-            format,
-            phase: if format == Format::Messages { Phase::Opening } else { Phase::Waiting },
+            delivery,
+            phase: if delivery == Delivery::Messages { Phase::Opening } else { Phase::Waiting },
             offset: matcher.start(),
             unscanned: Bytes::new(),
             output: Output { items: Vec::new(), text: Vec::new() },
@@ -163,7 +163,7 @@ impl<M: Matcher> Session<M> {
         }
         self.list_items();
         if let Some(problem) = &self.failure {
-            let has_output = self.held() > 0 && self.format != Format::Whole;
+            let has_output = self.held() > 0 && self.delivery != Delivery::Whole;
             return if has_output { Ok(Step::Send(self.part())) } else { Err(problem.clone()) };
         }
         if self.is_full() {
@@ -194,12 +194,13 @@ impl<M: Matcher> Session<M> {
 
     /// Whether there is certainly more output than one message takes.
     fn is_full(&self) -> bool {
-        self.format != Format::Whole && self.held() > self.room()
+        self.delivery != Delivery::Whole && self.held() > self.room()
     }
 
     /// Moves at most a message's worth of items to the list. The last may overflow the room.
     fn list_items(&mut self) {
-        let enough = self.room() + if self.format == Format::Whole { self.list.len() } else { 0 };
+        let enough =
+            self.room() + if self.delivery == Delivery::Whole { self.list.len() } else { 0 };
         let items = &mut self.output.items;
         if let Some(entries_left) = &mut self.entries_left
             && self.listed == 0
@@ -228,20 +229,20 @@ impl<M: Matcher> Session<M> {
 
     /// The step to take once all of a frame, or of the stream, has been scanned.
     fn conclude(&mut self) -> Step {
-        if self.format == Format::Messages && self.fitting_text() < self.output.text.len() {
+        if self.delivery == Delivery::Messages && self.fitting_text() < self.output.text.len() {
             return Step::Send(self.part());
         }
         // A single reply waits for the whole body even if the matcher has stopped, so that `bytes`
         // and `warnings` cover all of it.
-        let has_stopped = self.matcher.has_stopped() && self.format != Format::Whole;
+        let has_stopped = self.matcher.has_stopped() && self.delivery != Delivery::Whole;
         let is_last = self.phase == Phase::Ending || has_stopped;
         self.phase = Phase::Waiting;
         self.unscanned = Bytes::new();
-        match (self.format, is_last) {
-            (Format::BareText, false) => Step::Send(mem::take(&mut self.output.text)),
-            (Format::BareText, true) => Step::Finish(mem::take(&mut self.output.text)),
-            (Format::Whole, false) => Step::Receive,
-            (Format::Messages, false) => Step::Send(self.answer()),
+        match (self.delivery, is_last) {
+            (Delivery::BareText, false) => Step::Send(mem::take(&mut self.output.text)),
+            (Delivery::BareText, true) => Step::Finish(mem::take(&mut self.output.text)),
+            (Delivery::Whole, false) => Step::Receive,
+            (Delivery::Messages, false) => Step::Send(self.answer()),
             (_, true) => Step::Finish(self.done()),
         }
     }
@@ -255,7 +256,7 @@ impl<M: Matcher> Session<M> {
     }
 
     fn part(&mut self) -> Vec<u8> {
-        if self.format == Format::BareText {
+        if self.delivery == Delivery::BareText {
             return mem::take(&mut self.output.text);
         }
         message("answer", self.held().min(self.room()), |part| {

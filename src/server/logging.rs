@@ -25,11 +25,11 @@ pub(crate) struct LogFlags {
 
     /// The form of a line
     #[arg(long, env = "FYKE_LOG_FORMAT", default_value = "text", value_name = "FORMAT")]
-    log_format: Format,
+    log_format: LogFormat,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Format {
+enum LogFormat {
     Text,
     Json,
 }
@@ -62,8 +62,8 @@ impl Logger {
         let layer =
             tracing_subscriber::fmt::layer().with_target(false).with_writer(Arc::clone(&queue));
         let layer = match flags.log_format {
-            Format::Text => layer.with_ansi(io::stderr().is_terminal()).boxed(),
-            Format::Json => layer.json().flatten_event(true).boxed(),
+            LogFormat::Text => layer.with_ansi(io::stderr().is_terminal()).boxed(),
+            LogFormat::Json => layer.json().flatten_event(true).boxed(),
         };
         // Libraries log frames and URLs, and a panic's message may quote the text it failed on.
         let ours = Targets::new().with_target(env!("CARGO_CRATE_NAME"), flags.log);

@@ -32,10 +32,6 @@ use lanes::Lanes;
 pub(crate) use limits::Limits;
 pub(crate) use logging::{LogFlags, Logger};
 use observe::Metrics;
-// The command line reads and writes lists of patterns as the server does.
-pub(crate) use routes::patterns::{
-    ListFormat, ListOptions, PatternOptions, Upload, is_used, parse_set, write_patterns, write_set,
-};
 
 /// What all requests share.
 pub(crate) struct App {

@@ -18,7 +18,7 @@ use super::clean::abandoned_before;
 use super::{Error, Kind};
 
 #[derive(Debug)]
-pub(super) struct Folder {
+pub(super) struct FolderStore {
     pub(super) objects: Arc<LocalFileSystem>,
     /// A moment, by the file system's clock, when no other server had the folder open. A blob
     /// from before then is either committed or abandoned.
@@ -27,8 +27,8 @@ pub(super) struct Folder {
     _presence: File,
 }
 
-impl Folder {
-    pub(super) fn open(root: &Path) -> Result<Folder, Error> {
+impl FolderStore {
+    pub(super) fn open(root: &Path) -> Result<FolderStore, Error> {
         let in_root =
             |error: io::Error| io::Error::new(error.kind(), format!("{}: {error}", root.display()));
         fs::create_dir_all(root).map_err(in_root)?;
@@ -36,7 +36,7 @@ impl Folder {
         for kind in [Kind::Set, Kind::Index] {
             remove_half_written(&root.join(kind.prefix().as_ref()), abandoned_before(alone_at));
         }
-        Ok(Folder {
+        Ok(FolderStore {
             objects: Arc::new(LocalFileSystem::new_with_prefix(root)?.with_fsync(true)),
             alone_at,
             _presence: presence,

@@ -38,7 +38,7 @@ pub(crate) use self::blob::Blob;
 use self::cache::DiskCache;
 pub(crate) use self::error::Error;
 pub(crate) use self::flags::StoreFlags;
-use self::folder::Folder;
+use self::folder::FolderStore;
 pub(crate) use self::format::Format;
 use self::location::Location;
 pub(crate) use self::log::{Log, Manifest};
@@ -66,7 +66,7 @@ pub(crate) enum Kind {
 /// bucket.
 #[derive(Debug)]
 enum Medium {
-    Folder(Folder),
+    Folder(FolderStore),
     Remote { cache: DiskCache, uploads: Uploads },
 }
 
@@ -88,7 +88,7 @@ impl Store {
 
     /// Opens the store in the folder `root`, which is created if need be. This blocks.
     pub(crate) fn folder(root: &std::path::Path) -> Result<Store, Error> {
-        let folder = Folder::open(root)?;
+        let folder = FolderStore::open(root)?;
         Ok(Store::new(folder.objects.clone(), Medium::Folder(folder)))
     }
 

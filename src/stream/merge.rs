@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::allow::AllowFilter;
 use super::checkpoint::Saved;
 use super::pace::{Limited, SliceLengths};
-use super::pass::{Entry, Pass, Plan};
+use super::pass::{Joining, Pass, Plan};
 use super::view::Restart;
 use super::window::{Text, release_spare};
 use super::{Match, PatternSet, Select, StreamOptions};
@@ -67,8 +67,8 @@ impl Merge {
             let restart = (!plan.view.folds.is_empty()).then(|| restarts.next()).flatten();
             let restart = restart.unwrap_or(Restart::at(text.start));
             let phases = plan.is_late().then(|| phases.next()).flatten().unwrap_or_default();
-            let entry = Entry { restart, floor: saved.floor, phases };
-            let mut pass = Pass::new(plan, 0, best_only, text, entry, None);
+            let joining = Joining { restart, floor: saved.floor, phases };
+            let mut pass = Pass::new(plan, 0, best_only, text, joining, None);
             pass.ignore_before(saved.floor);
             pass
         };
@@ -98,13 +98,13 @@ impl Merge {
             // Only a pass with the same foldings knows whether the text ends in a skipped run.
             let alike = || old().filter(|pass| pass.plan().view.folds == plan.view.folds);
             let restart = alike().filter(|_| !plan.view.folds.is_empty()).find_map(Pass::restart);
-            let entry = Entry {
+            let joining = Joining {
                 restart: restart.unwrap_or(Restart::at(text.start)),
                 floor: self.needed.floor,
                 phases: alike().flat_map(Pass::phases).collect(),
             };
             let old = old().find(|pass| pass.plan().view == plan.view);
-            self.passes.push(Pass::new(plan, generation, self.best_only, text, entry, old));
+            self.passes.push(Pass::new(plan, generation, self.best_only, text, joining, old));
         }
         if set.has_allows() {
             self.allow_filter.get_or_insert_default();

@@ -10,7 +10,7 @@ use tokio::task::spawn_blocking;
 
 use super::error::{self, detach};
 use super::queue::Waiting;
-use super::version::{Body, Entry, Version, format_for};
+use super::version::{Body, StoredPart, Version, format_for};
 use crate::catalog::lock;
 use crate::index::{Part, Segment, Snapshot};
 use crate::memory::Budget;
@@ -89,7 +89,7 @@ impl Index {
         &self,
         segments: Vec<Segment>,
         view: View,
-    ) -> Result<Vec<Entry>, Error> {
+    ) -> Result<Vec<StoredPart>, Error> {
         let store = async |segment: Segment| {
             let blob = self.log.put_blob(format_for(view), segment.into_pieces()).await?;
             Ok((self.open(&blob, view).await, blob))
@@ -122,8 +122,8 @@ impl Index {
         self: &Arc<Self>,
         turn: &Turn,
         view: View,
-        fresh: Vec<Entry>,
-        edit: impl Fn(&Version, &[Entry]) -> (Option<Vec<Entry>>, T) + Send + Sync + 'static,
+        fresh: Vec<StoredPart>,
+        edit: impl Fn(&Version, &[StoredPart]) -> (Option<Vec<StoredPart>>, T) + Send + Sync + 'static,
     ) -> Result<T, Error> {
         let outcome =
             self.commit_until_newest(turn, view, fresh.as_slice().into(), Arc::new(edit)).await;
@@ -166,8 +166,10 @@ impl Index {
         self: &Arc<Self>,
         turn: &Turn,
         view: View,
-        fresh: Arc<[Entry]>,
-        edit: Arc<impl Fn(&Version, &[Entry]) -> (Option<Vec<Entry>>, T) + Send + Sync + 'static>,
+        fresh: Arc<[StoredPart]>,
+        edit: Arc<
+            impl Fn(&Version, &[StoredPart]) -> (Option<Vec<StoredPart>>, T) + Send + Sync + 'static,
+        >,
     ) -> Result<T, Error> {
         let mut base = match self.current() {
             Some(version) => version,
@@ -197,7 +199,7 @@ impl Index {
         turn: &Turn,
         base: &Version,
         view: View,
-        entries: Vec<Entry>,
+        entries: Vec<StoredPart>,
     ) -> Result<(), Error> {
         let (blobs, parts): (Vec<Blob>, Vec<Part>) = entries.into_iter().unzip();
         let snapshot = Snapshot::new(view, parts);
@@ -291,7 +293,7 @@ impl Index {
         }
     }
 
-    pub(super) async fn discard_unless_in(&self, version: &Version, entries: &[Entry]) {
+    pub(super) async fn discard_unless_in(&self, version: &Version, entries: &[StoredPart]) {
         for (blob, _) in entries.iter().filter(|(blob, _)| version.part(blob).is_none()) {
             self.log.discard_blob(blob).await;
         }

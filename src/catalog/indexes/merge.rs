@@ -10,7 +10,7 @@ use std::time::Duration;
 use super::error::Error;
 use super::footprint::{SORTING_COST, sorting_peak};
 use super::index::Index;
-use super::version::{Entry, Version};
+use super::version::{StoredPart, Version};
 use crate::catalog::{catch_panic, lock};
 use crate::index::{Document, Part, Segment, StoredDocument, plan};
 use crate::pool::Pool;
@@ -94,7 +94,7 @@ impl Index {
         let (pieces, sorted) = pool.run_patiently(cut).await;
         let fresh = self.sort_and_store(pieces, view, pool).await?;
 
-        let edit = move |version: &Version, fresh: &[Entry]| {
+        let edit = move |version: &Version, fresh: &[StoredPart]| {
             let entries = later_states(&sources, version).map(|now| {
                 let deleted = sorted.iter().zip(&now).flat_map(|(then, now)| then.deleted_by(now));
                 let ids: Vec<&str> = deleted.map(StoredDocument::id).collect();
@@ -115,7 +115,7 @@ impl Index {
         pieces: Vec<Vec<Document>>,
         view: View,
         pool: &Pool,
-    ) -> Result<Vec<Entry>, Error> {
+    ) -> Result<Vec<StoredPart>, Error> {
         let sort_and_store = async |piece: Vec<Document>| {
             let weigh = move || (piece.iter().map(|one| one.weight_in(view)).sum(), piece);
             let (weight, piece): (usize, Vec<_>) = pool.run_patiently(weigh).await;

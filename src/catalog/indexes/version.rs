@@ -17,7 +17,7 @@ pub(crate) struct Version {
 }
 
 /// A part, and where its segment is stored.
-pub(super) type Entry = (Blob, Part);
+pub(super) type StoredPart = (Blob, Part);
 
 /// The options and the size of an index.
 #[derive(Clone, Copy, Default)]

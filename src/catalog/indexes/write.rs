@@ -14,7 +14,7 @@ use super::error::{Error, detach};
 use super::footprint::sorting_peak;
 use super::index::{Index, Turn};
 use super::queue::{Write, Written};
-use super::version::{Entry, Summary, Version};
+use super::version::{StoredPart, Summary, Version};
 use crate::catalog::lock;
 use crate::index::{Document, Segment, plan};
 use crate::memory::Reservation;
@@ -43,7 +43,7 @@ impl Index {
         view: View,
         condition: Condition,
     ) -> Result<(bool, Summary), Error> {
-        let edit = move |version: &Version, _: &[Entry]| {
+        let edit = move |version: &Version, _: &[StoredPart]| {
             let existing = version.exists().then_some(version);
             if !condition(existing) {
                 return (None, Err(Error::ConditionFailed));
@@ -204,10 +204,10 @@ impl Index {
         turn: &Turn,
         view: View,
         effects: Vec<Effect>,
-        fresh: Vec<Entry>,
+        fresh: Vec<StoredPart>,
         condition: Option<Condition>,
     ) -> Result<Vec<Written>, store::Error> {
-        let edit = move |version: &Version, fresh: &[Entry]| {
+        let edit = move |version: &Version, fresh: &[StoredPart]| {
             let existing = version.exists().then_some(version);
             if condition.as_ref().is_some_and(|holds| !holds(existing)) {
                 return (None, Vec::new());

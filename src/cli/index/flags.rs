@@ -6,7 +6,7 @@ use clap::builder::PossibleValuesParser;
 use serde::Serialize;
 
 use crate::cli::source::{self, Decoding, STANDARD_INPUT, Unreadable};
-use crate::corpus::{self, Ids, OnError};
+use crate::corpus::{self, CorpusFormat, Ids, OnError};
 use crate::{Fold, quantity};
 
 const FOLDING: &str = "Fixed when the index is created";
@@ -16,7 +16,7 @@ const FOLDING: &str = "Fixed when the index is created";
 pub(super) struct Loading {
     /// How to read the files [default: jsonl for *.jsonl and *.ndjson, and else text]
     #[arg(long)]
-    pub(super) format: Option<Format>,
+    pub(super) format: Option<FormatFlag>,
 
     /// The id of the one text that is added [default: its path]
     #[arg(long)]
@@ -51,7 +51,7 @@ pub(super) struct Loading {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-pub(super) enum Format {
+pub(super) enum FormatFlag {
     /// Each file is a document
     Text,
     /// Each line is a record in JSON
@@ -85,17 +85,17 @@ pub(super) struct Folding {
 
 impl Loading {
     /// The format of the records in the file at `path`, or `None` if it is one document.
-    pub(super) fn records_in(&self, path: &Path) -> Option<corpus::Format> {
+    pub(super) fn records_in(&self, path: &Path) -> Option<CorpusFormat> {
         match self.format {
-            Some(Format::Text) => None,
-            Some(Format::Jsonl) => Some(corpus::Format::Jsonl),
-            Some(Format::Json) => Some(corpus::Format::Json),
-            Some(Format::Csv) => Some(corpus::Format::Csv),
+            Some(FormatFlag::Text) => None,
+            Some(FormatFlag::Jsonl) => Some(CorpusFormat::Jsonl),
+            Some(FormatFlag::Json) => Some(CorpusFormat::Json),
+            Some(FormatFlag::Csv) => Some(CorpusFormat::Csv),
             None if self.id.is_some() => None,
             None => {
                 let holds_records =
                     path == STANDARD_INPUT || has_ending(path, &[".jsonl", ".ndjson"]);
-                holds_records.then_some(corpus::Format::Jsonl)
+                holds_records.then_some(CorpusFormat::Jsonl)
             }
         }
     }
@@ -108,7 +108,7 @@ impl Loading {
     /// How to read the records of a file. Its `name` is needed only with a [`Loading::naming_flag`].
     pub(super) fn options<'a>(
         &'a self,
-        format: corpus::Format,
+        format: CorpusFormat,
         name: &'a str,
     ) -> corpus::Options<'a> {
         let ids = match (self.line_ids, self.id_prefix_file) {

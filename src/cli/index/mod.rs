@@ -20,7 +20,7 @@ use super::source::{self, STANDARD_INPUT, Unreadable};
 use super::terminal::{self, Color, NAME, PLAIN, Printer, counted};
 use super::{Failure, TROUBLE};
 use batch::Batches;
-use flags::{Folding, Format, Loading};
+use flags::{Folding, FormatFlag, Loading};
 use upload::Uploader;
 
 #[derive(clap::Args)]
@@ -133,7 +133,7 @@ fn check(files: &[Result<PathBuf, Unreadable>], loading: &Loading) -> Result<(),
         0 => Err("there are no files to add: check the folder, or try --hidden".into()),
         _ if loading.id.is_none() => Ok(()),
         2.. => Err("--id names one text: give one file".into()),
-        _ if loading.format.is_some_and(|format| format != Format::Text) => {
+        _ if loading.format.is_some_and(|format| format != FormatFlag::Text) => {
             Err("--id names one text: use --id-field for records".into())
         }
         _ => Ok(()),

@@ -8,7 +8,7 @@ use xxhash_rust::xxh3::xxh3_128;
 use super::flags::has_ending;
 use crate::cli::source::Unreadable;
 use crate::cli::terminal::counted;
-use crate::corpus::{self, Format};
+use crate::corpus::{self, CorpusFormat};
 
 #[derive(Default)]
 pub(super) struct Notes {
@@ -39,11 +39,11 @@ impl Notes {
 
     /// Notes a file that is stored as one document, if its name or its `text` suggests records.
     pub(super) fn note_whole(&mut self, path: &Path, text: &[u8]) {
-        let by_name = has_ending(path, &[".csv", ".tsv"]).then_some(Format::Csv);
+        let by_name = has_ending(path, &[".csv", ".tsv"]).then_some(CorpusFormat::Csv);
         let (content, format) = match corpus::likely_format(text).or(by_name) {
-            Some(Format::Jsonl) => ("JSON Lines", "jsonl"),
-            Some(Format::Json) => ("an array of JSON records", "json"),
-            Some(Format::Csv) => ("a table", "csv"),
+            Some(CorpusFormat::Jsonl) => ("JSON Lines", "jsonl"),
+            Some(CorpusFormat::Json) => ("an array of JSON records", "json"),
+            Some(CorpusFormat::Csv) => ("a table", "csv"),
             None => return,
         };
         let warning = format!(

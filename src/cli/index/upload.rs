@@ -13,7 +13,7 @@ use super::notes::Notes;
 use crate::cli::remote::Rebuff;
 use crate::cli::source::{Source, Unreadable};
 use crate::cli::{Failure, terminal};
-use crate::corpus::{Fault, Format, MAX_LISTED_FAULTS, Reader, Record};
+use crate::corpus::{CorpusFormat, Fault, MAX_LISTED_FAULTS, Reader, Record};
 use crate::index::Document;
 use crate::input;
 
@@ -85,10 +85,10 @@ impl<'a> Uploader<'a> {
         &mut self,
         path: &Path,
         source: &mut Source,
-        format: Format,
+        format: CorpusFormat,
         reader: &mut Reader,
     ) -> Result<(), Failure> {
-        let least = if format == Format::Csv { usize::MAX } else { self.loading.batch_bytes };
+        let least = if format == CorpusFormat::Csv { usize::MAX } else { self.loading.batch_bytes };
         let (mut text, mut searched) = (Vec::new(), least);
         while self.read(source, &mut text)? {
             if let Some(container) = source.container() {

@@ -52,8 +52,8 @@ pub(super) use self::plan::{Choice, Plan};
 use self::probes::Probes;
 use self::runs::Runs;
 use self::singles::Singles;
-use self::table::{Table, Verifier};
-use self::windows::Window;
+use self::table::{Verifier, WindowTable};
+use self::windows::WindowStart;
 use super::patterns::{Case, Hit, Patterns};
 
 /// A window lies within this many bytes of its pattern's start.
@@ -120,7 +120,7 @@ pub(super) struct Filter {
     stride: usize,
     /// The filter gives up on a text in which its sieve marks more than this share of the places.
     give_up_above: f32,
-    table: Table,
+    table: WindowTable,
     backend: Backend,
 }
 
@@ -162,7 +162,7 @@ thread_local! {
 }
 
 impl Sieve {
-    fn new(all: &Patterns, windows: &[Window], plan: Plan, model: &Model) -> Sieve {
+    fn new(all: &Patterns, windows: &[WindowStart], plan: Plan, model: &Model) -> Sieve {
         let bytes = windows.iter().map(|window| window.bytes(all, plan.sifted_width()));
         let starts = windows.iter().map(|window| (all.get(window.key), window.offset.into()));
         let case = model.case;
@@ -194,7 +194,7 @@ impl Filter {
         let &Choice { plan, ref keys, most_marked } = choice;
         let (windows, case) = (windows::rarest(all, keys, plan, model), model.case);
         let sieve = Sieve::new(all, &windows, plan, model);
-        let table = Table::new(all, &windows, plan.width(), case);
+        let table = WindowTable::new(all, &windows, plan.width(), case);
         let runs = (most_marked > 0.0).then(|| {
             let windows = windows.iter().map(|window| window.bytes(all, plan.width()));
             Runs::new(windows, plan.width(), case, most_marked)

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::places::Places;
-use super::windows::Window;
+use super::windows::WindowStart;
 use super::{Flood, WIDEST, first_bytes, load, significant};
 use crate::cache::prefetch;
 use crate::matching::patterns::{Case, Hit, Patterns};
@@ -13,21 +13,21 @@ const MOST_CACHED: usize = 4096;
 
 /// The patterns of one filter, filed by the hash of their windows.
 #[derive(Debug)]
-pub(super) struct Table {
+pub(super) struct WindowTable {
     patterns: Arc<Patterns>,
     /// For each bucket, a one-word Bloom filter of the windows filed there. The number of buckets
     /// is a power of two.
     tags: Vec<u32>,
     /// Where each bucket's entries begin, and last where they all end.
     bounds: Vec<u32>,
-    entries: Vec<Entry>,
+    entries: Vec<PatternHead>,
     window_mask: u128,
     case: Case,
 }
 
 /// Enough of a pattern to confirm or reject most candidates without reading the list of patterns.
 #[derive(Clone, Copy, Debug, Default)]
-struct Entry {
+struct PatternHead {
     head: [u8; WIDEST],
     key: u32,
     /// The pattern's length, capped at 255.
@@ -36,24 +36,24 @@ struct Entry {
     offset: u8,
 }
 
-impl Table {
+impl WindowTable {
     pub(super) fn new(
         patterns: &Arc<Patterns>,
-        windows: &[Window],
+        windows: &[WindowStart],
         width: usize,
         case: Case,
-    ) -> Table {
+    ) -> WindowTable {
         let count = (windows.len() * 8).min(4096).max(windows.len() / 2).next_power_of_two();
-        let mut table = Table {
+        let mut table = WindowTable {
             patterns: Arc::clone(patterns),
             tags: vec![0; count],
             bounds: vec![0; count + 1],
-            entries: vec![Entry::default(); windows.len()],
+            entries: vec![PatternHead::default(); windows.len()],
             window_mask: significant(width, case),
             case,
         };
         // A counting sort: each bucket first notes where its entries end, then fills backwards.
-        let locate = |window: &Window| table.locate(load(window.bytes(patterns, width), 0));
+        let locate = |window: &WindowStart| table.locate(load(window.bytes(patterns, width), 0));
         let places: Vec<_> = windows.iter().map(locate).collect();
         for &(bucket, tags) in &places {
             table.tags[bucket] |= tags;
@@ -62,13 +62,13 @@ impl Table {
         for bucket in 1..=count {
             table.bounds[bucket] += table.bounds[bucket - 1];
         }
-        for (&Window { key, offset }, &(bucket, _)) in windows.iter().zip(&places).rev() {
+        for (&WindowStart { key, offset }, &(bucket, _)) in windows.iter().zip(&places).rev() {
             let pattern = patterns.get(key);
             let head = load(pattern, 0).to_le_bytes();
             let length = u8::try_from(pattern.len()).unwrap_or(u8::MAX);
             let place = &mut table.bounds[bucket];
             *place -= 1;
-            table.entries[*place as usize] = Entry { head, key, length, offset };
+            table.entries[*place as usize] = PatternHead { head, key, length, offset };
         }
         table
     }
@@ -123,7 +123,7 @@ static TAGS: [u32; 1024] = {
 
 /// Turns the candidates in one piece of text into hits, within a budget.
 pub(super) struct Verifier<'a> {
-    table: &'a Table,
+    table: &'a WindowTable,
     text: &'a [u8],
     /// Hits that end here or earlier are known already.
     read: usize,
@@ -146,7 +146,7 @@ mod cost {
 
 impl<'a> Verifier<'a> {
     pub(super) fn new(
-        table: &'a Table,
+        table: &'a WindowTable,
         text: &'a [u8],
         read: usize,
         hits: &'a mut Vec<Hit>,
@@ -200,7 +200,12 @@ impl<'a> Verifier<'a> {
     /// Verifies a pattern whose head agrees with the text at `start`, apart from case unless
     /// `is_same_case`. Records a hit, or an occurrence that is cut short.
     #[inline]
-    fn confirm(&mut self, entry: &Entry, start: usize, is_same_case: bool) -> Result<(), Flood> {
+    fn confirm(
+        &mut self,
+        entry: &PatternHead,
+        start: usize,
+        is_same_case: bool,
+    ) -> Result<(), Flood> {
         let mut length = usize::from(entry.length);
         let case = self.table.case;
         if length > WIDEST || !is_same_case {

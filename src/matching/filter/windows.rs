@@ -12,12 +12,12 @@ use crate::matching::patterns::Patterns;
 
 /// Where a pattern's window begins.
 #[derive(Clone, Copy)]
-pub(super) struct Window {
+pub(super) struct WindowStart {
     pub(super) key: u32,
     pub(super) offset: u8,
 }
 
-impl Window {
+impl WindowStart {
     /// The `width` bytes of the pattern from the window's start, or as many as are left.
     pub(super) fn bytes(self, patterns: &Patterns, width: usize) -> &[u8] {
         let rest = &patterns.get(self.key)[self.offset.into()..];
@@ -26,7 +26,12 @@ impl Window {
 }
 
 /// The rarest window for `plan` in each of the patterns at `keys`.
-pub(super) fn rarest(patterns: &Patterns, keys: &[u32], plan: Plan, model: &Model) -> Vec<Window> {
+pub(super) fn rarest(
+    patterns: &Patterns,
+    keys: &[u32],
+    plan: Plan,
+    model: &Model,
+) -> Vec<WindowStart> {
     let slot_bits = (keys.len() * 64).next_power_of_two().ilog2().clamp(10, 16);
     let slot = |triple: &[u8]| {
         let value = u32::from_le_bytes([triple[0], triple[1], triple[2], 0]);
@@ -67,7 +72,7 @@ pub(super) fn rarest(patterns: &Patterns, keys: &[u32], plan: Plan, model: &Mode
         };
         let scores = (0..=pattern.len() - width).map(|at| (score(at), at));
         let best = scores.max_by(|one, other| one.0.total_cmp(&other.0));
-        Window { key, offset: best.map_or(0, |(_, at)| at as u8) }
+        WindowStart { key, offset: best.map_or(0, |(_, at)| at as u8) }
     };
     keys.iter().map(choose).collect()
 }

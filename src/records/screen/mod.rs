@@ -15,7 +15,7 @@ use std::collections::VecDeque;
 
 use found::Matches;
 use memchr::{memchr, memchr_iter, memrchr};
-use runs::{Run, Runs, Text};
+use runs::{JoinedPart, Run, Runs};
 
 use super::counts::Counts;
 use super::json::Decoder;
@@ -89,7 +89,7 @@ fn plain_lines(lines: &[u8], runs: &mut Runs) {
         let Some(last) = memchr(b'\n', &lines[next..]) else { return };
         let line = &lines[start..=next + last];
         let span = 0..without_ending(line).len();
-        let text = Text { joined: start..start + span.end, part: Part::plain(span) };
+        let text = JoinedPart { joined: start..start + span.end, part: Part::plain(span) };
         start += line.len();
         runs.answer(line, &[text], None, Oddities::default(), found.take_until(start));
     }
@@ -140,7 +140,7 @@ fn json_lines(lines: &[u8], runs: &mut Runs) {
         parts.find(record, shape, &mut odd).ok();
         let id = shape.id_field.as_ref().and_then(|field| parts.id(record, field));
         let pairs = parts.list.drain(..).zip(own);
-        texts.splice(.., pairs.map(|(part, joined)| Text { part, joined: joined.clone() }));
+        texts.splice(.., pairs.map(|(part, joined)| JoinedPart { part, joined: joined.clone() }));
         runs.answer(line, &texts, id, oddities, found.take_until(texts_end));
     }
 }

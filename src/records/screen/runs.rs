@@ -31,7 +31,7 @@ pub(super) struct Run {
 }
 
 /// One text of a line, and where it lies among the joined texts.
-pub(super) struct Text {
+pub(super) struct JoinedPart {
     pub(super) part: Part,
     pub(super) joined: Range<usize>,
 }
@@ -80,7 +80,7 @@ impl<'a> Runs<'a> {
     pub(super) fn answer(
         &mut self,
         line: &[u8],
-        texts: &[Text],
+        texts: &[JoinedPart],
         id: Option<String>,
         odd: Oddities,
         found: LineMatches,
@@ -111,7 +111,7 @@ impl<'a> Runs<'a> {
     }
 
     /// Whether `found` are all that the line with these `texts` needs for its answer.
-    fn can_answer(&mut self, texts: &[Text], found: &LineMatches) -> bool {
+    fn can_answer(&mut self, texts: &[JoinedPart], found: &LineMatches) -> bool {
         let target = &self.context.target;
         if found.is_crossed || target.gives_text() || target.hides_shown() {
             return false;
@@ -126,7 +126,7 @@ impl<'a> Runs<'a> {
         let shown = |one: &Match| usize::from(target.options.show) * (one.end - one.start) as usize;
         self.item_bytes +=
             found.matches.iter().map(|one| size_of::<Item>() + shown(one)).sum::<usize>();
-        let is_ascii = |text: &Text| found.joined[text.joined.clone()].is_ascii();
+        let is_ascii = |text: &JoinedPart| found.joined[text.joined.clone()].is_ascii();
         self.item_bytes <= MOST_ITEM_BYTES
             && (target.unit() == Unit::Byte || texts.iter().all(is_ascii))
             && found.matches.iter().all(is_inside)
@@ -148,11 +148,11 @@ impl<'a> Runs<'a> {
         &mut self,
         entry: &Arc<Entry>,
         record: &[u8],
-        text: &Text,
+        text: &JoinedPart,
         joined: &[u8],
         first: usize,
     ) {
-        let (Text { part, joined: span }, items) = (text, &mut self.current.items);
+        let (JoinedPart { part, joined: span }, items) = (text, &mut self.current.items);
         let has_moved = part.spelling == Spelling::Json && part.span.len() != span.len();
         let escapes = has_moved.then(|| Escapes::of(&record[part.span.clone()]));
         let shows = self.context.target.options.show;

@@ -9,11 +9,10 @@ use utoipa::IntoParams;
 use utoipa_axum::routes;
 
 use super::Routes;
-use super::patterns::{PatternOptions, add_inline};
 use crate::Pattern;
 use crate::catalog::sets::ListBuilder;
 use crate::protocol::problem::{Code, Problem};
-use crate::protocol::set_problems::{about, refused};
+use crate::protocol::sets::{PatternOptions, about, add_inline, refused};
 use crate::protocol::wire::{Binary, MinVersion};
 use crate::protocol::{
     Following, Matcher, Opened, RecordLimits, RecordMatcher, Role, SetMatcher, StreamQuery,

@@ -19,7 +19,7 @@ use utoipa::IntoParams;
 use super::{admit, advance, interruption};
 use crate::input::Encoding;
 use crate::protocol::problem::{Code, Problem};
-use crate::protocol::session::{self, Format, Session, Step};
+use crate::protocol::session::{self, Delivery, Session, Step};
 use crate::protocol::{Field, Matcher};
 use crate::server::App;
 use crate::server::extract::{Body, CharsetOption, negotiate};
@@ -81,14 +81,14 @@ impl Scan {
         let own_type = matcher.text_type();
         let offers = [JSON, NDJSON, TEXT, own_type.unwrap_or(TEXT)];
         let offers = if matcher.field() == Field::Text { &offers[..] } else { &offers[..2] };
-        let (format, content_type) = match negotiate(&self.headers, offers) {
-            NDJSON => (Format::Messages, NDJSON),
-            TEXT => (Format::BareText, "text/plain; charset=utf-8"),
-            other if Some(other) == own_type => (Format::BareText, other),
+        let (delivery, content_type) = match negotiate(&self.headers, offers) {
+            NDJSON => (Delivery::Messages, NDJSON),
+            TEXT => (Delivery::BareText, "text/plain; charset=utf-8"),
+            other if Some(other) == own_type => (Delivery::BareText, other),
             _ => {
                 let session = Session::new(
                     matcher,
-                    Format::Whole,
+                    Delivery::Whole,
                     options.limit.or(Some(DEFAULT_LIMIT)),
                     received,
                 );
@@ -97,11 +97,11 @@ impl Scan {
             }
         };
         let mut interruption = Box::pin(interruption(app, &matcher));
-        let mut session = Session::new(matcher, format, options.limit, received);
+        let mut session = Session::new(matcher, delivery, options.limit, received);
         self.body.allow_silence();
         tokio::select! {
             problem = &mut interruption => return Err(problem),
-            begun = self.begin(&mut session, &lane, format) => begun?,
+            begun = self.begin(&mut session, &lane, delivery) => begun?,
         }
 
         let (chunks, mut reply) = mpsc::channel(3);
@@ -113,12 +113,12 @@ impl Scan {
             ("x-accel-buffering", "no"),
         ];
         let mut response = (headers, axum::body::Body::new(StreamBody::new(reply))).into_response();
-        if format == Format::BareText {
+        if delivery == Delivery::BareText {
             response.headers_mut().insert(header::TRAILER, WARNING.into());
             response.headers_mut().extend(warning_fields(self.body.warnings()));
         }
 
-        let sink = Sink { chunks, format, lane, patience: app.limits.stall_timeout };
+        let sink = Sink { chunks, delivery, lane, patience: app.limits.stall_timeout };
         let shutdown = app.shutdown.clone();
         app.tasks.spawn(async move {
             sink.drive(session, &mut self.body, interruption).await;
@@ -152,18 +152,18 @@ impl Scan {
         &mut self,
         session: &mut Session<impl Matcher>,
         lane: &Lane,
-        format: Format,
+        delivery: Delivery,
     ) -> Result<(), Problem> {
         if self.headers.contains_key(header::EXPECT) {
             // Asking for the body sends the "100 Continue" that has to come before the reply.
             self.body.begin().await?;
-        } else if format == Format::BareText {
+        } else if delivery == Delivery::BareText {
             match timeout(FIRST_BYTE_WAIT, self.body.begin()).await {
                 Ok(begun) => begun?,
                 Err(_) => return Ok(()),
             }
         }
-        if format == Format::BareText {
+        if delivery == Delivery::BareText {
             receive(session, lane, &mut self.body).await?;
         }
         Ok(())
@@ -218,7 +218,7 @@ async fn receive(
 /// The body of a streamed reply. An error sent through it aborts the connection.
 struct Sink {
     chunks: mpsc::Sender<Result<Frame<Bytes>, BrokenReply>>,
-    format: Format,
+    delivery: Delivery,
     lane: Arc<Lane>,
     patience: Duration,
 }
@@ -244,11 +244,11 @@ impl Sink {
         };
         let last = match outcome {
             Ok(last) => Ok(self.chunk(last)),
-            Err(problem) if self.format == Format::BareText => Err(BrokenReply(problem)),
+            Err(problem) if self.delivery == Delivery::BareText => Err(BrokenReply(problem)),
             Err(problem) => Ok(self.chunk(session::error(&problem))),
         };
         let warnings = warning_fields(session.warnings());
-        let has_trailers = self.format == Format::BareText && !warnings.is_empty();
+        let has_trailers = self.delivery == Delivery::BareText && !warnings.is_empty();
         let frames = [last].into_iter().chain(has_trailers.then(|| Ok(Frame::trailers(warnings))));
         last_places.zip(frames).for_each(|(place, frame)| place.send(frame));
     }
@@ -281,7 +281,7 @@ impl Sink {
     }
 
     fn chunk(&self, mut message: Vec<u8>) -> Frame<Bytes> {
-        if self.format == Format::Messages {
+        if self.delivery == Delivery::Messages {
             message.push(b'\n');
         }
         Frame::data(message.into())

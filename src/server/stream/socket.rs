@@ -33,7 +33,7 @@ use super::{admit, advance, interruption};
 use crate::input::{Encoding, Guard};
 use crate::memory::Shortage;
 use crate::protocol::problem::{Code, Problem};
-use crate::protocol::session::{self, Format, Session, Step};
+use crate::protocol::session::{self, Delivery, Session, Step};
 use crate::protocol::{Field, Matcher};
 use crate::server::App;
 use crate::server::access::choose_subprotocol;
@@ -128,7 +128,7 @@ async fn drive(
     let mut interruption = pin!(interruption(app, &*matcher));
     let lane = app.lanes.of(matcher.index_name());
     let received = app.metrics.stream_bytes.clone();
-    let mut session = Session::new(*{ matcher }, Format::Messages, None, received);
+    let mut session = Session::new(*{ matcher }, Delivery::Messages, None, received);
     let mut heartbeat = Heartbeat {
         timer: pin!(sleep(app.limits.ping_interval)),
         interval: app.limits.ping_interval,

@@ -38,7 +38,7 @@ pub(super) struct Plan {
 
 /// Where a pass joins a stream: at its start, at a checkpoint, or in place of another set's pass.
 #[derive(Clone, Default)]
-pub(super) struct Entry {
+pub(super) struct Joining {
     /// Where the pass's view starts reading.
     pub(super) restart: Restart,
     /// Where a [late](Precision::Late) engine starts reading, and the matches under way there.
@@ -56,7 +56,7 @@ pub(super) struct Pass {
     is_at_break: bool,
     searcher: Box<dyn Searcher>,
     /// Present until the text has reached the floor at which a late searcher begins.
-    entry: Option<Box<Entry>>,
+    joining: Option<Box<Joining>>,
     /// How far the searcher has been given the folded text.
     searched: u64,
     judge: Judge,
@@ -94,12 +94,12 @@ impl Pass {
         generation: u32,
         best_only: bool,
         text: Text,
-        entry: Entry,
+        joining: Joining,
         old: Option<&Pass>,
     ) -> Pass {
         let mut searcher = plan.fresh_searcher(best_only);
         let reader = (!plan.view.changes_nothing()).then(|| {
-            let mut reader = Reader::new(plan.view, entry.restart, searcher.in_place());
+            let mut reader = Reader::new(plan.view, joining.restart, searcher.in_place());
             while reader.read(text) {
                 reader.begin_next_text();
             }
@@ -117,7 +117,7 @@ impl Pass {
                 best_only,
                 overlongs: Overlongs::new(),
             },
-            entry: plan.is_late().then(|| Box::new(entry)),
+            joining: plan.is_late().then(|| Box::new(joining)),
             is_at_break: false,
             reader,
             searcher,
@@ -147,7 +147,7 @@ impl Pass {
     /// Forgets what no match from `floor` on can need.
     pub(super) fn forget_before(&mut self, text: Text, floor: u64) {
         self.ignore_before(floor);
-        if self.judge.precision == Precision::Late && self.entry.is_none() {
+        if self.judge.precision == Precision::Late && self.joining.is_none() {
             self.searcher.forget_before(self.folded_offset(floor));
         }
         if let Some(reader) = &mut self.reader {
@@ -162,7 +162,9 @@ impl Pass {
 
     /// The regex matches that are under way at the floor.
     pub(super) fn phases(&self) -> Vec<Phase> {
-        self.entry.as_ref().map_or_else(|| self.searcher.phases(), |entry| entry.phases.clone())
+        self.joining
+            .as_ref()
+            .map_or_else(|| self.searcher.phases(), |joining| joining.phases.clone())
     }
 
     /// Whether the pass's restart and phases are all that a replay needs.
@@ -234,7 +236,7 @@ impl Pass {
     pub(super) fn horizon(&self, text: Text) -> u64 {
         let folded = Folded::new(&self.reader, text);
         let later = self.searcher.earliest_end().filter(|&end| end <= folded.text.settled);
-        let later = later.filter(|_| self.entry.is_none());
+        let later = later.filter(|_| self.joining.is_none());
         match self.candidates.first().map(|first| first.end).into_iter().chain(later).min() {
             Some(end) => text.round_down(folded.end(end).1 - 1),
             None => self.offset(),
@@ -284,8 +286,8 @@ impl Pass {
     /// The earliest start of a match that is waiting, or that a late engine has yet to report. Such
     /// matches may start anywhere from there on.
     pub(super) fn undecided_from(&self) -> Option<u64> {
-        let late = self.searcher.earliest_start().map(|start| match &self.entry {
-            Some(entry) => entry.floor,
+        let late = self.searcher.earliest_start().map(|start| match &self.joining {
+            Some(joining) => joining.floor,
             None => self.original_offset(start),
         });
         let starts = &self.judge.starts;
@@ -302,9 +304,9 @@ impl Pass {
 
     /// Where a replay must start so that a late engine finds again the matches from `held` on.
     pub(super) fn needed_from(&self, held: u64) -> Option<u64> {
-        match &self.entry {
+        match &self.joining {
             _ if self.judge.precision != Precision::Late => None,
-            Some(entry) => Some(entry.floor),
+            Some(joining) => Some(joining.floor),
             None => {
                 Some(self.original_offset(self.searcher.needed_from(self.folded_offset(held))?))
             }
@@ -361,10 +363,10 @@ impl Pass {
         let folded = Folded::new(&self.reader, if self.is_at_break { text.ended() } else { text });
         let from = mem::replace(&mut self.searched, self.searcher.reach(folded.text));
         let offset = self.offset();
-        if let Some(entry) = self.entry.take_if(|entry| entry.floor <= offset) {
-            self.searcher.begin(folded.text, self.folded_offset(entry.floor), &entry.phases);
+        if let Some(joining) = self.joining.take_if(|joining| joining.floor <= offset) {
+            self.searcher.begin(folded.text, self.folded_offset(joining.floor), &joining.phases);
         }
-        let origin = match self.entry {
+        let origin = match self.joining {
             Some(_) => return,
             None if is_searched => from,
             None => self.searcher.search(folded.text, from, allowance, hits),

@@ -22,14 +22,14 @@ use super::nfa::{Nfa, State, StateId};
 use super::{Columns, character};
 use crate::symbols::{Symbol, round_down};
 
-/// An entry of the table is the offset of a row, with these flags.
-type Entry = u32;
+/// A cell of the table: the offset of the next row, with these flags.
+type Transition = u32;
 /// A match ended before the symbol that led here.
-const MATCHED: Entry = 1 << 31;
+const MATCHED: Transition = 1 << 31;
 /// No attempt is under way. The states of [`Dfa::screen`] never have this flag, since it reads on
 /// regardless.
-const DEAD: Entry = 1 << 30;
-const UNKNOWN: Entry = Entry::MAX;
+const DEAD: Transition = 1 << 30;
+const UNKNOWN: Transition = Transition::MAX;
 
 /// After this many bytes, [`Dfa::may_match`] leaves the question to the VM, which never reads the
 /// same text again.
@@ -43,17 +43,17 @@ pub(crate) struct Dfa {
     untriggered: Vec<u32>,
     /// The programs that [`Dfa::attempts_from`] tries.
     eager: Arc<[u32]>,
-    table: Vec<Entry>,
+    table: Vec<Transition>,
     /// What each row stands for, and the other way round.
     keys: Vec<Arc<Key>>,
-    entries: HashMap<Arc<Key>, Entry>,
+    transitions: HashMap<Arc<Key>, Transition>,
     /// For each row at which a text has ended, the attempts that are under way.
     attempts: Vec<Option<Attempts>>,
-    /// For each [`Search`], the start state after each [`Side`].
-    starts: Vec<[Entry; Side::ALL.len()]>,
+    /// For each kind of [`Starts`], the start state after each [`Side`].
+    starts: Vec<[Transition; Side::ALL.len()]>,
     bytes: usize,
     capacity: usize,
-    /// How many times the table has been emptied. Emptying it invalidates every earlier [`Entry`].
+    /// How many times the table has been emptied. Emptying it invalidates every earlier [`Transition`].
     resets: u64,
     /// For each NFA state, the `step_number` of the last step that visited it.
     visited: Vec<u64>,
@@ -62,7 +62,7 @@ pub(crate) struct Dfa {
 
 /// Which attempts are followed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Search {
+enum Starts {
     /// The attempts of all programs without triggers, from any position.
     Untriggered,
     /// The attempts of one program, from any position.
@@ -76,8 +76,8 @@ enum Search {
 #[derive(Debug, PartialEq, Eq, Hash)]
 struct Key {
     before: Side,
-    /// The search, if it begins a new attempt at every position.
-    restarts: Option<Search>,
+    /// The attempts that begin anew at every position, if any.
+    restarts: Option<Starts>,
     /// The NFA states that the last symbol led to, ascending.
     states: Vec<StateId>,
     /// The programs with a match that ended before that symbol.
@@ -99,7 +99,7 @@ impl Dfa {
             table: Vec::new(),
             attempts: Vec::new(),
             keys: Vec::new(),
-            entries: HashMap::new(),
+            transitions: HashMap::new(),
             starts: vec![[UNKNOWN; Side::ALL.len()]; 2 + 2 * nfa.programs.len()],
             bytes: 0,
             capacity,
@@ -120,12 +120,12 @@ impl Dfa {
         before: Side,
         budget: &mut usize,
     ) -> usize {
-        let (mut entry, mut at, mut idle) = (self.start(Search::All(program), before), 0, 0);
+        let (mut transition, mut at, mut idle) = (self.start(Starts::All(program), before), 0, 0);
         while *budget > 0
-            && self.run(text, &mut at, &mut entry, budget).is_some()
-            && entry & MATCHED == 0
+            && self.run(text, &mut at, &mut transition, budget).is_some()
+            && transition & MATCHED == 0
         {
-            idle = if entry & DEAD == 0 { idle } else { at };
+            idle = if transition & DEAD == 0 { idle } else { at };
             *budget = budget.saturating_sub(1);
         }
         idle
@@ -141,13 +141,13 @@ impl Dfa {
         budget: &mut usize,
     ) -> bool {
         let text = &text[..round_down(text, text.len().min(LONGEST_TRIAL))];
-        let (mut entry, mut at) = (self.start(Search::AtTrigger(program), before), 0);
+        let (mut transition, mut at) = (self.start(Starts::AtTrigger(program), before), 0);
         while *budget > 0
-            && entry & (MATCHED | DEAD) == 0
-            && self.run(text, &mut at, &mut entry, budget).is_some()
+            && transition & (MATCHED | DEAD) == 0
+            && self.run(text, &mut at, &mut transition, budget).is_some()
         {}
         *budget = budget.saturating_sub(at / 4);
-        entry & (MATCHED | DEAD) != DEAD
+        transition & (MATCHED | DEAD) != DEAD
     }
 
     /// Reads until the text ends, or through the first symbol whose transition is not in the table
@@ -157,10 +157,10 @@ impl Dfa {
         &mut self,
         text: &[u8],
         at: &mut usize,
-        entry: &mut Entry,
+        transition: &mut Transition,
         budget: &mut usize,
     ) -> Option<usize> {
-        let (mut row, mut position) = ((*entry & !(MATCHED | DEAD)) as usize, *at);
+        let (mut row, mut position) = ((*transition & !(MATCHED | DEAD)) as usize, *at);
         let (table, columns) = (&self.table[..], &*self.columns);
         let (column, width, next) = loop {
             while let Some(&byte) = text.get(position)
@@ -169,7 +169,7 @@ impl Dfa {
                 (row, position) = (next as usize, position + 1);
             }
             let Some(symbol) = Symbol::first(&text[position..]) else {
-                (*at, *entry) = (position, row as Entry);
+                (*at, *transition) = (position, row as Transition);
                 return None;
             };
             let column = columns.of(character(symbol)) as usize;
@@ -178,54 +178,54 @@ impl Dfa {
                 next => break (column, symbol.width(), next),
             }
         };
-        *entry = if next == UNKNOWN { self.learn(row, column, budget) } else { next };
+        *transition = if next == UNKNOWN { self.learn(row, column, budget) } else { next };
         *at = position + width;
         Some(position)
     }
 
-    fn key(&self, entry: Entry) -> &Arc<Key> {
-        &self.keys[self.row_number(entry)]
+    fn key(&self, transition: Transition) -> &Arc<Key> {
+        &self.keys[self.row_number(transition)]
     }
 
-    fn row_number(&self, entry: Entry) -> usize {
-        ((entry & !(MATCHED | DEAD)) / self.columns.members.len() as Entry) as usize
+    fn row_number(&self, transition: Transition) -> usize {
+        ((transition & !(MATCHED | DEAD)) / self.columns.members.len() as Transition) as usize
     }
 
     /// The state of `search` before any text.
     #[inline]
-    fn start(&mut self, search: Search, before: Side) -> Entry {
-        let number = match search {
-            Search::Untriggered => 0,
-            Search::Anchored => 1,
-            Search::All(program) => 2 * program as usize + 2,
-            Search::AtTrigger(program) => 2 * program as usize + 3,
+    fn start(&mut self, starts: Starts, before: Side) -> Transition {
+        let number = match starts {
+            Starts::Untriggered => 0,
+            Starts::Anchored => 1,
+            Starts::All(program) => 2 * program as usize + 2,
+            Starts::AtTrigger(program) => 2 * program as usize + 3,
         };
         if self.starts[number][before as usize] == UNKNOWN {
-            self.starts[number][before as usize] = self.add_start(search, before);
+            self.starts[number][before as usize] = self.add_start(starts, before);
         }
         self.starts[number][before as usize]
     }
 
     #[cold]
-    fn add_start(&mut self, search: Search, before: Side) -> Entry {
+    fn add_start(&mut self, starts: Starts, before: Side) -> Transition {
         let program = |&number: &u32| &self.nfa.programs[number as usize];
-        let (restarts, states) = match search {
-            Search::Untriggered | Search::All(_) => (Some(search), Vec::new()),
-            Search::AtTrigger(number) => (None, program(&number).trigger_states.clone()),
-            Search::Anchored => (None, self.eager.iter().map(|one| program(one).start).collect()),
+        let (restarts, states) = match starts {
+            Starts::Untriggered | Starts::All(_) => (Some(starts), Vec::new()),
+            Starts::AtTrigger(number) => (None, program(&number).trigger_states.clone()),
+            Starts::Anchored => (None, self.eager.iter().map(|one| program(one).start).collect()),
         };
         self.add(Key { before, restarts, states, matched: Vec::new() }).0
     }
 
     /// Works out the step from `row` by a symbol of `column`, and enters it in the table.
     #[cold]
-    fn learn(&mut self, row: usize, column: usize, budget: &mut usize) -> Entry {
-        let (from, read) = (Arc::clone(self.key(row as Entry)), self.columns.members[column]);
+    fn learn(&mut self, row: usize, column: usize, budget: &mut usize) -> Transition {
+        let (from, read) = (Arc::clone(self.key(row as Transition)), self.columns.members[column]);
         let (nfa, after) = (&*self.nfa, Side::of(Some(read)));
         let mut stack = from.states.clone();
         let begun = match &from.restarts {
-            Some(Search::Untriggered) => &self.untriggered[..],
-            Some(Search::All(program)) => std::slice::from_ref(program),
+            Some(Starts::Untriggered) => &self.untriggered[..],
+            Some(Starts::All(program)) => std::slice::from_ref(program),
             _ => &[],
         };
         stack.extend(begun.iter().map(|&number| nfa.programs[number as usize].start));
@@ -256,38 +256,38 @@ impl Dfa {
         // Making a row takes about as long as visiting this many states.
         *budget = budget.saturating_sub(16 + self.columns.members.len() / 16);
         let key = Key { before: after, restarts: from.restarts, states, matched };
-        let (entry, has_kept_rows) = self.add(key);
+        let (transition, has_kept_rows) = self.add(key);
         if has_kept_rows {
-            self.table[row + column] = entry;
+            self.table[row + column] = transition;
         }
-        entry
+        transition
     }
 
-    /// The entry for `key`, and whether the earlier rows are still there.
-    fn add(&mut self, key: Key) -> (Entry, bool) {
-        if let Some(&entry) = self.entries.get(&key) {
-            return (entry, true);
+    /// The transition for `key`, and whether the earlier rows are still there.
+    fn add(&mut self, key: Key) -> (Transition, bool) {
+        if let Some(&transition) = self.transitions.get(&key) {
+            return (transition, true);
         }
         let numbers = self.columns.members.len() + key.states.capacity() + key.matched.capacity();
-        let bytes = numbers * size_of::<Entry>() + 2 * size_of::<Key>();
+        let bytes = numbers * size_of::<Transition>() + 2 * size_of::<Key>();
         let has_room = self.bytes + bytes <= self.capacity;
         if !has_room {
             self.table.clear();
             self.keys.clear();
             self.attempts.clear();
-            self.entries.clear();
+            self.transitions.clear();
             self.starts.fill([UNKNOWN; Side::ALL.len()]);
             (self.bytes, self.resets) = (0, self.resets + 1);
         }
         self.bytes += bytes;
-        let is_dead = key.states.is_empty() && key.restarts != Some(Search::Untriggered);
+        let is_dead = key.states.is_empty() && key.restarts != Some(Starts::Untriggered);
         let flags =
             if key.matched.is_empty() { 0 } else { MATCHED } | if is_dead { DEAD } else { 0 };
-        let (entry, key) = (self.table.len() as Entry | flags, Arc::new(key));
+        let (transition, key) = (self.table.len() as Transition | flags, Arc::new(key));
         self.table.resize(self.table.len() + self.columns.members.len(), UNKNOWN);
         self.keys.push(Arc::clone(&key));
         self.attempts.push(None);
-        self.entries.insert(key, entry);
-        (entry, has_room)
+        self.transitions.insert(key, transition);
+        (transition, has_room)
     }
 }

@@ -9,7 +9,7 @@ use std::array;
 use std::sync::Arc;
 
 use super::tail::OutOfBudget;
-use super::{Attempts, DEAD, Dfa, Entry, MATCHED, Search};
+use super::{Attempts, DEAD, Dfa, MATCHED, Starts, Transition};
 use crate::matching::regex::{Side, character};
 use crate::symbols::{Symbol, round_down, round_up};
 
@@ -26,7 +26,7 @@ const ALONE: usize = 2 * ROUND;
 #[derive(Clone, Copy)]
 struct Lane {
     at: usize,
-    entry: Entry,
+    transition: Transition,
 }
 
 /// What [`Dfa::screen`] has found.
@@ -76,7 +76,7 @@ impl Dfa {
             None => Screening::new(self, text, before, budget),
         };
         let has_reached_tail = screening.read_alone(&mut lane, tail);
-        let at_tail = (tail > 0).then(|| Arc::clone(screening.dfa.key(lane.entry)));
+        let at_tail = (tail > 0).then(|| Arc::clone(screening.dfa.key(lane.transition)));
         let has_read_all = has_reached_tail && screening.read_alone(&mut lane, text.len());
         let ends = screening.ends;
         let old_attempts = match at_tail {
@@ -91,7 +91,7 @@ impl Dfa {
 impl<'a> Screening<'a> {
     /// Also returns the lane at the start of `text`.
     fn new(dfa: &'a mut Dfa, text: &'a [u8], before: Side, budget: &'a mut usize) -> (Self, Lane) {
-        let first = Lane { at: 0, entry: dfa.start(Search::Untriggered, before) };
+        let first = Lane { at: 0, transition: dfa.start(Starts::Untriggered, before) };
         (Screening { resets: dfa.resets, dfa, text, budget, ends: Vec::new() }, first)
     }
 
@@ -103,7 +103,7 @@ impl<'a> Screening<'a> {
         let mut guesses = [first; LANES];
         for (guess, at) in guesses[1..].iter_mut().zip(ends).filter(|&(_, at)| at > 0) {
             let before = Side::of(Symbol::at(text, at - 1).map(character));
-            *guess = Lane { at, entry: self.dfa.start(Search::Untriggered, before) };
+            *guess = Lane { at, transition: self.dfa.start(Starts::Untriggered, before) };
         }
         self.check()?;
 
@@ -118,18 +118,18 @@ impl<'a> Screening<'a> {
 
         let mut truth = lanes[0];
         for (mut guess, lane) in guesses.into_iter().zip(lanes).skip(1) {
-            while truth.entry != guess.entry && truth.at < lane.at {
+            while truth.transition != guess.transition && truth.at < lane.at {
                 let next = round_up(text, truth.at + 1);
                 self.read(&mut truth, next)?;
                 self.read(&mut guess, next)?;
             }
-            truth = if truth.entry == guess.entry { lane } else { truth };
+            truth = if truth.transition == guess.transition { lane } else { truth };
         }
         Some(truth)
     }
 
     /// Reads the lanes side by side, a round at a time. Returns `None` when some lane has less than
-    /// a round left. If a lane meets a flagged or unknown entry first, returns its number, and
+    /// a round left. If a lane meets a flagged or unknown transition first, returns its number, and
     /// leaves all lanes at the start of that round.
     #[inline(never)]
     fn read_together(&self, lanes: &mut [Lane; LANES], ends: [usize; LANES]) -> Option<usize> {
@@ -142,11 +142,11 @@ impl<'a> Screening<'a> {
             for (text, lane) in texts.iter_mut().zip(&*lanes) {
                 text.copy_from_slice(&self.text[lane.at..][..ROUND]);
             }
-            let mut rows = lanes.map(|lane| lane.entry);
+            let mut rows = lanes.map(|lane| lane.transition);
             for at in 0..ROUND {
                 for (nth, row) in rows.iter_mut().enumerate() {
                     let column = columns[usize::from(texts[nth][at])];
-                    // SAFETY: the table has not been emptied since the lanes got their entries,
+                    // SAFETY: the table has not been emptied since the lanes got their transitions,
                     // which have no flags. Each is thus the offset of a row, and a row has every
                     // column.
                     *row = unsafe { *table.get_unchecked((*row + column) as usize) };
@@ -155,15 +155,15 @@ impl<'a> Screening<'a> {
                     }
                 }
             }
-            for (lane, entry) in lanes.iter_mut().zip(rows) {
-                *lane = Lane { at: lane.at + ROUND, entry };
+            for (lane, transition) in lanes.iter_mut().zip(rows) {
+                *lane = Lane { at: lane.at + ROUND, transition };
             }
         }
         None
     }
 
     /// Reads the only lane up to `end`, and returns whether the budget was enough. Emptying the
-    /// table does no harm here, since the lane's entry then belongs to the new table.
+    /// table does no harm here, since the lane's transition then belongs to the new table.
     fn read_alone(&mut self, lane: &mut Lane, end: usize) -> bool {
         while self.read(lane, end).is_none() {
             if *self.budget == 0 {
@@ -174,11 +174,14 @@ impl<'a> Screening<'a> {
         true
     }
 
-    /// Reads one lane up to `end`, and notes where matches end. Once there, its entry has no flags.
-    fn read(&mut self, Lane { at, entry }: &mut Lane, end: usize) -> Option<()> {
-        while let Some(end) = self.dfa.run(&self.text[..end], at, entry, self.budget) {
-            let matched =
-                if *entry & MATCHED == 0 { &[][..] } else { &self.dfa.key(*entry).matched };
+    /// Reads one lane up to `end`, and notes where matches end. Once there, its transition has no flags.
+    fn read(&mut self, Lane { at, transition }: &mut Lane, end: usize) -> Option<()> {
+        while let Some(end) = self.dfa.run(&self.text[..end], at, transition, self.budget) {
+            let matched = if *transition & MATCHED == 0 {
+                &[][..]
+            } else {
+                &self.dfa.key(*transition).matched
+            };
             self.ends.extend(matched.iter().map(|&program| (end, program)));
             *self.budget = self.budget.saturating_sub(matched.len());
             self.check()?;

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::{DEAD, Dfa, Entry, Key, Search, UNKNOWN};
+use super::{DEAD, Dfa, Key, Starts, Transition, UNKNOWN};
 use crate::matching::regex::look::{self, Side};
 use crate::matching::regex::nfa::{Stage, State};
 
@@ -25,24 +25,25 @@ impl Dfa {
         before: Side,
         budget: &mut usize,
     ) -> Result<Option<Attempts>, OutOfBudget> {
-        let entry = self.start(Search::Anchored, before);
-        if self.is_known_to_die(entry, text) {
+        let transition = self.start(Starts::Anchored, before);
+        if self.is_known_to_die(transition, text) {
             return Ok(None);
         }
-        self.survivors(entry, text, budget)
+        self.survivors(transition, text, budget)
     }
 
-    /// Whether the table shows that no attempt in `entry` survives `text`. Most tails are decided
+    /// Whether the table shows that no attempt in `transition` survives `text`. Most tails are decided
     /// here, within a byte or two.
     #[inline(always)]
-    fn is_known_to_die(&self, mut entry: Entry, text: &[u8]) -> bool {
+    fn is_known_to_die(&self, mut transition: Transition, text: &[u8]) -> bool {
         let mut bytes = text.iter();
-        while entry < DEAD
+        while transition < DEAD
             && let Some(&byte) = bytes.next()
         {
-            entry = self.table[(entry + self.columns.by_byte[usize::from(byte)]) as usize];
+            transition =
+                self.table[(transition + self.columns.by_byte[usize::from(byte)]) as usize];
         }
-        entry != UNKNOWN && entry & DEAD != 0
+        transition != UNKNOWN && transition & DEAD != 0
     }
 
     /// The attempts in `key` that are still under way after `text`.
@@ -53,27 +54,27 @@ impl Dfa {
         budget: &mut usize,
     ) -> Result<Option<Attempts>, OutOfBudget> {
         let states = key.states.clone();
-        let (entry, _) =
+        let (transition, _) =
             self.add(Key { before: key.before, restarts: None, states, matched: Vec::new() });
-        self.survivors(entry, text, budget)
+        self.survivors(transition, text, budget)
     }
 
     #[inline]
     fn survivors(
         &mut self,
-        mut entry: Entry,
+        mut transition: Transition,
         text: &[u8],
         budget: &mut usize,
     ) -> Result<Option<Attempts>, OutOfBudget> {
         let mut at = 0;
-        while entry & DEAD == 0 {
+        while transition & DEAD == 0 {
             if *budget == 0 {
                 return Err(OutOfBudget);
             }
-            if self.run(text, &mut at, &mut entry, budget).is_none() {
-                let number = self.row_number(entry);
+            if self.run(text, &mut at, &mut transition, budget).is_none() {
+                let number = self.row_number(transition);
                 if self.attempts[number].is_none() {
-                    self.attempts[number] = Some(self.list_attempts(entry, budget));
+                    self.attempts[number] = Some(self.list_attempts(transition, budget));
                 }
                 return Ok(self.attempts[number].clone());
             }
@@ -81,10 +82,10 @@ impl Dfa {
         Ok(None)
     }
 
-    /// The attempts in `entry`. Follows its NFA states as far as they go without the next symbol.
+    /// The attempts in `transition`. Follows its NFA states as far as they go without the next symbol.
     #[cold]
-    fn list_attempts(&mut self, entry: Entry, budget: &mut usize) -> Attempts {
-        let (key, nfa) = (Arc::clone(self.key(entry)), &*self.nfa);
+    fn list_attempts(&mut self, transition: Transition, budget: &mut usize) -> Attempts {
+        let (key, nfa) = (Arc::clone(self.key(transition)), &*self.nfa);
         let mut stack: Vec<_> =
             key.states.iter().map(|&state| (state, nfa.stages[state as usize])).collect();
         // A state is visited once, so the furthest attempts go first.

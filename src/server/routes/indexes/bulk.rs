@@ -14,7 +14,7 @@ use uuid::fmt::Simple;
 
 use super::Routes;
 use super::documents::{condition, upload_limit};
-use crate::corpus::{self, Fault, Format, Ids, Kind, OnError, Reader, Record};
+use crate::corpus::{self, CorpusFormat, Fault, Ids, Kind, OnError, Reader, Record};
 use crate::index::{Document, plan};
 use crate::protocol::problem::{Code, Problem};
 use crate::server::App;
@@ -39,7 +39,7 @@ struct BulkOptions {
     text_field: Option<String>,
     /// How the body holds its documents. By default it is JSON Lines or a JSON array.
     #[param(inline)]
-    format: Option<Format>,
+    format: Option<CorpusFormat>,
     /// `skip` adds the good records and lists the bad ones. By default one bad record fails the bulk.
     #[param(inline)]
     on_error: Option<OnError>,
@@ -161,7 +161,7 @@ impl BulkOptions {
     fn parsing_peak(&self, body: &str, limit: SizeLimit) -> usize {
         const PER_DOCUMENT: usize = 200;
         const PER_FIELD: usize = 40;
-        if self.format == Some(Format::Csv) {
+        if self.format == Some(CorpusFormat::Csv) {
             // Each row's metadata repeats the header, so only reading the table tells its size.
             // A table that is refused here is refused at the same row when it is parsed.
             let mut entries = 0;

@@ -9,9 +9,9 @@ use utoipa::{IntoParams, ToSchema};
 
 use crate::Fold;
 use crate::protocol::problem::{Code, Problem};
+use crate::protocol::sets::{foldings, parse_names};
 use crate::server::App;
 use crate::server::extract::Parsed;
-use crate::server::routes::patterns::options::{foldings, parse_names};
 use crate::stream::View;
 
 /// What an index reads its documents, its queries and its streams through.

@@ -1,12 +1,7 @@
 //! Storing, changing, reading and deleting pattern sets.
 
-mod entry;
 mod export;
-mod json;
-pub(super) mod options;
-mod raw;
 mod schemas;
-mod upload;
 
 use std::sync::Arc;
 
@@ -20,17 +15,15 @@ use utoipa_axum::routes;
 use super::Routes;
 use crate::catalog::sets::{self, SetOptions, Summary};
 use crate::protocol::problem::{Code, Problem};
-use crate::protocol::set_problems::about;
+use crate::protocol::sets::{
+    ListFormat, ListOptions, MAX_GITLEAKS_BYTES, PatternFields, PatternOptions, RegexSource,
+    Upload, about, looks_like_set, parse_patch, parse_set,
+};
 use crate::protocol::wire::{MinVersion, Paging, Text};
 use crate::server::App;
 use crate::server::extract::{
     Body, CharsetOption, Conditions, Json, Name, NoQuery, Path, Query, SizeLimit, entity_tag,
 };
-use entry::{PatternFields, RegexSource};
-pub(crate) use export::{is_used, write_patterns, write_set};
-pub(super) use json::add_inline;
-pub(crate) use options::PatternOptions;
-pub(crate) use upload::{ListFormat, ListOptions, Upload, parse_set};
 
 pub(super) fn routes() -> Routes {
     Routes::new()
@@ -104,7 +97,7 @@ async fn put_set(
     let parse = move |text: String| {
         let mut upload = parse_set(&text, &label, &how, options, limits)?;
         upload.warnings.extend(upload.list.warnings(&upload.options.matching));
-        let is_list = how.format != Some(ListFormat::Json) && !json::looks_like_set(&text);
+        let is_list = how.format != Some(ListFormat::Json) && !looks_like_set(&text);
         Ok((upload, is_list, !text.trim().is_empty()))
     };
     let ((Upload { list, options, mut warnings }, is_list, has_text), memory) =
@@ -146,7 +139,7 @@ async fn patch_set(
     let SetOptions { secret, matching } = newest.1.options;
     let limits = app.limits.sets();
     let parse = move |text: String| {
-        let patch = json::parse_patch(&text, secret, limits)?;
+        let patch = parse_patch(&text, secret, limits)?;
         Ok((patch.add.warnings(&matching), patch))
     };
     let ((warnings, patch), memory) =
@@ -320,7 +313,7 @@ fn parsing_peak(body: &str) -> usize {
 }
 
 fn gitleaks_peak(body: &str) -> usize {
-    64 * body.len().min(upload::MAX_GITLEAKS_BYTES)
+    64 * body.len().min(MAX_GITLEAKS_BYTES)
 }
 
 fn upload_limit(app: &App) -> SizeLimit {

@@ -4,7 +4,7 @@
 
 use utoipa::ToSchema;
 
-use super::{PatternFields, PatternOptions, RegexSource};
+use crate::protocol::sets::{PatternFields, PatternOptions, RegexSource};
 
 /// Patterns with their options, or a bare array with the options in the query.
 #[derive(ToSchema)]

@@ -5,12 +5,12 @@ use std::collections::BTreeSet;
 use serde::de::DeserializeOwned;
 use serde_json::value::RawValue;
 
-use super::entry::Entry;
 use super::options::{PatternOptions, names};
+use super::pattern::SentPattern;
+use super::problems::refused;
 use super::raw::{Fields, each_element};
 use crate::catalog::sets::{ListBuilder, Patch, PatternList, SetLimits};
 use crate::protocol::problem::{Code, Problem};
-use crate::protocol::set_problems::refused;
 
 const DIFFERENT: &str = "the body and the query differ: give it once";
 
@@ -93,7 +93,7 @@ pub(super) fn add_set(
 }
 
 /// The body of a `PATCH` to a set that may be `secret`.
-pub(super) fn parse_patch(body: &str, secret: bool, limits: SetLimits) -> Result<Patch, Problem> {
+pub(crate) fn parse_patch(body: &str, secret: bool, limits: SetLimits) -> Result<Patch, Problem> {
     const SHAPE: &str = r#"send {"add": [...], "remove": [...]}"#;
     let fields = Fields::of(well_formed(body, SHAPE)?, ["add", "remove"]).ok_or_else(|| {
         Code::InvalidInput.because(format_args!("the body is not an object: {SHAPE}"))
@@ -110,7 +110,7 @@ pub(super) fn parse_patch(body: &str, secret: bool, limits: SetLimits) -> Result
 ///
 /// A set in JSON that has lost its quotes to a shell, or sits under a comment or in a code fence,
 /// counts too: it has to be refused, since taken as lines it would be a wrong set and no error.
-pub(super) fn looks_like_set(body: &str) -> bool {
+pub(crate) fn looks_like_set(body: &str) -> bool {
     let mangled = [r#""patterns":"#, "'patterns':", "{patterns:"];
     let mut tokens = body.bytes().filter(|byte| !byte.is_ascii_whitespace());
     match (tokens.next(), tokens.next(), tokens.next()) {
@@ -197,7 +197,7 @@ fn add_array(
     let mut failure = None;
     let add = |raw: &RawValue| {
         let index = list.count();
-        failure = match Entry::parse(raw, secret) {
+        failure = match SentPattern::parse(raw, secret) {
             Ok(entry) => list.push(entry.pattern()).err().map(|why| refused(field, index, why)),
             Err(cause) => Some(
                 Code::InvalidPattern

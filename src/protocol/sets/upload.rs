@@ -5,14 +5,14 @@ use utoipa::{IntoParams, ToSchema};
 
 use super::json;
 use super::options::PatternOptions;
+use super::problems::refused;
 use crate::catalog::sets::{ListBuilder, PatternList, SetLimits, SetOptions};
 use crate::lists::{self, ListError, csv, env, fasta, looks};
 use crate::protocol::problem::{Code, Problem};
-use crate::protocol::set_problems::refused;
 use crate::{Pattern, gitleaks};
 
 /// The largest rule file of gitleaks. Reading TOML takes many times its size in memory.
-pub(super) const MAX_GITLEAKS_BYTES: usize = 2 << 20;
+pub(crate) const MAX_GITLEAKS_BYTES: usize = 2 << 20;
 
 /// How to read a list of patterns.
 #[derive(Clone, Debug, Default, Deserialize, IntoParams)]

@@ -68,7 +68,7 @@ enum PatternAction {
 }
 
 /// A pattern that a request has sent.
-pub(super) struct Entry {
+pub(super) struct SentPattern {
     text: Vec<u8>,
     regex: Option<RegexOptions>,
     fields: PatternFields,
@@ -97,14 +97,14 @@ impl From<Pattern<'_>> for PatternFields {
     }
 }
 
-impl Entry {
+impl SentPattern {
     /// Reads a pattern of a set that may be `secret`. No error quotes a value.
-    pub(super) fn parse(raw: &RawValue, secret: bool) -> Result<Entry, String> {
+    pub(super) fn parse(raw: &RawValue, secret: bool) -> Result<SentPattern, String> {
         const TEXT: &str =
             "give a string of whole characters, or an object with `text` or `base64` as one";
         if !raw.get().starts_with('{') {
             let text = value::<String>(Some(raw), TEXT)?.unwrap_or_default();
-            return Ok(Entry { text: text.into(), regex: None, fields: Default::default() });
+            return Ok(SentPattern { text: text.into(), regex: None, fields: Default::default() });
         }
         let fields = Fields::of(raw, NAMES).ok_or("the name of a field is malformed")?;
         fields.check(secret)?;
@@ -122,7 +122,7 @@ impl Entry {
         };
         let is_number =
             |raw: &RawValue| raw.get().starts_with(|c: char| c.is_ascii_digit() || c == '-');
-        Ok(Entry {
+        Ok(SentPattern {
             text,
             regex,
             fields: PatternFields {

@@ -7,9 +7,9 @@ use serde::{Deserialize, Serialize};
 use utoipa::openapi::{Array, ArrayBuilder, Object, ObjectBuilder, Type};
 use utoipa::{IntoParams, ToSchema};
 
+use super::problems::refused;
 use crate::catalog::sets::{ListBuilder, SetOptions};
 use crate::protocol::problem::{Code, Problem};
-use crate::protocol::set_problems::refused;
 use crate::stream::Options;
 use crate::{Engine, Fold, Pack};
 

@@ -1,8 +1,8 @@
 //! What goes wrong with a set, in words for the client.
 
-use super::problem::{Code, Problem};
 use crate::catalog::sets::{Error, Refusal};
 use crate::pool::Busy;
+use crate::protocol::problem::{Code, Problem};
 
 /// Explains the failures of a request about the set `name`.
 pub(crate) fn about(name: &str) -> impl Fn(Error) -> Problem {
