@@ -10,7 +10,7 @@ use unicode_normalization::{UnicodeNormalization, is_nfc, is_nfd};
 use super::{PatternList, SetOptions, Summary};
 use crate::memory::Reservation;
 use crate::stream::{Options, encoded_size, regex_peak};
-use crate::{Pattern, work};
+use crate::{Fold, Pattern, work};
 
 /// For each byte that is searched for and is not in a prefix shared with another pattern.
 const PER_TRIE_NODE: usize = 26;
@@ -69,8 +69,9 @@ impl Sizes {
                 work::steps(pattern.len());
                 let (keys, bytes) = encoded_size(pattern);
                 let spellings = if options.normalize && !pattern.is_ascii() { 3 } else { 1 };
-                sizes.added_keys += spellings * keys;
-                sizes.searched_bytes += spellings * bytes;
+                let copies = spellings * (1 + usize::from(options.fold.contains(Fold::Escapes)));
+                sizes.added_keys += copies * keys;
+                sizes.searched_bytes += copies * bytes;
             }
         }
         sizes

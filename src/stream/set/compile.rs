@@ -78,8 +78,15 @@ pub(super) fn compile(
         match is_inexact {
             _ if group.is_regex => compiler.add_regexes(group)?,
             true => compiler.add_inexact(group)?,
-            false if options.encodings => compiler.add_encoded(group)?,
-            false => compiler.add_literal(group)?,
+            false if options.encodings => {
+                compiler.add_encoded(group, group.view)?;
+                // A program may print a secret inside an escape sequence, as in a link's target.
+                if group.view.folds.contains(Fold::Escapes) {
+                    let folds = group.view.folds.iter().filter(|&fold| fold != Fold::Escapes);
+                    compiler.add_encoded(group, View { folds: folds.collect(), ..group.view })?;
+                }
+            }
+            false => compiler.add_literal(group, group.view)?,
         }
         for (nth, origin) in compiler.origins[first..].iter_mut().enumerate() {
             origin.role = (group, nth);
@@ -160,8 +167,7 @@ impl<'a> Compiler<'a> {
         Ok(())
     }
 
-    fn add_literal(&mut self, group: PassGroup) -> Result<(), BuildError> {
-        let view = group.view;
+    fn add_literal(&mut self, group: PassGroup, view: View) -> Result<(), BuildError> {
         let Options { normalize, encodings, .. } = self.options;
         let is_whole_set = || self.members(group).count() == self.texts.len();
         if view.changes_nothing() && !normalize && !encodings && is_whole_set() {
@@ -195,13 +201,13 @@ impl<'a> Compiler<'a> {
     }
 
     /// Programs encode a secret as it is, and inside any other text. So the pass for its encodings
-    /// takes no notice of whole words, and of no folding but `escapes`. If the group asks for more,
-    /// a second pass finds the secret that is not encoded.
-    fn add_encoded(&mut self, group: PassGroup) -> Result<(), BuildError> {
-        let view = View { folds: group.view.folds.only(Fold::Escapes), ..View::default() };
-        let needs_second_pass = group.view != view || group.whole_words;
+    /// takes no notice of whole words, and of no folding but `escapes`. If the group or the
+    /// `full` view asks for more, a second pass finds the secret that is not encoded.
+    fn add_encoded(&mut self, group: PassGroup, full: View) -> Result<(), BuildError> {
+        let view = View { folds: full.folds.only(Fold::Escapes), ..View::default() };
+        let needs_second_pass = full != view || group.whole_words;
         let text_kind = if needs_second_pass { KeyKind::Escaped } else { KeyKind::Text };
-        let case = if group.view.ignore_case { Case::AsciiBlind } else { Case::Sensitive };
+        let case = if full.ignore_case { Case::AsciiBlind } else { Case::Sensitive };
         let (mut keys, mut kinds) = (LiteralKeys::default(), Vec::new());
         for (index, Pattern { text, .. }) in self.members(group) {
             self.fold(view, index, text, |_| {})?;
@@ -234,7 +240,7 @@ impl<'a> Compiler<'a> {
             Some(indices),
             is_ragged,
         );
-        if needs_second_pass { self.add_literal(group) } else { Ok(()) }
+        if needs_second_pass { self.add_literal(group, full) } else { Ok(()) }
     }
 
     /// The [values](encodings::values) of each spelling of `secret`.

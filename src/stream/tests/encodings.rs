@@ -208,6 +208,25 @@ fn encoded_forms_are_found_whatever_else_the_set_asks() {
 }
 
 #[test]
+fn a_secret_inside_an_escape_sequence_is_masked_and_any_other_counts_once() {
+    for builder in [encoded().fold([Fold::Escapes]), encoded().loose(true)] {
+        let set = builder.build(["plum/7731"]).unwrap();
+        for (text, expected) in [
+            ("\x1B]8;;http://h/?t=plum%2F7731\x1B\\link", "\x1B]8;;http://h/?t=#\x1B\\link"),
+            ("\x1B]0;login plum/7731\x07", "\x1B]0;login #\x07"),
+            ("cut off: \x1Bplum/7731", "cut off: \x1B#"),
+            ("\x1B[1mplum\x1B[0m/7731.", "\x1B[1m#."),
+            ("a plum/7731 b", "a # b"),
+        ] {
+            let bytes = text.as_bytes().chunks(1);
+            assert_eq!(Outcome::of(masking(&set), bytes).output.text, expected.as_bytes());
+            let listing = Stream::new(&set, StreamOptions::default()).unwrap();
+            assert_eq!(Outcome::of(listing, [text]).output.matches.len(), 1, "{text:?}");
+        }
+    }
+}
+
+#[test]
 fn text_is_held_only_while_it_can_become_an_occurrence() {
     let set = encoded().build(["plum/7731"]).unwrap();
     for (text, held) in [
