@@ -24,7 +24,7 @@ const TOKENS: &[(&str, &str)] = &[
     ("docker-token", r"dckr_[op]at_[A-Za-z0-9_-]{24,}"),
     ("doppler-token", r"dp\.(?:pt|st|ct|sa|scim|audit)\.(?:[a-z0-9_-]{2,35}\.)?[A-Za-z0-9]{40,}"),
     ("figma-token", r"figd_[A-Za-z0-9_-]{40,}"),
-    ("fly-token", r"fm[12][ar]?_[A-Za-z0-9+/_-]{100,}=*"),
+    ("fly-token", r"fm[12][ar]?_[A-Za-z0-9+/_-]{100,}=*|fo1_[A-Za-z0-9_-]{43,}"),
     ("github-fine-grained-token", r"github_pat_[A-Za-z0-9]{22}_[A-Za-z0-9_]{40,}"),
     ("github-token", r"gh(?:[ps]_|[our]_)[A-Za-z0-9]{30}[A-Za-z0-9_]*"),
     ("gitlab-runner-token", r"GR1348941[A-Za-z0-9_-]{20,}"),
@@ -57,7 +57,7 @@ const TOKENS: &[(&str, &str)] = &[
     ("sendgrid-key", r"SG\.[A-Za-z0-9_-]{22}\.[A-Za-z0-9_-]{43,}"),
     ("sentry-token", r"sntry[asu]_[A-Za-z0-9+/=_]{60,}"),
     ("shopify-token", r"shp(?:at|ca|pa|ss)_[0-9A-Fa-f]{32,}"),
-    ("slack-token", r"(?:xoxe\.)?(?:xox[abceprs]|xapp)-[0-9]+-[A-Za-z0-9-]{20,}"),
+    ("slack-token", r"(?:xoxe\.)?(?:xox[abceoprs]|xapp)-[0-9]+-[A-Za-z0-9-]{18,}"),
     ("square-token", r"sq0(?:atp|csp)-[A-Za-z0-9_-]{22,}"),
     ("stripe-webhook-secret", r"whsec_[A-Za-z0-9+/]{24,}=*"),
     ("supabase-key", r"sbp_[0-9a-f]{40,}|sb_secret_[A-Za-z0-9_-]{30,}"),
@@ -72,7 +72,7 @@ const TOKENS: &[(&str, &str)] = &[
 /// Tokens whose prefix also occurs inside words, as `sk-` does in `task-`. They count only at the
 /// start of a word.
 const WORD_TOKENS: &[(&str, &str)] = &[
-    ("aws-key-id", r"A[KS]IA[A-Z0-9]{16,}"),
+    ("aws-key-id", r"A[BKS]IA[A-Z0-9]{16,}"),
     ("google-refresh-token", r"1//0[A-Za-z0-9_-]{40,}"),
     ("jwt", r"eyJ[A-Za-z0-9_-]{14,}=*(?:\.\.?[A-Za-z0-9_-]{3,}=*)+"),
     ("replicate-token", r"r8_[A-Za-z0-9]{37,}"),
@@ -91,6 +91,7 @@ const NAMED_VALUES: &[(&str, &str, &str)] = &[
     ("azure-key", "(?:account|sharedaccess)_?key", r"[A-Za-z0-9+/]{43,}=*"),
     ("cloudflare-token", "(?:cloudflare|cf)_api_(?:token|key)", r"[A-Za-z0-9_-]{37,}"),
     ("datadog-key", "(?:datadog|dd)[_-](?:api|app|application)[_-]key", r"[0-9a-f]{32,}"),
+    ("gitlab-session", "_gitlab_session", r"[0-9a-f]{32,}"),
     ("oauth-client-secret", "client[_-]?secret", r"[A-Za-z0-9+/_~.-]{24,}=*"),
     ("twilio-token", "twilio_(?:auth_token|api_secret)", r"[A-Za-z0-9]{32,}"),
 ];
