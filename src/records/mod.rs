@@ -253,7 +253,7 @@ impl Records {
         not_json
             .into_iter()
             .chain(unseen)
-            .chain(self.events.as_ref().and_then(|events| events.warning()))
+            .chain(self.events.iter().flat_map(|events| events.warnings()))
             .collect()
     }
 

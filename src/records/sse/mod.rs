@@ -46,6 +46,9 @@ pub(super) struct Events {
     inserted: u64,
     /// The bytes that the APIs may have kept of the reply.
     noted_bytes: usize,
+    /// How many events had data, and whether any of them belonged to one of `apis`.
+    with_data: u64,
+    has_known_api: bool,
     has_broken_off: bool,
     has_ended: bool,
 }
@@ -95,6 +98,8 @@ impl Events {
             text_bytes: 0,
             inserted: 0,
             noted_bytes: 0,
+            with_data: 0,
+            has_known_api: false,
             has_broken_off: false,
             has_ended: false,
         })
@@ -160,6 +165,8 @@ impl Events {
             self.job = Some(job);
             return Ok(false);
         }
+        self.with_data += u64::from(!job.event.data.is_empty());
+        self.has_known_api |= job.api.is_some();
         if !job.found.is_empty() {
             let text = context.target.options.show.then(|| job.event.written.trim_ascii_end());
             let entry = Entry::new(context.record(), None, text, &context.current);
@@ -196,11 +203,16 @@ impl Events {
         self.texts.values_mut().map(|(scan, _)| scan)
     }
 
-    pub(super) fn warning(&self) -> Option<String> {
-        let has_broken_off = self.has_broken_off || self.has_ended && !self.texts.is_empty();
-        has_broken_off.then(|| {
-            "the events break off before the reply ends, so what was held back is dropped".into()
-        })
+    pub(super) fn warnings(&self) -> impl Iterator<Item = String> {
+        let broken_off = (self.has_broken_off || self.has_ended && !self.texts.is_empty())
+            .then_some(
+                "the events break off before the reply ends, so what was held back is dropped",
+            );
+        let unknown = (self.with_data > 1 && !self.has_known_api).then_some(
+            "the events are not in the form of OpenAI or Anthropic, so each was searched by itself, \
+             and a match that is split over two is missed: stream their text without `records`",
+        );
+        broken_off.into_iter().chain(unknown).map(String::from)
     }
 
     pub(super) fn memory_bytes(&self) -> usize {

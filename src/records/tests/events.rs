@@ -102,6 +102,14 @@ fn a_secret_that_is_split_over_events_is_masked_and_held_text_goes_out_before_th
 }
 
 #[test]
+fn a_reply_of_an_unknown_api_gets_a_warning() {
+    let part = |text| json!({"candidates": [{"content": {"parts": [{"text": text}]}}]});
+    let outcome = setting(Mode::Redact).run(stream(&[part("a pl"), part(SECRET)]));
+    assert_eq!(events(&outcome.text), [part("a pl"), part("#")]);
+    assert!(outcome.warnings[0].contains("split over two is missed"), "{:?}", outcome.warnings);
+}
+
+#[test]
 fn a_stop_ends_the_reply_as_its_api_does() {
     let (rng, lasts) = (&mut Rng::with_seed(1), ["[DONE]", "message_stop", "response.completed"]);
     for ((pointer, delta, ending), last) in kinds().into_iter().step_by(2).zip(lasts) {
