@@ -3,10 +3,10 @@
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use super::READ_AHEAD;
+use super::BATCH;
 use super::grams::{BIT_FIELDS, Grams, MULTIPLIERS, Round, Stretch};
 use super::nibbles::{Bank, Nibbles, PLACES};
-use super::pairs::Pairs;
+use super::pairs::{Pairs, Stages};
 use super::places::Places;
 use super::probes::Probes;
 use crate::cache::prefetch;
@@ -47,9 +47,15 @@ impl Avx2 {
         }
     }
 
-    pub(super) fn sift_pairs(self, pairs: &Pairs, text: &[u8], marks: &mut [u64]) {
+    pub(super) fn sift_pairs(
+        self,
+        pairs: &Pairs,
+        text: &[u8],
+        marks: &mut [u64],
+        stages: &mut Stages,
+    ) {
         // SAFETY: `self` exists only if the processor has the instructions.
-        unsafe { sift_pairs(pairs, text, marks) }
+        unsafe { sift_pairs(pairs, text, marks, stages) }
     }
 
     pub(super) fn sift_grams<const QUADS: usize>(
@@ -118,50 +124,54 @@ fn sift_nibbles<const WITH_HIGHS: bool>(
     }
 }
 
-/// The table indices of a block's pairs are computed with vectors, two blocks before scalar loads
-/// fetch their entries.
+/// Three short loops are faster than one long loop, whose steps would wait for each other. They
+/// replace each 16 bytes of text first by the table indices of its pairs, then by the buckets that
+/// are ruled out at each byte, and last by marks.
 #[target_feature(enable = "avx2,bmi2")]
-fn sift_pairs(pairs: &Pairs, text: &[u8], marks: &mut [u64]) {
-    const AHEAD: usize = 2;
+fn sift_pairs(pairs: &Pairs, text: &[u8], marks: &mut [u64], Stages(stages): &mut Stages) {
     let shift = _mm_cvtsi32_si128(pairs.coding.shift.into());
-    let indices_of = |block: &[u8; 64]| -> [[[u16; 4]; 2]; 4] {
-        prefetch(block, READ_AHEAD);
-        let halves = [0, 32].map(|first| {
-            let bytes = load(&block[first..]);
-            let sixth = _mm256_and_si256(_mm256_srl_epi16(bytes, shift), _mm256_set1_epi8(32));
-            let codes = _mm256_or_si256(_mm256_and_si256(bytes, _mm256_set1_epi8(31)), sixth);
-            _mm256_maddubs_epi16(codes, _mm256_set1_epi16(64 << 8 | 1))
-        });
+    let stages = &mut stages[..4 * marks.len() + 2];
+    let halves = &text.as_chunks::<32>().0[..stages.len() / 2];
+    for (half, indices) in halves.iter().zip(stages.as_chunks_mut().0) {
+        let bytes = load(half);
+        let sixth = _mm256_and_si256(_mm256_srl_epi16(bytes, shift), _mm256_set1_epi8(32));
+        let codes = _mm256_or_si256(_mm256_and_si256(bytes, _mm256_set1_epi8(31)), sixth);
+        let joined = _mm256_maddubs_epi16(codes, _mm256_set1_epi16(64 << 8 | 1));
         // SAFETY: the types have the same size, and any bits are valid in both.
-        unsafe { transmute(halves) }
+        *indices = unsafe { transmute::<__m256i, [[u16; 8]; 2]>(joined) };
+    }
+
+    // SAFETY: an index is made of two codes, and the table has an entry for every pair of them.
+    let entry = |index: u16| unsafe { *pairs.table.get_unchecked(usize::from(index)) } as i64;
+    // An entry speaks of eight bytes, so the entries of two pairs that are so far apart fill a vector.
+    let entries = |indices: &[u16; 8]| -> [__m128i; 4] {
+        std::array::from_fn(|nth| _mm_set_epi64x(entry(indices[nth + 4]), entry(indices[nth])))
     };
-    let table = &*pairs.table;
-    let entry = |index: u16| {
-        // SAFETY: an index is made of two codes, and the table has an entry for every pair of them.
-        _mm_cvtsi64_si128(unsafe { *table.get_unchecked(usize::from(index)) } as i64)
-    };
-    // The buckets that four pairs rule out, at their own eight bytes and at the next eight.
-    let four = |&[first, second, third, fourth]: &[u16; 4]| {
-        _mm_or_si128(
-            _mm_or_si128(entry(first), _mm_slli_si128::<2>(entry(second))),
-            _mm_or_si128(_mm_slli_si128::<4>(entry(third)), _mm_slli_si128::<6>(entry(fourth))),
-        )
-    };
-    let blocks = &text.as_chunks().0[..=marks.len() + AHEAD];
-    let mut ring: [_; 2 * AHEAD] = std::array::from_fn(|nth| indices_of(&blocks[nth % AHEAD]));
-    let mut earlier = _mm_setzero_si128();
-    Pairs::sift_with(marks, |block| {
-        ring[(block + AHEAD) % ring.len()] = indices_of(&blocks[block + AHEAD]);
-        let mut closed = 0;
-        for (nth, [first, second]) in ring[block % ring.len()].iter().enumerate() {
-            let later = four(second);
-            let ruled_out = _mm_or_si128(four(first), _mm_alignr_epi8::<8>(later, earlier));
-            let by_all = _mm_cmpeq_epi8(ruled_out, _mm_set1_epi8(-1));
-            closed |= (_mm_movemask_epi8(by_all) as u64) << (16 * nth);
-            earlier = later;
+    let mut own = entries(&stages[0]);
+    for block in 0..marks.len() {
+        prefetch(text, 64 * block + BATCH);
+        let stages = &mut stages[4 * block..][..5];
+        for nth in 0..4 {
+            let next = entries(&stages[nth + 1]);
+            let ruled_out = _mm_or_si128(
+                _mm_or_si128(
+                    _mm_alignr_epi8::<6>(next[0], own[0]),
+                    _mm_alignr_epi8::<4>(next[1], own[1]),
+                ),
+                _mm_or_si128(_mm_alignr_epi8::<2>(next[2], own[2]), own[3]),
+            );
+            // SAFETY: the types have the same size, and any bits are valid in both.
+            (stages[nth], own) = (unsafe { transmute::<__m128i, [u16; 8]>(ruled_out) }, next);
         }
-        !closed
-    });
+    }
+
+    for (mark, &block) in marks.iter_mut().zip(stages.as_chunks::<4>().0) {
+        // SAFETY: the types have the same size, and any bits are valid in both.
+        let halves: [__m256i; 2] = unsafe { transmute(block) };
+        let by_all = |half| _mm256_movemask_epi8(_mm256_cmpeq_epi8(half, _mm256_set1_epi8(-1)));
+        let [first, second] = halves.map(|half| u64::from(by_all(half) as u32));
+        *mark = !(first | second << 32);
+    }
 }
 
 #[target_feature(enable = "avx2,bmi2")]

@@ -4,7 +4,7 @@ use super::grams::{Grams, Round};
 #[cfg(target_arch = "aarch64")]
 use super::neon::Neon;
 use super::nibbles::Nibbles;
-use super::pairs::Pairs;
+use super::pairs::{Pairs, Stages};
 use super::places::Places;
 use super::probes::Probes;
 use super::singles::Singles;
@@ -89,7 +89,7 @@ impl Backend {
                 probes: 0.12,
                 nibbles: 0.5,
                 bank: 0.3,
-                pairs: 0.8,
+                pairs: 0.7,
                 singles: None,
                 gram: 3.0,
                 quad: 0.5,
@@ -159,14 +159,21 @@ impl Backend {
         }
     }
 
-    pub(super) fn sift_pairs(self, pairs: &Pairs, text: &[u8], marks: &mut [u64]) {
+    #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
+    pub(super) fn sift_pairs(
+        self,
+        pairs: &Pairs,
+        text: &[u8],
+        marks: &mut [u64],
+        stages: &mut Stages,
+    ) {
         match self {
             // This sieve spends its time on scalar loads, so wider vectors would not help.
             #[cfg(target_arch = "x86_64")]
             Backend::Avx2(_) | Backend::Avx512(_) | Backend::Vbmi(_)
                 if let Some(avx2) = Avx2::detect() =>
             {
-                avx2.sift_pairs(pairs, text, marks)
+                avx2.sift_pairs(pairs, text, marks, stages)
             }
             _ => pairs.sift(text, marks),
         }

@@ -46,7 +46,7 @@ pub(super) use self::model::Model;
 use self::nibbles::Nibbles;
 pub(crate) use self::outlines::Outlines;
 pub(super) use self::outlines::{Bytes, Outline};
-use self::pairs::Pairs;
+use self::pairs::{Pairs, Stages};
 use self::places::Places;
 pub(super) use self::plan::{Choice, Plan};
 use self::probes::Probes;
@@ -142,6 +142,7 @@ enum Sieve {
 struct Scratch {
     padded: Padded,
     round: Round,
+    stages: Stages,
     marks: [u64; BATCH / 64 + 1],
     places: Places,
     candidates: Places,
@@ -155,6 +156,7 @@ thread_local! {
     static SCRATCH: RefCell<Box<Scratch>> = RefCell::new(Box::new(Scratch {
         padded: [0; _],
         round: Round::new(),
+        stages: Stages([[0; _]; _]),
         marks: [0; _],
         places: Places::new(),
         candidates: Places::new(),
@@ -238,7 +240,7 @@ impl Filter {
         verifier: &mut Verifier,
         scratch: &mut Scratch,
     ) -> Result<(), Flood> {
-        let Scratch { padded, round, marks, places, candidates } = scratch;
+        let Scratch { padded, round, stages, marks, places, candidates } = scratch;
         let span = 64 * self.stride;
         let mut runs = self.runs.as_ref();
         let (mut at, mut marked) = (0, 0);
@@ -249,7 +251,7 @@ impl Filter {
             runs = runs.filter(|runs| runs.sift(batch, &mut marks[..=words * self.stride]));
             match runs {
                 Some(_) => places.of_dense(&marks[..words * self.stride]),
-                None => self.sift(batch, &mut marks[..words], round, places),
+                None => self.sift(batch, &mut marks[..words], round, stages, places),
             }
             marked += places.get().len();
             if marked as f32 > self.give_up_above * (at + CREDIT) as f32 {
@@ -267,14 +269,21 @@ impl Filter {
 
     /// Lists the `places` where a window may begin. Each bit of `marks` stands for `stride` places,
     /// and `text` must go on for [`OVERREAD`] bytes after the last of them.
-    fn sift(&self, text: &[u8], marks: &mut [u64], round: &mut Round, places: &mut Places) {
+    fn sift(
+        &self,
+        text: &[u8],
+        marks: &mut [u64],
+        round: &mut Round,
+        stages: &mut Stages,
+        places: &mut Places,
+    ) {
         match &self.sieve {
             Sieve::Probes(probes) => {
                 return self.backend.sift_probes(probes, text, marks.len(), places);
             }
             Sieve::Nibbles(nibbles) => self.backend.sift_nibbles(nibbles, text, marks),
             Sieve::Singles(singles) => self.backend.sift_singles(singles, text, marks),
-            Sieve::Pairs(pairs) => self.backend.sift_pairs(pairs, text, marks),
+            Sieve::Pairs(pairs) => self.backend.sift_pairs(pairs, text, marks, stages),
             Sieve::Grams(grams) => self.backend.sift_grams(grams, text, marks, round),
         }
         places.of_sparse(marks, self.stride);

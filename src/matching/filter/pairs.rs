@@ -8,6 +8,7 @@
 //! A short window allows any pair after its end. So all lengths share one pass over the text, where
 //! the [grams](super::grams) would need one for each range of lengths.
 
+use super::BATCH;
 use super::deal::{Admitted, CODES, Coding, Dealt, deal};
 use super::model::Model;
 use crate::matching::ones;
@@ -19,6 +20,10 @@ pub(super) const SPAN: usize = 8;
 const DELAY: usize = SPAN - 2;
 
 const BUCKETS: usize = 8;
+
+/// Room for what a vector sieve works out for each 16 bytes of a batch, and of the text just after.
+#[repr(align(64))]
+pub(super) struct Stages(pub(super) [[u16; 8]; BATCH / 16 + 2]);
 
 #[derive(Debug)]
 pub(super) struct Pairs {
@@ -55,7 +60,7 @@ impl Pairs {
     #[inline(never)]
     pub(super) fn sift(&self, text: &[u8], marks: &mut [u64]) {
         let mut ruled_out = 0;
-        Pairs::sift_with(marks, |block| {
+        let mut verdicts = |block: usize| {
             let mut open = 0;
             for (nth, &[one, other]) in text[64 * block..][..64].as_chunks().0.iter().enumerate() {
                 let entry = self.table[self.coding.code(other) * CODES + self.coding.code(one)];
@@ -64,21 +69,12 @@ impl Pairs {
                 open |= (first | second << 1) << (2 * nth);
             }
             open
-        });
-    }
-
-    /// Fills `marks` from `verdicts`, which is called with the number of each block of 64 bytes in
-    /// turn. A verdict lags its window's start by [`DELAY`] bytes, so one more block is read than
-    /// `marks` has words.
-    #[inline(always)]
-    pub(super) fn sift_with(marks: &mut [u64], mut verdicts: impl FnMut(usize) -> u64) {
-        let mut earlier = 0;
-        for block in 0..=marks.len() {
+        };
+        // A verdict lags its window's start, so one more block is read than `marks` has words.
+        let mut earlier = verdicts(0);
+        for (block, mark) in (1..).zip(marks) {
             let later = verdicts(block);
-            if let Some(mark) = marks.get_mut(block.wrapping_sub(1)) {
-                *mark = earlier >> DELAY | later << (64 - DELAY);
-            }
-            earlier = later;
+            (*mark, earlier) = (earlier >> DELAY | later << (64 - DELAY), later);
         }
     }
 }

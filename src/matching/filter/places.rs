@@ -33,26 +33,23 @@ impl Places {
         }
     }
 
-    /// Lists the `stride` places that each set bit of `marks` stands for. Best when few bits are
-    /// set.
+    /// Lists the `stride` places that each set bit of `marks` stands for, and clears `marks`. Best
+    /// when few bits are set.
     #[inline(never)]
-    pub(super) fn of_sparse(&mut self, marks: &[u64], stride: usize) {
-        self.count = 0;
-        if marks.iter().fold(0, |any, bits| any | bits) == 0 {
-            return;
-        }
+    pub(super) fn of_sparse(&mut self, marks: &mut [u64], stride: usize) {
+        let filled =
+            |words: &[u64]| words.iter().rfold(0, |all, &bits| all << 1 | u64::from(bits != 0));
+        let (eights, rest) = marks.as_chunks::<8>();
+        let mut filled = eights.iter().rfold(filled(rest), |all, eight| all << 8 | filled(eight));
         // A single loop over all marks mispredicts one exit. Nested loops would mispredict one for
         // each word.
-        let (mut words, mut filled) = ([(0, 0); BATCH / 64], 0);
-        for (index, &bits) in marks.iter().enumerate() {
-            words[filled % words.len()] = (index * 64, bits);
-            filled += usize::from(bits != 0);
-        }
-        let (mut count, mut next) = (0, 0);
-        while let Some((first_mark, bits)) = words[..filled].get_mut(next) {
-            let first = (*first_mark + bits.trailing_zeros() as usize) * stride;
+        let mut count = 0;
+        while filled != 0 {
+            let word = filled.trailing_zeros() as usize;
+            let bits = &mut marks[word];
+            let first = (64 * word + bits.trailing_zeros() as usize) * stride;
             *bits &= bits.wrapping_sub(1);
-            next += usize::from(*bits == 0);
+            filled &= filled - u64::from(*bits == 0);
             self.write(count, array::from_fn::<_, LONGEST_STRIDE, _>(|step| (first + step) as u16));
             count += stride;
         }

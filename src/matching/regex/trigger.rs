@@ -14,9 +14,9 @@ use super::parsed::{Item, flatten, ranges};
 /// rare enough.
 const SHORTEST: usize = 3;
 const GOOD: usize = 4;
-/// Literals are cut to this length. Longer literals would be no rarer in practice, and there would
-/// be more of them.
-const LONGEST: usize = 6;
+/// Literals are cut to this length, which is as much as the prefilter looks at. Longer literals would
+/// be no rarer in practice, and there would be more of them.
+const LONGEST: usize = 8;
 
 /// The most literals for one regex, and the largest class that is spelled out in them.
 const MAX_LITERALS: usize = 128;
