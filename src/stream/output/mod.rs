@@ -311,7 +311,8 @@ impl Answers {
         if let Writer::Longest(longest) = &mut self.writer {
             return new.iter().for_each(|&found| longest.offer(found));
         }
-        if self.options.rounds_outward() {
+        let splits_symbol = |found: &Match| rounded_outward(text, *found) != *found;
+        if self.options.rounds_outward() && new.iter().any(splits_symbol) {
             new.iter_mut().for_each(|found| *found = rounded_outward(text, *found));
             new.sort_by_key(Match::order);
         }
