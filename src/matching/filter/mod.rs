@@ -92,17 +92,17 @@ impl Filters {
         let model = Model::new(patterns, case);
         let build = |choice: &Choice| Filter::new(patterns, choice, &model, backend);
         let (choices, cost) = plan::choose(patterns, &model, backend);
-        let marked = |&Choice { plan, ref keys, .. }: &Choice| {
-            let windows = windows::rarest(patterns, keys, plan, &model);
-            match Sieve::new(patterns, &windows, plan, &model) {
+        let rated = |choice: &Choice| {
+            let filter = build(choice);
+            match filter.sieve {
                 Sieve::Singles(Singles { marked, .. }) | Sieve::Pairs(Pairs { marked, .. }) => {
-                    marked
+                    (filter, marked)
                 }
-                _ => 1.0,
+                _ => (filter, 1.0),
             }
         };
-        let on_trial = plan::trial(patterns, cost, backend, marked);
-        let on_trial = on_trial.map(|(choice, share)| build(&choice).on_trial(share));
+        let on_trial = plan::trial(patterns, cost, backend, rated);
+        let on_trial = on_trial.map(|(filter, share)| filter.on_trial(share));
         Filters { usual: choices.iter().map(build).collect(), on_trial }
     }
 

@@ -210,14 +210,14 @@ pub(super) fn choose(patterns: &Patterns, model: &Model, backend: Backend) -> (V
 }
 
 /// The filter for all `patterns` that is likeliest to beat filters of this `cost`, if any may, and
-/// the largest share of places that it can mark and still beat them. `marked` estimates the share
-/// that a filter marks in ordinary text.
-pub(super) fn trial(
+/// the largest share of places that it can mark and still beat them. `build` makes a filter, and
+/// estimates the share that it marks in ordinary text.
+pub(super) fn trial<Filter>(
     patterns: &Patterns,
     cost: f32,
     backend: Backend,
-    marked: impl Fn(&Choice) -> f32,
-) -> Option<(Choice, f32)> {
+    build: impl Fn(&Choice) -> (Filter, f32),
+) -> Option<(Filter, f32)> {
     /// More marks than this mean short patterns, and with those most marks become candidates.
     const MOST_MARKED: f32 = 1.0 / 25.0;
     let speed = backend.speed();
@@ -230,13 +230,14 @@ pub(super) fn trial(
         };
         let room = Some(cost - cycles::PASS - sifting).filter(|&room| room > 0.0)?;
         let choice = Choice { plan, keys: patterns.keys().collect(), most_marked: 0.0 };
-        let (share, most) = (marked(&choice), (room / cycles::TRIAL_MARK).min(MOST_MARKED));
+        let ((filter, share), most) =
+            (build(&choice), (room / cycles::TRIAL_MARK).min(MOST_MARKED));
         // The test is lenient, since the real text may suit the filter better than ordinary text.
-        (share < 2.0 * most).then_some((sifting + share * cycles::TRIAL_MARK, choice, most))
+        (share < 2.0 * most).then_some((sifting + share * cycles::TRIAL_MARK, filter, most))
     };
     let plans = Plan::for_trial(patterns.len(), patterns.iter().map(<[u8]>::len).min()?);
     let best = plans.into_iter().filter_map(rate).min_by(|one, other| one.0.total_cmp(&other.0));
-    best.map(|(_, choice, most)| (choice, most))
+    best.map(|(_, filter, most)| (filter, most))
 }
 
 /// The classes that have patterns, shortest first.
