@@ -1,6 +1,7 @@
 //! From a sieve's marks to a list of places, without a branch that depends on the text.
 
 use std::array;
+use std::hint::select_unpredictable;
 
 use super::{BATCH, LONGEST_STRIDE};
 
@@ -33,23 +34,25 @@ impl Places {
         }
     }
 
-    /// Lists the `stride` places that each set bit of `marks` stands for, and clears `marks`. Best
-    /// when few bits are set.
+    /// Lists the `stride` places that each set bit of `marks` stands for. Best when few bits are
+    /// set.
     #[inline(never)]
-    pub(super) fn of_sparse(&mut self, marks: &mut [u64], stride: usize) {
+    pub(super) fn of_sparse(&mut self, marks: &[u64], stride: usize) {
+        // A bit for each word that has marks.
         let filled =
             |words: &[u64]| words.iter().rfold(0, |all, &bits| all << 1 | u64::from(bits != 0));
         let (eights, rest) = marks.as_chunks::<8>();
         let mut filled = eights.iter().rfold(filled(rest), |all, eight| all << 8 | filled(eight));
         // A single loop over all marks mispredicts one exit. Nested loops would mispredict one for
         // each word.
-        let mut count = 0;
-        while filled != 0 {
-            let word = filled.trailing_zeros() as usize;
-            let bits = &mut marks[word];
+        let (mut count, mut word, mut bits) = (0, 0, 0_u64);
+        while bits | filled != 0 {
+            let next = filled.trailing_zeros() as usize;
+            word = select_unpredictable(bits == 0, next, word);
+            filled &= filled.wrapping_sub(u64::from(bits == 0));
+            bits = select_unpredictable(bits == 0, marks[next.min(marks.len() - 1)], bits);
             let first = (64 * word + bits.trailing_zeros() as usize) * stride;
-            *bits &= bits.wrapping_sub(1);
-            filled &= filled - u64::from(*bits == 0);
+            bits &= bits.wrapping_sub(1);
             self.write(count, array::from_fn::<_, LONGEST_STRIDE, _>(|step| (first + step) as u16));
             count += stride;
         }
