@@ -65,5 +65,5 @@ pub use view::{Fold, UnknownFold};
 pub(crate) use {
     checkpoint::check_token,
     set::{Fingerprint, Options, Patchable, encoded_size, regex_peak},
-    view::{ByteSet, Folder, Members, Step, View},
+    view::{ByteSet, Folder, Members, Step, View, count_byte},
 };

@@ -57,6 +57,9 @@ impl Meters {
 impl Meter {
     /// Counts a match of the pattern at each of `indices`.
     pub(crate) fn count(&self, patterns: &PatternSet, indices: impl Iterator<Item = usize>) {
+        if patterns.longest_id().is_none() {
+            return self.add("", indices.count() as u64);
+        }
         let mut counts = BTreeMap::new();
         for index in indices {
             *counts

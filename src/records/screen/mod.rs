@@ -14,7 +14,7 @@ mod runs;
 use std::collections::VecDeque;
 
 use found::Matches;
-use memchr::{memchr, memchr_iter, memrchr};
+use memchr::{memchr, memrchr};
 use runs::{JoinedPart, Run, Runs};
 
 use super::counts::Counts;
@@ -23,6 +23,7 @@ use super::options::Layout;
 use super::parts::{Part, Parts, without_ending};
 use super::text::Spelling;
 use super::{Answers, Context, SLICE};
+use crate::stream::{ByteSet, Members, count_byte};
 
 /// Fewer bytes than this are not worth screening. Tests lower it, so that their short texts take
 /// both ways.
@@ -30,6 +31,8 @@ const SHORTEST: usize = if cfg!(test) { 6 } else { 256 };
 
 /// The most steps or matches that one screening may cause.
 const MOST_WORK: usize = 128 << 10;
+
+const LINE_FEED: ByteSet = ByteSet::range(b'\n', b'\n');
 
 #[derive(Default)]
 pub(super) struct Screen {
@@ -84,7 +87,7 @@ fn plain_lines(lines: &[u8], runs: &mut Runs) {
         let next = found.earliest_start().map_or(lines.len(), |next| next.max(start));
         let clean =
             &lines[start..][..memrchr(b'\n', &lines[start..next]).map_or(0, |last| last + 1)];
-        runs.pass(clean.len(), memchr_iter(b'\n', clean).count() as u64, Oddities::default());
+        runs.pass(clean.len(), count_byte(clean, b'\n') as u64, Oddities::default());
         start += clean.len();
         let Some(last) = memchr(b'\n', &lines[next..]) else { return };
         let line = &lines[start..=next + last];
@@ -107,7 +110,7 @@ fn json_lines(lines: &[u8], runs: &mut Runs) {
     // For each line: its end, the number of texts up to there, and its `Oddities`.
     let (mut ends, mut joined) = (Vec::new(), Vec::new());
     let (mut start, mut odd) = (0, Counts::default());
-    for end in memchr_iter(b'\n', lines).map(|last| last + 1) {
+    for end in Members::find(lines, &LINE_FEED).places().map(|last| last + 1) {
         let line = without_ending(&lines[start..end]);
         (odd.not_json, odd.fields_seen) = (0, 0);
         let string =

@@ -39,7 +39,7 @@ pub(super) use in_place::InPlace;
 pub(super) use reader::Reader;
 pub(super) use restart::Restart;
 #[cfg(feature = "server")]
-pub(crate) use {blocks::Members, byte_set::ByteSet};
+pub(crate) use {blocks::Members, blocks::count_byte, byte_set::ByteSet};
 
 use crate::symbols::{MAX_WIDTH, Symbol, symbols};
 use crate::unicode;

@@ -9,6 +9,7 @@
 //! The one exception is a quicker way to ignore [Cyrillic case](cyrillic).
 
 mod cyrillic;
+mod dispatch;
 mod kernel;
 #[cfg(any(feature = "server", test))]
 mod members;
@@ -19,9 +20,11 @@ mod x86;
 
 use std::hint::cold_path;
 
-use kernel::{BLOCK, Block, Kernel, Portable};
+pub(super) use dispatch::vectorized;
+use dispatch::{Work, dispatch};
+use kernel::{BLOCK, Block, Kernel};
 #[cfg(feature = "server")]
-pub(crate) use members::Members;
+pub(crate) use members::{Members, count_byte};
 
 use super::byte_set::ByteSet;
 use super::offsets::Offsets;
@@ -55,21 +58,12 @@ pub(super) struct Job<'a> {
 impl Job<'_> {
     /// Folds the easy symbols at the start of the text, and returns how many bytes they have.
     pub(super) fn run(self) -> usize {
-        // Tests pick the kernel by the text's length, so that all kernels are run.
-        let turn = if cfg!(test) { self.text.len() % 3 } else { 0 };
-        #[cfg(target_arch = "x86_64")]
-        if let Some(kernel) = x86::Avx512::detect().filter(|_| turn == 0) {
-            return kernel.run(self);
-        } else if let Some(kernel) = x86::Avx2::detect().filter(|_| turn <= 1) {
-            return kernel.run(self);
-        }
-        #[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
-        if turn <= 1 {
-            return self.run_with(neon::Neon);
-        }
-        let _ = turn;
-        self.run_with(Portable)
+        dispatch(self)
     }
+}
+
+impl Work for Job<'_> {
+    type Output = usize;
 
     #[inline(always)]
     fn run_with(self, kernel: impl Kernel) -> usize {
@@ -193,16 +187,4 @@ fn find_changed(kernel: impl Kernel, shortcuts: &Shortcuts, block: &Block, mut f
 #[inline(always)]
 fn below_first(bits: u64) -> u64 {
     bits.wrapping_sub(1) & !bits
-}
-
-/// Runs `scan`, compiled for the widest vectors that this processor has.
-#[inline(always)]
-pub(super) fn vectorized<T>(scan: impl FnOnce() -> T) -> T {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(kernel) = x86::Avx512::detect() {
-        return kernel.call(scan);
-    } else if let Some(kernel) = x86::Avx2::detect() {
-        return kernel.call(scan);
-    }
-    scan()
 }

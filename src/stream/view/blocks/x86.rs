@@ -5,7 +5,7 @@
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use super::Job;
+use super::dispatch::Work;
 use super::kernel::{Block, Kernel, PACK};
 use crate::stream::view::byte_set::ByteSet;
 
@@ -15,8 +15,9 @@ const BITS: i64 = i64::from_le_bytes([1, 2, 4, 8, 16, 32, 64, 128]);
 #[derive(Clone, Copy)]
 pub(super) struct Avx2(());
 
+/// With `COMPRESSES`, the processor also has VBMI2, which drops bytes from a vector in one step.
 #[derive(Clone, Copy)]
-pub(super) struct Avx512(Avx2);
+pub(super) struct Avx512<const COMPRESSES: bool>(Avx2);
 
 impl Avx2 {
     pub(super) fn detect() -> Option<Avx2> {
@@ -26,24 +27,13 @@ impl Avx2 {
         (is_x86_feature_detected!("avx2") && has_bit_tricks).then_some(Avx2(()))
     }
 
-    pub(super) fn run(self, job: Job) -> usize {
+    pub(super) fn run<W: Work>(self, work: W) -> W::Output {
         #[target_feature(enable = "avx2,bmi1,lzcnt,popcnt")]
-        fn run(kernel: Avx2, job: Job) -> usize {
-            job.run_with(kernel)
+        fn run<W: Work>(kernel: Avx2, work: W) -> W::Output {
+            work.run_with(kernel)
         }
         // SAFETY: `self` shows that the processor has these instructions.
-        unsafe { run(self, job) }
-    }
-
-    /// Calls `job`, which may use these instructions if it is inlined.
-    #[inline(always)]
-    pub(super) fn call<T>(self, job: impl FnOnce() -> T) -> T {
-        #[target_feature(enable = "avx2")]
-        fn call<T>(job: impl FnOnce() -> T) -> T {
-            job()
-        }
-        // SAFETY: `self` shows that the processor has these instructions.
-        unsafe { call(job) }
+        unsafe { run(self, work) }
     }
 
     /// All ones in each byte of `half` that is in `set`, and whose highest bit is that of `flip`.
@@ -149,29 +139,23 @@ impl Kernel for Avx2 {
     }
 }
 
-impl Avx512 {
-    pub(super) fn detect() -> Option<Avx512> {
-        Avx2::detect().filter(|_| is_x86_feature_detected!("avx512bw")).map(Avx512)
+impl<const COMPRESSES: bool> Avx512<COMPRESSES> {
+    pub(super) fn detect() -> Option<Self> {
+        let has_the_rest = !COMPRESSES || is_x86_feature_detected!("avx512vbmi2");
+        Avx2::detect().filter(|_| is_x86_feature_detected!("avx512bw") && has_the_rest).map(Avx512)
     }
 
-    pub(super) fn run(self, job: Job) -> usize {
+    pub(super) fn run<W: Work>(self, work: W) -> W::Output {
         #[target_feature(enable = "avx512bw,bmi1,lzcnt,popcnt")]
-        fn run(kernel: Avx512, job: Job) -> usize {
-            job.run_with(kernel)
+        fn run<W: Work>(kernel: impl Kernel, work: W) -> W::Output {
+            work.run_with(kernel)
+        }
+        #[target_feature(enable = "avx512bw,avx512vbmi2,bmi1,lzcnt,popcnt")]
+        fn run_compressing<W: Work>(kernel: impl Kernel, work: W) -> W::Output {
+            work.run_with(kernel)
         }
         // SAFETY: `self` shows that the processor has these instructions.
-        unsafe { run(self, job) }
-    }
-
-    /// As [`Avx2::call`].
-    #[inline(always)]
-    pub(super) fn call<T>(self, job: impl FnOnce() -> T) -> T {
-        #[target_feature(enable = "avx512bw")]
-        fn call<T>(job: impl FnOnce() -> T) -> T {
-            job()
-        }
-        // SAFETY: `self` shows that the processor has these instructions.
-        unsafe { call(job) }
+        unsafe { if COMPRESSES { run_compressing(self, work) } else { run(self, work) } }
     }
 
     /// The bytes of `block` that are in `set`, and whose highest bit is that of `flip`.
@@ -189,7 +173,7 @@ impl Avx512 {
     }
 }
 
-impl Kernel for Avx512 {
+impl<const COMPRESSES: bool> Kernel for Avx512<COMPRESSES> {
     #[inline(always)]
     fn ascii(self, block: &Block, set: &ByteSet) -> u64 {
         self.members(block, set, 0)
@@ -221,15 +205,18 @@ impl Kernel for Avx512 {
         target: &mut Block,
     ) {
         // SAFETY: `self` shows that the processor has these instructions.
-        let translated = unsafe {
+        unsafe {
             let bytes = transmute::<Block, __m512i>(*block);
             let letter = _mm512_sub_epi8(bytes, _mm512_set1_epi8(b'A' as i8));
             let capitals = _mm512_cmplt_epu8_mask(letter, _mm512_set1_epi8(26));
             let case = _mm512_set1_epi8(i8::from(ignore_case) << 5);
             let small = _mm512_mask_add_epi8(bytes, capitals, bytes, case);
             let spaced = _mm512_mask_set1_epi8(small, self.ascii(block, white), b' ' as i8);
-            transmute::<__m512i, Block>(spaced)
-        };
-        self.0.pack(translated, kept, target);
+            if COMPRESSES {
+                *target = transmute::<__m512i, Block>(_mm512_maskz_compress_epi8(kept, spaced));
+            } else {
+                self.0.pack(transmute::<__m512i, Block>(spaced), kept, target);
+            }
+        }
     }
 }

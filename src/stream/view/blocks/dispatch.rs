@@ -1,0 +1,69 @@
+//! Running work with the fastest [`Kernel`] that the processor has.
+
+use super::kernel::{Kernel, Portable};
+
+/// Work that any kernel can do. `run_with` must be `#[inline(always)]`, so that it is compiled
+/// once for each kernel, with that kernel's instructions.
+pub(super) trait Work {
+    type Output;
+
+    fn run_with(self, kernel: impl Kernel) -> Self::Output;
+}
+
+/// Does `work` with the fastest kernel. Tests take turns with the kernels instead, so that all run.
+#[inline]
+pub(super) fn dispatch<W: Work>(work: W) -> W::Output {
+    #[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), expect(unused_variables))]
+    let passed_over = kernels_passed_over();
+    #[cfg(target_arch = "x86_64")]
+    if let Some(kernel) = super::x86::Avx512::<true>::detect().filter(|_| passed_over < 1) {
+        return kernel.run(work);
+    } else if let Some(kernel) = super::x86::Avx512::<false>::detect().filter(|_| passed_over < 2) {
+        return kernel.run(work);
+    } else if let Some(kernel) = super::x86::Avx2::detect().filter(|_| passed_over < 3) {
+        return kernel.run(work);
+    }
+    #[cfg(all(target_arch = "aarch64", target_endian = "little", target_feature = "neon"))]
+    if passed_over < 3 {
+        return work.run_with(super::neon::Neon);
+    }
+    work.run_with(Portable)
+}
+
+/// Calls `scan`, compiled for the widest vectors that the processor has. It must be
+/// `#[inline(always)]`.
+#[inline]
+pub(in crate::stream::view) fn vectorized<T>(scan: impl FnOnce() -> T) -> T {
+    struct Plain<Scan>(Scan);
+
+    impl<T, Scan: FnOnce() -> T> Work for Plain<Scan> {
+        type Output = T;
+
+        #[inline(always)]
+        fn run_with(self, _: impl Kernel) -> T {
+            self.0()
+        }
+    }
+    dispatch(Plain(scan))
+}
+
+#[cfg(not(any(test, feature = "bench-peers")))]
+const fn kernels_passed_over() -> usize {
+    0
+}
+
+/// The benchmark can name a slower kernel in `FYKE_BENCH_BACKEND`.
+#[cfg(all(not(test), feature = "bench-peers"))]
+fn kernels_passed_over() -> usize {
+    static COUNT: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| {
+        let named = std::env::var("FYKE_BENCH_BACKEND").unwrap_or_default();
+        ["vbmi", "avx512", "avx2", "portable"].iter().position(|&name| name == named).unwrap_or(0)
+    });
+    *COUNT
+}
+
+#[cfg(test)]
+fn kernels_passed_over() -> usize {
+    thread_local!(static TURNS: std::cell::RefCell<fastrand::Rng> = fastrand::Rng::with_seed(1).into());
+    TURNS.with_borrow_mut(|turns| turns.usize(..4))
+}
