@@ -40,7 +40,7 @@ pub(crate) use wildcard::Wildcard;
 
 /// The positions of the set bits of `bits`, ascending.
 #[inline]
-fn ones(mut bits: u64) -> impl Iterator<Item = usize> {
+pub(crate) fn ones(mut bits: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize);
         bits &= bits.wrapping_sub(1);

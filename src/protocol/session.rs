@@ -136,6 +136,11 @@ impl<M: Matcher> Session<M> {
         self.list.len() + self.output.text.len()
     }
 
+    /// In `mode=symbols`: the digits that wait to be sent. A driver may take the first of them.
+    pub(crate) fn digits(&mut self) -> Option<&mut Vec<u8>> {
+        (self.matcher.field() == Field::Symbols).then_some(&mut self.output.text)
+    }
+
     /// An upper bound on the bytes that the waiting output takes as JSON.
     pub(crate) fn held_as_json(&self) -> usize {
         match self.matcher.field() {

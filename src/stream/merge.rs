@@ -227,19 +227,17 @@ impl Merge {
 
     fn decide(&mut self, text: Text) -> Vec<Match> {
         let (mut released, mut allowed) = (Vec::new(), Vec::new());
-        let decided: Vec<_> = self
-            .passes
+        self.passes
             .iter_mut()
-            .map(|pass| pass.read(text, &mut self.allowance, &mut self.hits))
-            .collect();
+            .for_each(|pass| pass.read(text, &mut self.allowance, &mut self.hits));
         // An undecided `allow` pattern delays only the matches that it may cover. The filter holds
         // those, so such a pass does not limit the horizon.
         let blocking = self.passes.iter().filter(|pass| !pass.plan().allows || pass.is_behind());
         self.horizon = blocking.map(|pass| pass.horizon(text)).fold(self.horizon, u64::min);
-        for (pass, mut decided) in self.passes.iter_mut().zip(decided) {
+        for pass in &mut self.passes {
             match pass.plan().allows {
-                true => allowed.append(&mut decided),
-                false => pass.release(decided, self.horizon, &mut released),
+                true => pass.release(u64::MAX, &mut allowed),
+                false => pass.release(self.horizon, &mut released),
             }
         }
         if self.passes.len() > 1 {

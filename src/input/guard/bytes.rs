@@ -20,6 +20,11 @@ impl ByteCheck {
         ByteCheck { encoding }
     }
 
+    /// Whether no sign can turn up after the start of the input.
+    pub(super) fn is_over(&self) -> bool {
+        !matches!(self.encoding, Encoding::Declared(_))
+    }
+
     /// Looks for UTF-8 in a text that is said to be in a code page or an East Asian charset.
     ///
     /// Such text is hardly ever valid UTF-8 by chance. So the first run of bytes outside ASCII

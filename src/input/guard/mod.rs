@@ -52,8 +52,18 @@ impl Guard {
     }
 
     /// Checks the next piece of a text that is neither decoded nor held back, such as a frame.
-    pub(crate) fn inspect(&mut self, piece: Bytes, is_last: bool) -> Result<(), InputError> {
-        self.pass(piece, is_last, |piece| piece);
+    pub(crate) fn inspect(&mut self, piece: &Bytes, is_last: bool) -> Result<(), InputError> {
+        // Most frames have nothing to examine, and are counted without being passed along.
+        if self.bytes.is_clear()
+            && self.text.is_clear()
+            && self.bytes.check.is_over()
+            && !text::has_rare_code(piece)
+        {
+            self.bytes.offset += piece.len() as u64;
+            self.text.offset += piece.len() as u64;
+        } else {
+            self.pass(piece.clone(), is_last, |piece| piece);
+        }
         self.verdict()
     }
 
@@ -101,6 +111,11 @@ struct Gate<C> {
 impl<C: Check> Gate<C> {
     fn new(check: C) -> Gate<C> {
         Gate { check, held: Vec::new(), offset: 0, refusal: None }
+    }
+
+    /// Whether the start of the input has passed, and nothing is held.
+    fn is_clear(&self) -> bool {
+        self.offset > 0 && self.held.is_empty()
     }
 
     fn pass(&mut self, mut part: Bytes, is_last: bool) -> Bytes {

@@ -62,6 +62,11 @@ impl Check for TextCheck {
     }
 }
 
+/// Whether a sign may begin in `text`.
+pub(super) fn has_rare_code(text: &[u8]) -> bool {
+    rare_codes(text).next().is_some()
+}
+
 /// The positions of the control codes other than white space, bell, backspace and escape.
 fn rare_codes(text: &[u8]) -> impl Iterator<Item = usize> {
     const BLOCK: usize = 128;

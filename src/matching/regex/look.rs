@@ -24,18 +24,29 @@ impl Side {
         Side::Other,
     ];
 
+    /// The side that each byte makes, if it is ASCII.
+    pub(super) const OF_BYTES: [Option<Side>; 256] = {
+        let (mut sides, mut byte) = ([None; 256], 0_u8);
+        while byte.is_ascii() {
+            sides[byte as usize] = Some(match byte {
+                b'\n' => Side::LineFeed,
+                b'\r' => Side::CarriageReturn,
+                b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_' => Side::AsciiWord,
+                _ => Side::Other,
+            });
+            byte += 1;
+        }
+        sides
+    };
+
     #[inline]
     pub(crate) fn of(character: Option<char>) -> Side {
-        match character {
-            None => Side::Edge,
-            Some('\n') => Side::LineFeed,
-            Some('\r') => Side::CarriageReturn,
-            Some('a'..='z' | 'A'..='Z' | '0'..='9' | '_') => Side::AsciiWord,
+        let Some(character) = character else { return Side::Edge };
+        match Side::OF_BYTES.get(character as usize) {
+            Some(&Some(side)) => side,
             // The parser's own data, so that `\b` agrees with `\w`.
-            Some(other) if !other.is_ascii() && regex_syntax::is_word_character(other) => {
-                Side::OtherWord
-            }
-            Some(_) => Side::Other,
+            _ if regex_syntax::is_word_character(character) => Side::OtherWord,
+            _ => Side::Other,
         }
     }
 }

@@ -1,8 +1,10 @@
 //! The two drivers that carry the [stream protocol](crate::protocol): a WebSocket (`socket.rs`) and
 //! a plain HTTP request, called a scan (`scan.rs`).
 
+mod digits;
 pub(super) mod messages;
 mod scan;
+mod seldom;
 mod socket;
 mod transport;
 

@@ -16,7 +16,7 @@ use tokio::sync::mpsc;
 use tokio::time::timeout;
 use utoipa::IntoParams;
 
-use super::{admit, advance, interruption};
+use super::{admit, advance, digits, interruption};
 use crate::input::Encoding;
 use crate::protocol::problem::{Code, Problem};
 use crate::protocol::session::{self, Delivery, Session, Step};
@@ -182,12 +182,22 @@ async fn whole(
     lane: &Lane,
     mut body: Body,
     limit: usize,
-) -> Result<Bytes, Problem> {
-    while session.held() <= limit {
+) -> Result<axum::body::Body, Problem> {
+    let mut bits = Vec::new();
+    while session.held() + 8 * bits.len() <= limit {
+        if let Some(waiting) = session.digits() {
+            digits::pack(waiting, &mut bits);
+        }
         let reply = if session.is_ending() { session.held_as_json() } else { 0 };
-        body.keep(session.held() + reply).await?;
+        body.keep(session.held() + bits.len() + reply).await?;
         match advance(&mut session, lane).await? {
-            Step::Finish(done) => return Ok(body.into_memory().attach(done)),
+            Step::Finish(done) if bits.is_empty() => {
+                return Ok(body.into_memory().attach(done).into());
+            }
+            Step::Finish(done) => {
+                let reply = digits::Reply::new(done.into(), body.into_memory().attach(bits));
+                return Ok(axum::body::Body::new(reply));
+            }
             Step::Receive => receive(&mut session, lane, &mut body).await?,
             Step::Pause | Step::Send(_) => {}
         }

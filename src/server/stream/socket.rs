@@ -5,7 +5,7 @@
 
 use std::convert::Infallible;
 use std::panic::AssertUnwindSafe;
-use std::pin::{Pin, pin};
+use std::pin::pin;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -28,6 +28,7 @@ use tokio_tungstenite::tungstenite::protocol::{CloseFrame, Role, WebSocketConfig
 use tokio_tungstenite::tungstenite::{Error, Message};
 use utoipa::IntoParams;
 
+use super::seldom::Seldom;
 use super::transport::{BUFFER_BYTES, Transport};
 use super::{admit, advance, interruption};
 use crate::input::{Encoding, Guard};
@@ -125,15 +126,14 @@ async fn drive(
     mut guard: Option<Box<Guard>>,
     app: &App,
 ) {
-    let mut interruption = pin!(interruption(app, &*matcher));
+    let interruption = pin!(interruption(app, &*matcher));
+    let mut interruption = Seldom::new(interruption);
     let lane = app.lanes.of(matcher.index_name());
     let received = app.metrics.stream_bytes.clone();
     let mut session = Session::new(*{ matcher }, Delivery::Messages, None, received);
-    let mut heartbeat = Heartbeat {
-        timer: pin!(sleep(app.limits.ping_interval)),
-        interval: app.limits.ping_interval,
-        unanswered: 0,
-    };
+    let timer = pin!(sleep(app.limits.ping_interval));
+    let mut heartbeat =
+        Heartbeat { timer: Seldom::new(timer), interval: app.limits.ping_interval, unanswered: 0 };
     let config = WebSocketConfig::default()
         .read_buffer_size(BUFFER_BYTES)
         .write_buffer_size(BUFFER_BYTES)
@@ -199,7 +199,7 @@ async fn converse(
                     _ => continue,
                 };
                 if let Some(guard) = &mut guard {
-                    guard.inspect(frame.clone(), is_end).map_err(Problem::from)?;
+                    guard.inspect(&frame, is_end).map_err(Problem::from)?;
                 }
                 if let Some(update) = session.update() {
                     update.await?;
@@ -237,7 +237,7 @@ fn text_message(json: Vec<u8>) -> Message {
 
 /// Pings a silent client, which keeps proxies from closing the connection and finds dead peers.
 struct Heartbeat<'a> {
-    timer: Pin<&'a mut Sleep>,
+    timer: Seldom<'a, Sleep>,
     interval: Duration,
     unanswered: u8,
 }
@@ -251,7 +251,7 @@ impl Heartbeat<'_> {
                     socket.get_mut().message_delivered();
                     return Ok(message.ok_or(End::Left)??);
                 }
-                () = &mut self.timer => self.timer.as_mut().reset(Instant::now() + self.interval),
+                () = &mut self.timer => self.timer.get_mut().reset(Instant::now() + self.interval),
             }
             if socket.get_mut().take_heard() {
                 self.unanswered = 0;

@@ -157,8 +157,9 @@ impl AsyncWrite for Transport {
 /// meaningless after a malformed frame, on which the library ends the stream.
 #[derive(Default)]
 struct Position {
-    /// The bytes so far of an incomplete frame header.
-    header: Vec<u8>,
+    /// An incomplete frame header, and how many of its bytes have come.
+    header: [u8; Position::MAX_HEADER_BYTES],
+    known: usize,
     /// How many bytes of the current frame's payload are still to come.
     payload: u64,
     /// Whether the current frame is the last of its message.
@@ -177,7 +178,7 @@ impl Position {
     const MAX_HEADER_BYTES: usize = 14;
 
     fn is_clear(&self) -> bool {
-        self.messages == 0 && self.header.is_empty() && self.payload == 0 && !self.is_fragmented
+        self.messages == 0 && self.known == 0 && self.payload == 0 && !self.is_fragmented
     }
 
     /// The memory that the library takes for the message that is arriving. It copies the frames of
@@ -196,14 +197,15 @@ impl Position {
         let mut largest = 0;
         while !bytes.is_empty() {
             if self.payload == 0 {
-                let known = self.header.len();
-                self.header.extend(bytes.iter().take(Position::MAX_HEADER_BYTES - known));
-                let mut cursor = Cursor::new(&self.header);
+                let known = self.known;
+                self.known = Position::MAX_HEADER_BYTES.min(known + bytes.len());
+                self.header[known..self.known].copy_from_slice(&bytes[..self.known - known]);
+                let mut cursor = Cursor::new(&self.header[..self.known]);
                 let Ok(Some((header, length))) = FrameHeader::parse(&mut cursor) else {
                     break;
                 };
                 bytes.advance(cursor.position() as usize - known);
-                self.header.clear();
+                self.known = 0;
                 (self.payload, self.is_final) = (length, header.is_final);
                 if let OpCode::Data(kind) = header.opcode {
                     let earlier = if kind == Data::Continue { self.message } else { 0 };

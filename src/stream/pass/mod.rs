@@ -62,6 +62,8 @@ pub(super) struct Pass {
     judge: Judge,
     /// The undecided hits at the end of the folded text, in order.
     candidates: Vec<Candidate>,
+    /// The matches that the last read has decided, in order, until they are released.
+    decided: Vec<Match>,
     /// The decided matches that wait until every pass has decided the text up to their ends.
     waiting: MatchQueue,
 }
@@ -122,6 +124,7 @@ impl Pass {
             reader,
             searcher,
             candidates: Vec::new(),
+            decided: Vec::new(),
             waiting: MatchQueue::default(),
         }
     }
@@ -208,13 +211,8 @@ impl Pass {
         }
     }
 
-    /// Reads the new part of `text`, and returns the matches that it decides, in order.
-    pub(super) fn read(
-        &mut self,
-        text: Text,
-        allowance: &mut Allowance,
-        hits: &mut Vec<Hit>,
-    ) -> Vec<Match> {
+    /// Reads the new part of `text`. Call [`release`](Self::release) next.
+    pub(super) fn read(&mut self, text: Text, allowance: &mut Allowance, hits: &mut Vec<Hit>) {
         let (mut decided, mut is_searched) = (Vec::new(), self.search_on_guess(text, hits));
         loop {
             let was_behind = self.is_behind();
@@ -227,7 +225,7 @@ impl Pass {
                 false => was_behind || self.is_at_break,
             };
             if !goes_on {
-                return decided;
+                return self.decided = decided;
             }
         }
     }
@@ -243,14 +241,9 @@ impl Pass {
         }
     }
 
-    /// Hands over the matches that end at or before `horizon`. The rest of `decided` is kept
-    /// waiting.
-    pub(super) fn release(
-        &mut self,
-        mut decided: Vec<Match>,
-        horizon: u64,
-        released: &mut Vec<Match>,
-    ) {
+    /// Hands over the matches that end at or before `horizon`. The others are kept waiting.
+    pub(super) fn release(&mut self, horizon: u64, released: &mut Vec<Match>) {
+        let mut decided = mem::take(&mut self.decided);
         self.waiting.release(self.waiting.count_until(horizon), released);
         self.waiting.extend(decided.drain(decided.partition_point(|found| found.end <= horizon)..));
         if released.is_empty() {

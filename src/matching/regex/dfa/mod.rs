@@ -84,6 +84,19 @@ struct Key {
     matched: Vec<u32>,
 }
 
+impl Starts {
+    /// Its position in [`Dfa::starts`].
+    #[inline]
+    fn number(self) -> usize {
+        match self {
+            Starts::Untriggered => 0,
+            Starts::Anchored => 1,
+            Starts::All(program) => 2 * program as usize + 2,
+            Starts::AtTrigger(program) => 2 * program as usize + 3,
+        }
+    }
+}
+
 impl Dfa {
     /// A DFA that takes about `capacity` bytes at most. The `eager` programs are those whose
     /// attempts matter at the end of a text.
@@ -194,12 +207,7 @@ impl Dfa {
     /// The state of `search` before any text.
     #[inline]
     fn start(&mut self, starts: Starts, before: Side) -> Transition {
-        let number = match starts {
-            Starts::Untriggered => 0,
-            Starts::Anchored => 1,
-            Starts::All(program) => 2 * program as usize + 2,
-            Starts::AtTrigger(program) => 2 * program as usize + 3,
-        };
+        let number = starts.number();
         if self.starts[number][before as usize] == UNKNOWN {
             self.starts[number][before as usize] = self.add_start(starts, before);
         }

@@ -3,6 +3,7 @@
 //! Nearly every piece of a stream ends with the start of some match, if only with its first letter.
 //! The DFA tells how far such attempts have got, which is usually all that a stream needs to know.
 
+use std::hint::select_unpredictable;
 use std::sync::Arc;
 
 use super::{DEAD, Dfa, Key, Starts, Transition, UNKNOWN};
@@ -26,24 +27,34 @@ impl Dfa {
         budget: &mut usize,
     ) -> Result<Option<Attempts>, OutOfBudget> {
         let transition = self.start(Starts::Anchored, before);
-        if self.is_known_to_die(transition, text) {
-            return Ok(None);
-        }
         self.survivors(transition, text, budget)
     }
 
-    /// Whether the table shows that no attempt in `transition` survives `text`. Most tails are decided
-    /// here, within a byte or two.
-    #[inline(always)]
-    fn is_known_to_die(&self, mut transition: Transition, text: &[u8]) -> bool {
-        let mut bytes = text.iter();
-        while transition < DEAD
-            && let Some(&byte) = bytes.next()
-        {
-            transition =
-                self.table[(transition + self.columns.by_byte[usize::from(byte)]) as usize];
+    /// A bit for each of the at most 64 bytes of `text` from which [`attempts_from`] may find an
+    /// attempt. Nearly all attempts die within a few bytes, so this reads only so many from each
+    /// start, without a branch that depends on the text.
+    ///
+    /// [`attempts_from`]: Dfa::attempts_from
+    pub(crate) fn hopeful_starts(&self, text: &[u8], before: Side) -> u64 {
+        const STEPS: usize = 3;
+        let (starts, mut hopeful) = (&self.starts[Starts::Anchored.number()], 0);
+        if self.table.is_empty() {
+            return u64::MAX.unbounded_shr(u64::BITS - text.len() as u32);
         }
-        transition != UNKNOWN && transition & DEAD != 0
+        let mut first = starts[before as usize];
+        for (at, &byte) in text.iter().enumerate() {
+            let mut transition = first;
+            for ahead in at..at + STEPS {
+                let goes_on = (transition < DEAD) & (ahead < text.len());
+                let column = self.columns.by_byte[usize::from(text[ahead.min(text.len() - 1)])];
+                let next = self.table
+                    [select_unpredictable(goes_on, transition.wrapping_add(column), 0) as usize];
+                transition = select_unpredictable(goes_on, next, transition);
+            }
+            hopeful |= u64::from((transition == UNKNOWN) | (transition & DEAD == 0)) << at;
+            first = Side::OF_BYTES[usize::from(byte)].map_or(UNKNOWN, |side| starts[side as usize]);
+        }
+        hopeful
     }
 
     /// The attempts in `key` that are still under way after `text`.

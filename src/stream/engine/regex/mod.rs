@@ -13,22 +13,23 @@
 //! [is behind](Searcher::is_behind) until later calls have caught up.
 
 mod filter;
+mod progress;
 mod rules;
 mod screen;
+mod tools;
 mod track;
 mod wake;
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 pub(in crate::stream) use filter::Filter;
+use progress::Progress;
 pub(in crate::stream) use rules::{Rule, Rules};
-use screen::{Findings, Screen};
 use track::Track;
 use wake::Wake;
 
 use super::{Phase, Precision, Searcher};
-use crate::matching::regex::{Outlook, Scratch};
+use crate::matching::regex::Outlook;
 use crate::matching::{Allowance, Exact, Hit};
 use crate::stream::window::{Text, release_spare};
 use crate::work;
@@ -42,135 +43,41 @@ const MAX_PHASES: usize = 1_000;
 #[derive(Clone)]
 pub(in crate::stream) struct Regexes {
     rules: Arc<Rules>,
-    /// The literal engine that looks for the rules' triggers, if they have any.
-    prefilter: Option<Exact>,
-    /// Matches that start before this offset are not needed.
-    floor: u64,
-    /// The end of the last chunk that was screened.
-    screened: u64,
-    /// What is left to do in that chunk.
-    findings: Findings,
-    /// The outlook of the attempts that were left asleep at the end of that chunk.
-    sleeping: Outlook,
-    /// The rules that are awake or have something to remember, by number.
-    tracks: BTreeMap<u32, Track>,
+    progress: Progress,
     /// What was undecided when the search last caught up with the text.
     outlook: Outlook,
     is_behind: bool,
-    /// The end of the last overlong attempt that has ended.
-    overlong_end: u64,
 }
 
 impl Regexes {
     pub(in crate::stream) fn new(rules: Rules) -> Regexes {
-        Regexes {
-            prefilter: rules.prefilter.clone(),
-            rules: Arc::new(rules),
-            floor: 0,
-            screened: 0,
-            findings: Findings::default(),
-            sleeping: Outlook::clear(0),
-            tracks: BTreeMap::new(),
-            outlook: Outlook::clear(0),
-            is_behind: false,
-            overlong_end: 0,
-        }
-    }
-
-    /// Screens and reads the rest of `text`. Returns false if the budget ends first.
-    fn catch_up(&mut self, text: Text, tools: &mut rules::Tools, budget: &mut usize) -> bool {
-        loop {
-            while let Some(&wake) = self.findings.wakes.last() {
-                let (track, earliest) = (self.tracks.entry(wake.rule).or_default(), self.floor);
-                let job = track::Job { rules: &self.rules, wake, earliest, until: self.screened };
-                if !track.run(&job, text, tools, budget) {
-                    return false;
-                }
-                self.findings.wakes.pop();
-            }
-            self.note_sleeping();
-            if self.screened >= text.settled {
-                return true;
-            }
-            if *budget == 0 {
-                return false;
-            }
-            let (rules, start) = (&*self.rules, self.screened);
-            let oldest = self.sleeping.attempt.max(self.floor).max(text.start).min(start);
-            let awake = self.tracks.iter().filter(|(_, track)| track.is_awake());
-            let findings = &mut self.findings;
-            // The text from `oldest` is screened again, and a wake in it may put a VM to sleep before
-            // this one comes up. This wake must then reach back to the attempts of that VM.
-            findings.wakes.extend(awake.map(|(&rule, _)| Wake {
-                rule,
-                at: start,
-                earliest: oldest,
-            }));
-            let (chunk, dfa) = (start..rules.chunk_end(text, oldest, start), &mut tools.dfa);
-            let screen = Screen { rules, text, chunk, oldest, dfa, budget, findings };
-            self.screened = screen.run(self.prefilter.as_mut());
-            self.sleeping = Outlook::clear(self.screened);
-        }
-    }
-
-    /// Adds to `sleeping` the attempts that the last chunk cut off, except those that a VM has
-    /// seen.
-    fn note_sleeping(&mut self) {
-        for (start, attempts) in self.findings.cut_off.drain(..) {
-            for &(rule, _) in attempts.iter() {
-                if self.sleeping.start <= start {
-                    break;
-                }
-                if self.tracks.get(&rule).is_some_and(|track| track.has_seen(start)) {
-                    continue;
-                }
-                self.sleeping.attempt = self.sleeping.attempt.min(start);
-                if !self.rules.program(rule).starts_with_group(self.rules.max_length) {
-                    self.sleeping.start = start;
-                }
-            }
-        }
-    }
-
-    /// Decides what can be decided at the end of `text`. Returns the outlook of the rest, or `None`
-    /// if the budget ends first.
-    fn settle(&mut self, text: Text, scratch: &mut Scratch, budget: &mut usize) -> Option<Outlook> {
-        if text.is_last {
-            self.sleeping = Outlook::clear(self.screened);
-        }
-        let mut outlook = self.sleeping;
-        for (&rule, track) in &mut self.tracks {
-            outlook.join(track.settle(&self.rules, rule, text, scratch, budget)?);
-            self.overlong_end = self.overlong_end.max(track.overlong_end());
-        }
-        // A rule whose occurrence comes after its trigger sleeps through the start of an attempt.
-        let tail = text.get(self.floor.clamp(text.start, self.screened)..self.screened);
-        let unseen = self.screened - self.rules.late_lead.reach(tail) as u64;
-        outlook.attempt = outlook.attempt.min(unseen);
-        Some(outlook)
+        let progress = Progress::new(&rules);
+        Regexes { rules: Arc::new(rules), progress, outlook: Outlook::clear(0), is_behind: false }
     }
 }
 
 impl Searcher for Regexes {
     fn search(&mut self, text: Text, _: u64, _: &mut Allowance, hits: &mut Vec<Hit>) -> u64 {
-        let (mut tools, mut budget) = (self.rules.take_tools(), BUDGET);
-        let has_read_all = self.catch_up(text, &mut tools, &mut budget);
-        let outlook = has_read_all.then(|| self.settle(text, &mut tools.scratch, &mut budget));
-        self.rules.give_back(tools);
+        let (rules, progress, mut budget) = (&*self.rules, &mut self.progress, BUDGET);
+        let outlook = rules.with_tools(|tools| {
+            let has_read_all = progress.catch_up(rules, text, tools, &mut budget);
+            has_read_all.then(|| progress.settle(rules, text, &mut tools.scratch, &mut budget))
+        });
         work::steps(BUDGET - budget);
         let Some(mut outlook) = outlook.flatten() else {
             self.is_behind = true;
             return 0;
         };
-        let origin = self.tracks.values().filter_map(Track::earliest_ready).min().unwrap_or(0);
+        let origin =
+            self.progress.tracks.values().filter_map(Track::earliest_ready).min().unwrap_or(0);
         let horizon = outlook.end;
-        for (&rule, track) in &mut self.tracks {
+        for (&rule, track) in &mut self.progress.tracks {
             track.release(rule, horizon, origin, hits);
             outlook.start =
                 track.earliest_ready().map_or(outlook.start, |at| at.min(outlook.start));
         }
         hits.sort_by_key(Hit::order);
-        release_spare(&mut self.findings.wakes);
+        release_spare(&mut self.progress.findings.wakes);
         (self.outlook, self.is_behind) = (outlook, false);
         origin
     }
@@ -181,7 +88,7 @@ impl Searcher for Regexes {
 
     /// The cost of the prefilter alone. The rules' work is charged to the budget as it is done.
     fn cost_per_byte(&self) -> usize {
-        self.prefilter.as_ref().map_or(1, Exact::cost_per_byte)
+        self.progress.prefilter.as_ref().map_or(1, Exact::cost_per_byte)
     }
 
     fn memory_bytes(&self) -> usize {
@@ -189,8 +96,8 @@ impl Searcher for Regexes {
     }
 
     fn state_bytes(&self) -> usize {
-        let tracks = self.tracks.values().map(Track::memory_bytes);
-        self.findings.wakes.capacity() * size_of::<Wake>() + tracks.sum::<usize>()
+        let tracks = self.progress.tracks.values().map(Track::memory_bytes);
+        self.progress.findings.wakes.capacity() * size_of::<Wake>() + tracks.sum::<usize>()
     }
 
     fn fork(&self) -> Box<dyn Searcher> {
@@ -214,46 +121,46 @@ impl Searcher for Regexes {
     }
 
     fn needed_from(&self, held: u64) -> Option<u64> {
-        let decided = self.tracks.values().filter_map(|track| track.match_start_for(held));
+        let decided = self.progress.tracks.values().filter_map(|track| track.match_start_for(held));
         let earliest = decided.fold(self.outlook.attempt.min(held), u64::min);
-        Some(earliest.saturating_sub(self.rules.longest_look_back).max(self.floor))
+        Some(earliest.saturating_sub(self.rules.longest_look_back).max(self.progress.floor))
     }
 
     fn forget_before(&mut self, floor: u64) {
-        self.floor = self.floor.max(floor);
-        self.tracks.retain(|_, track| track.forget_before(floor));
+        self.progress.floor = self.progress.floor.max(floor);
+        self.progress.tracks.retain(|_, track| track.forget_before(floor));
     }
 
     fn phases(&self) -> Vec<Phase> {
         let phase = |(&rule, track): (&u32, &Track)| {
-            let skip = track.match_end_across(self.floor)? - self.floor;
+            let skip = track.match_end_across(self.progress.floor)? - self.progress.floor;
             Some(Phase { rule: self.rules.rules[rule as usize].identity, skip })
         };
-        self.tracks.iter().filter_map(phase).collect()
+        self.progress.tracks.iter().filter_map(phase).collect()
     }
 
     fn can_resume(&self) -> bool {
-        let is_overlong =
-            self.floor < self.overlong_end || self.tracks.values().any(Track::is_overlong);
+        let is_overlong = self.progress.floor < self.progress.overlong_end
+            || self.progress.tracks.values().any(Track::is_overlong);
         !self.is_behind
             && !is_overlong
-            && (self.tracks.len() <= MAX_PHASES || self.phases().len() <= MAX_PHASES)
+            && (self.progress.tracks.len() <= MAX_PHASES || self.phases().len() <= MAX_PHASES)
     }
 
     fn begin(&mut self, text: Text, floor: u64, phases: &[Phase]) {
-        (self.floor, self.screened) = (floor, floor.max(text.start));
-        self.outlook = Outlook::clear(self.screened);
-        self.sleeping = self.outlook;
+        (self.progress.floor, self.progress.screened) = (floor, floor.max(text.start));
+        self.outlook = Outlook::clear(self.progress.screened);
+        self.progress.sleeping = self.outlook;
         for (number, rule) in (0..).zip(&self.rules.rules).filter(|_| !phases.is_empty()) {
             let own = phases.iter().filter(|phase| phase.rule == rule.identity);
             if let Some(skip) = own.map(|phase| phase.skip).max() {
-                self.tracks.insert(number, Track::after_match(floor.saturating_add(skip)));
+                self.progress.tracks.insert(number, Track::after_match(floor.saturating_add(skip)));
             }
         }
     }
 
     fn begin_next_text(&mut self) -> bool {
-        self.prefilter.clone_from(&self.rules.prefilter);
+        self.progress.prefilter.clone_from(&self.rules.prefilter);
         true
     }
 }

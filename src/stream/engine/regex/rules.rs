@@ -1,8 +1,9 @@
 //! The parts of a pass's regexes that all streams share.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use super::Filter;
+use super::tools::{CORES, Toolbox, Tools};
 use crate::matching::regex::{Columns, Dfa, Lead, Nfa, Program, Scratch};
 use crate::matching::{Case, Engine, Exact, Outlines, Patterns, TooLarge};
 use crate::stream::window::Text;
@@ -39,14 +40,7 @@ pub(in crate::stream) struct Rules {
     pub(super) longest_look_back: u64,
     may_be_overlong: bool,
     columns: Arc<Columns>,
-    /// The tools not in use. There are as many in all as threads have ever searched at one time.
-    spare_tools: Mutex<Vec<Tools>>,
-}
-
-/// What a search borrows while it runs.
-pub(super) struct Tools {
-    pub(super) dfa: Dfa,
-    pub(super) scratch: Scratch,
+    toolbox: Toolbox,
 }
 
 impl Rules {
@@ -73,7 +67,7 @@ impl Rules {
             eager: Arc::new([]),
             eager_lead: Lead::default(),
             late_lead: Lead::default(),
-            spare_tools: Mutex::default(),
+            toolbox: Toolbox::new(),
         };
         let (mut triggers, mut eager) = (Patterns::default(), Vec::new());
         for (rule, program) in (0..).zip(&Arc::clone(&all.nfa).programs) {
@@ -117,17 +111,13 @@ impl Rules {
         }
     }
 
-    pub(super) fn take_tools(&self) -> Tools {
-        let spare = self.spare_tools.lock().unwrap_or_else(PoisonError::into_inner).pop();
-        spare.unwrap_or_else(|| {
-            let dfa =
-                Dfa::new(&self.nfa, &self.columns, &self.eager, dfa_bytes(self.nfa.state_count()));
-            Tools { dfa, scratch: Scratch::default() }
-        })
-    }
-
-    pub(super) fn give_back(&self, tools: Tools) {
-        self.spare_tools.lock().unwrap_or_else(PoisonError::into_inner).push(tools);
+    /// Calls `search` with tools that no other search is using.
+    pub(super) fn with_tools<T>(&self, search: impl FnOnce(&mut Tools) -> T) -> T {
+        let make = || Tools {
+            dfa: Dfa::new(&self.nfa, &self.columns, &self.eager, dfa_bytes(self.nfa.state_count())),
+            scratch: Scratch::default(),
+        };
+        self.toolbox.lend(make, search)
     }
 
     pub(super) fn memory_bytes(&self) -> usize {
@@ -140,8 +130,7 @@ impl Rules {
 
     /// How large the tools for an NFA of so many `states` may grow, with a search on each core.
     pub(in crate::stream) fn tools_bytes(states: usize) -> usize {
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        cores * (dfa_bytes(states) + 2 * states * size_of::<u64>())
+        *CORES * (dfa_bytes(states) + 2 * states * size_of::<u64>())
     }
 }
 

@@ -12,10 +12,9 @@ use std::ops::Range;
 
 use super::Rules;
 use super::wake::{Wake, side_before};
-use crate::matching::Exact;
-use crate::matching::regex::{Attempts, Dfa, OutOfBudget, Side, Stage, character};
+use crate::matching::regex::{Attempts, Dfa, OutOfBudget, Stage};
+use crate::matching::{Exact, ones};
 use crate::stream::window::Text;
-use crate::symbols::symbols;
 
 /// The most bytes in a tail. Tests lower it, so that their short attempts outgrow it too.
 const TAIL: usize = if cfg!(test) { 5 } else { 32 };
@@ -124,9 +123,11 @@ impl Screen<'_> {
         {
             self.wake_leads_before(tail, false);
         }
-        let (mut start, mut before) = (tail, side_before(self.text, tail));
-        for symbol in symbols(self.text.get(tail..end)) {
-            let rest = self.text.get(start..end);
+        let hopeful =
+            self.dfa.hopeful_starts(self.text.get(tail..end), side_before(self.text, tail));
+        let (text, starts) = (self.text, ones(hopeful).map(|at| tail + at as u64));
+        for start in starts.filter(|&start| text.round_down(start) == start) {
+            let (rest, before) = (text.get(start..end), side_before(text, start));
             if let Some(attempts) = self.dfa.attempts_from(rest, before, self.budget)? {
                 *self.budget = self.budget.saturating_sub(attempts.len());
                 for &(rule, stage) in attempts.iter() {
@@ -138,7 +139,6 @@ impl Screen<'_> {
                 }
                 self.findings.cut_off.push((start, attempts));
             }
-            (start, before) = (start + symbol.width() as u64, Side::of(Some(character(symbol))));
         }
         Ok(())
     }

@@ -5,7 +5,7 @@ use std::mem;
 use std::ops::Range;
 
 use super::Rules;
-use super::rules::Tools;
+use super::tools::Tools;
 use super::wake::{Wake, side_before};
 use crate::matching::Hit;
 use crate::matching::regex::{Event, Found, Outlook, Scratch, Vm, character};
