@@ -11,13 +11,14 @@ use super::places::Places;
 use super::probes::Probes;
 use crate::cache::prefetch;
 
-/// Proof that the processor has AVX2 and BMI2.
+/// Proof that the processor has AVX2, BMI1 and BMI2.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::matching) struct Avx2(());
 
 impl Avx2 {
     pub(super) fn detect() -> Option<Avx2> {
-        (is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi2")).then_some(Avx2(()))
+        let has_bmi = is_x86_feature_detected!("bmi1") && is_x86_feature_detected!("bmi2");
+        (is_x86_feature_detected!("avx2") && has_bmi).then_some(Avx2(()))
     }
 
     pub(super) fn sift_probes(
@@ -58,6 +59,11 @@ impl Avx2 {
         unsafe { sift_pairs(pairs, text, marks, stages) }
     }
 
+    pub(super) fn list_marks(self, marks: &[u64], stride: usize, places: &mut Places) {
+        // SAFETY: `self` exists only if the processor has the instructions.
+        unsafe { list_marks(marks, stride, places) }
+    }
+
     pub(super) fn sift_grams<const QUADS: usize>(
         self,
         grams: &Grams,
@@ -84,6 +90,17 @@ fn sift_probes(probes: &Probes, text: &[u8], words: usize, places: &mut Places) 
             u64::from(_mm256_movemask_epi8(agree) as u32) << first
         };
         half(0) | half(32)
+    });
+}
+
+#[target_feature(enable = "avx2,bmi1")]
+fn list_marks(marks: &[u64], stride: usize, places: &mut Places) {
+    places.of_sparse(marks, stride, |&eight| {
+        // SAFETY: the types have the same size, and any bits are valid in both.
+        let halves = unsafe { transmute::<[u64; 8], [__m256i; 2]>(eight) };
+        let empty = |half| _mm256_castsi256_pd(_mm256_cmpeq_epi64(half, _mm256_setzero_si256()));
+        let [first, second] = halves.map(|half| _mm256_movemask_pd(empty(half)) as u64);
+        0xFF ^ (first | second << 4)
     });
 }
 

@@ -4,13 +4,13 @@ use std::arch::x86_64::*;
 use std::array;
 use std::mem::transmute;
 
-use super::grams::{BIT_FIELDS, Grams, MULTIPLIERS, Round, SKETCH_FIELDS, Stretch};
+use super::grams::{BIT_FIELDS, Grams, MULTIPLIERS, Round, Stretch};
 use super::nibbles::{Bank, Nibbles, PLACES};
 use super::places::Places;
 use super::probes::Probes;
 use super::singles::{self, Singles};
 
-/// Proof that the processor has AVX-512 with byte instructions, BMI2 and POPCNT.
+/// Proof that the processor has AVX-512 with byte instructions, BMI1, BMI2 and POPCNT.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::matching) struct Avx512(());
 
@@ -42,6 +42,7 @@ impl Avx512 {
     pub(super) fn detect() -> Option<Avx512> {
         let supported = is_x86_feature_detected!("avx512f")
             && is_x86_feature_detected!("avx512bw")
+            && is_x86_feature_detected!("bmi1")
             && is_x86_feature_detected!("bmi2")
             && is_x86_feature_detected!("popcnt");
         supported.then_some(Avx512(()))
@@ -72,6 +73,11 @@ impl Avx512 {
         }
     }
 
+    pub(super) fn list_marks(self, marks: &[u64], stride: usize, places: &mut Places) {
+        // SAFETY: `self` exists only if the processor has the instructions.
+        unsafe { list_marks(marks, stride, places) }
+    }
+
     pub(super) fn sift_grams<const QUADS: usize>(
         self,
         grams: &Grams,
@@ -80,20 +86,7 @@ impl Avx512 {
         round: &mut Round,
     ) {
         // SAFETY: `self` exists only if the processor has the instructions.
-        unsafe {
-            match grams.sketch.as_deref() {
-                Some(sketch) => {
-                    let tables =
-                        sketch.map(|table| [0, 1].map(|half| vector(table.as_chunks().0[half])));
-                    sift_grams::<QUADS>(grams, text, marks, round, |_, hashes| {
-                        in_sketch(&tables, hashes)
-                    })
-                }
-                None => sift_grams::<QUADS>(grams, text, marks, round, |quads, _| {
-                    has_own_bytes(grams, quads)
-                }),
-            }
-        }
+        unsafe { sift_grams::<QUADS>(grams, text, marks, round) }
     }
 }
 
@@ -107,6 +100,15 @@ fn sift_probes(probes: &Probes, text: &[u8], words: usize, places: &mut Places) 
             (1..texts.len()).fold(differ(0), |any, nth| _mm512_or_si512(any, differ(nth))),
             mask,
         )
+    });
+}
+
+#[target_feature(enable = "avx512f,bmi1")]
+fn list_marks(marks: &[u64], stride: usize, places: &mut Places) {
+    places.of_sparse(marks, stride, |&eight| {
+        // SAFETY: the types have the same size, and any bits are valid in both.
+        let words = unsafe { transmute::<[u64; 8], __m512i>(eight) };
+        _mm512_test_epi64_mask(words, words).into()
     });
 }
 
@@ -166,26 +168,20 @@ fn sift_singles(banks: impl AsRef<[singles::Bank]>, shift: u8, text: &[u8], mark
     }
 }
 
-/// `is_plausible` rules out most samples by their first quads and their hashes. The hashes of the
-/// remaining samples are packed together and looked up in the Bloom filter. Each result is then
-/// scattered back to its sample's bit in `marks`.
+/// A sample is *plausible* if its first quad has no foreign byte. The hashes of the plausible
+/// samples are packed together and looked up in the Bloom filter. Each result is then scattered back
+/// to its sample's bit in `marks`.
 #[target_feature(enable = "avx512f,avx512bw,bmi2,popcnt")]
 fn sift_grams<const QUADS: usize>(
     grams: &Grams,
     text: &[u8],
     marks: &mut [u64],
     round: &mut Round,
-    is_plausible: impl Fn(__m512i, __m512i) -> u16 + Copy,
 ) {
     for (first, marks) in (0..).step_by(Round::MARKS).zip(marks.chunks_mut(Round::MARKS)) {
         let mut kept = 0;
         for (index, mark) in (first..).zip(&mut *marks) {
-            *mark = hash::<QUADS>(
-                grams,
-                grams.stretch(text, index),
-                &mut round.hashes[kept..],
-                is_plausible,
-            );
+            *mark = hash::<QUADS>(grams, grams.stretch(text, index), &mut round.hashes[kept..]);
             kept += mark.count_ones() as usize;
         }
         let hashes = &round.hashes.as_chunks().0[..kept.div_ceil(16)];
@@ -208,12 +204,7 @@ fn sift_grams<const QUADS: usize>(
 /// Returns a bit for each of 64 samples that is plausible, and packs their hashes into `kept`.
 #[inline]
 #[target_feature(enable = "avx512f,avx512bw,popcnt")]
-fn hash<const QUADS: usize>(
-    grams: &Grams,
-    stretch: &Stretch,
-    kept: &mut [u32],
-    is_plausible: impl Fn(__m512i, __m512i) -> u16,
-) -> u64 {
+fn hash<const QUADS: usize>(grams: &Grams, stretch: &Stretch, kept: &mut [u32]) -> u64 {
     // A byte shuffle stays within 16 bytes, so each quarter of the vector first gets its own text.
     let quarter = _mm512_set_epi32(3, 3, 3, 3, 2, 2, 2, 2, 1, 1, 1, 1, 0, 0, 0, 0);
     let first_quads = _mm512_mullo_epi32(quarter, splat(grams.stride() as u32));
@@ -228,7 +219,7 @@ fn hash<const QUADS: usize>(
         };
         let product = |nth| _mm512_mullo_epi32(quads(nth), splat(MULTIPLIERS[nth]));
         let hashes = (1..QUADS).fold(product(0), |sum, nth| _mm512_add_epi32(sum, product(nth)));
-        let plausible = is_plausible(quads(0), hashes);
+        let plausible = has_own_bytes(grams, quads(0));
         kept[count..][..16]
             .copy_from_slice(&numbers(_mm512_maskz_compress_epi32(plausible, hashes)));
         count += plausible.count_ones() as usize;
@@ -245,18 +236,6 @@ fn has_own_bytes(grams: &Grams, quads: __m512i) -> u16 {
     let foreign_highs = _mm512_shuffle_epi8(repeat(grams.foreign), quads);
     let as_bit = repeat(array::from_fn(|high| 1 << (high % 8)));
     _mm512_testn_epi32_mask(_mm512_shuffle_epi8(as_bit, high_halves(quads)), foreign_highs)
-}
-
-/// A bit for each of `hashes` that has its bit set in both `tables` of a sketch.
-#[inline]
-#[target_feature(enable = "avx512f")]
-fn in_sketch(tables: &[[__m512i; 2]; 2], hashes: __m512i) -> u16 {
-    let field = |nth: usize| _mm512_srlv_epi32(hashes, splat(SKETCH_FIELDS[nth]));
-    let lowered = |nth: usize| {
-        let words = _mm512_permutex2var_epi32(tables[nth][0], field(nth), tables[nth][1]);
-        _mm512_rorv_epi32(words, field(nth + 1))
-    };
-    _mm512_test_epi32_mask(_mm512_and_si512(lowered(0), lowered(1)), splat(1))
 }
 
 /// A bit for each of `words` that has all three bits that its hash selects.

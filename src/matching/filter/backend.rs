@@ -5,7 +5,7 @@ use super::grams::{Grams, Round};
 use super::neon::Neon;
 use super::nibbles::Nibbles;
 use super::pairs::{Pairs, Stages};
-use super::places::Places;
+use super::places::{Places, filled};
 use super::probes::Probes;
 use super::singles::Singles;
 #[cfg(target_arch = "x86_64")]
@@ -41,8 +41,8 @@ pub(super) struct Speed {
     /// For each gram, and in addition for each of its quads.
     pub(super) gram: f32,
     pub(super) quad: f32,
-    /// For a gram that a sketch rules out. `None` if the back end uses no sketches.
-    pub(super) sketched: Option<f32>,
+    /// For the sieve of runs. `None` if the other sieves are always faster.
+    pub(super) runs: Option<f32>,
 }
 
 impl Backend {
@@ -82,7 +82,7 @@ impl Backend {
                 singles: None,
                 gram: 9.0,
                 quad: 1.2,
-                sketched: None,
+                runs: Some(1.5),
             },
             #[cfg(target_arch = "x86_64")]
             Backend::Avx2(_) => Speed {
@@ -93,7 +93,7 @@ impl Backend {
                 singles: None,
                 gram: 3.0,
                 quad: 0.5,
-                sketched: None,
+                runs: Some(1.5),
             },
             #[cfg(target_arch = "x86_64")]
             Backend::Avx512(_) => Speed {
@@ -104,7 +104,7 @@ impl Backend {
                 singles: None,
                 gram: 2.4,
                 quad: 0.35,
-                sketched: Some(1.5),
+                runs: None,
             },
             #[cfg(target_arch = "x86_64")]
             Backend::Vbmi(Vbmi(avx512)) => {
@@ -120,7 +120,7 @@ impl Backend {
                 singles: None,
                 gram: 2.6,
                 quad: 0.35,
-                sketched: None,
+                runs: Some(1.5),
             },
         }
     }
@@ -184,6 +184,20 @@ impl Backend {
             #[cfg(target_arch = "x86_64")]
             Backend::Vbmi(vbmi) => vbmi.sift_singles(singles, text, marks),
             _ => singles.sift(text, marks),
+        }
+    }
+
+    /// Lists the `stride` places that each set bit of `marks` stands for.
+    #[inline(never)]
+    pub(super) fn list_marks(self, marks: &[u64], stride: usize, places: &mut Places) {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Backend::Avx2(avx2) => avx2.list_marks(marks, stride, places),
+            #[cfg(target_arch = "x86_64")]
+            Backend::Avx512(avx512) | Backend::Vbmi(Vbmi(avx512)) => {
+                avx512.list_marks(marks, stride, places)
+            }
+            _ => places.of_sparse(marks, stride, |eight| filled(eight)),
         }
     }
 

@@ -10,8 +10,7 @@
 //! 16 samples at once, but the loads in between are scalar: on the many processors whose microcode
 //! guards against gather data sampling, a gather instruction takes twice as long as scalar loads.
 //!
-//! With AVX-512, most samples are dropped before that load: those with a byte that no gram has or,
-//! if the grams are few, those that fail a *sketch*, a Bloom filter small enough for registers.
+//! With AVX-512, the samples with a byte that no gram has are dropped before that load.
 
 use std::{array, ptr};
 
@@ -27,13 +26,6 @@ pub(super) const MULTIPLIERS: [u32; 4] = [0x9E37_79B1, 0x85EB_CA6B, 0xC2B2_AE35,
 /// each of these offsets select a bit in that word.
 pub(super) const BIT_FIELDS: [u32; 3] = [27, 22, 17];
 
-/// A sketch has two tables of 32 words. In table `n`, the five bits of a hash at offset `n` of this
-/// list select a word, and the five at offset `n + 1` select a bit in it.
-pub(super) const SKETCH_FIELDS: [u32; 3] = [27, 22, 17];
-
-/// More grams than this would let too many samples through a sketch.
-const MOST_SKETCHED: usize = 800;
-
 #[derive(Debug)]
 pub(super) struct Grams {
     /// The Bloom filter. Its length is a power of two.
@@ -47,7 +39,6 @@ pub(super) struct Grams {
     /// The *foreign* bytes: the ASCII bytes that no gram has in its first quad. Each is bit `high`
     /// of entry `low`, for its high and low half-bytes.
     pub(super) foreign: [u8; 16],
-    pub(super) sketch: Option<Box<[[u32; 32]; 2]>>,
 }
 
 /// The text from the first of 64 samples on. Its fixed size spares the sieves their bounds checks.
@@ -84,22 +75,12 @@ impl Grams {
             mask: significant(length, case),
             shuffle: array::from_fn(|at| (at / 4 * stride + at % 4) as u8),
             foreign: [u8::MAX; 16],
-            sketch: (windows.len() * stride <= MOST_SKETCHED).then(Box::default),
         };
         for window in windows {
             for start in 0..stride {
                 let gram = load(window, start) & grams.mask;
                 let (word, bits) = grams.place::<4>(gram);
                 grams.words[word] |= bits;
-                let fields = SKETCH_FIELDS.map(|place| hash::<4>(gram) >> place & 31);
-                for (table, pair) in grams
-                    .sketch
-                    .iter_mut()
-                    .flat_map(|tables| tables.iter_mut())
-                    .zip(fields.windows(2))
-                {
-                    table[pair[0] as usize] |= 1 << pair[1];
-                }
                 for byte in (gram as u32).to_le_bytes().into_iter().filter(u8::is_ascii) {
                     grams.foreign[usize::from(byte & 15)] &= !(1 << (byte >> 4));
                 }
@@ -210,11 +191,6 @@ impl Grams {
 fn hash<const QUADS: usize>(gram: u128) -> u32 {
     let product = |quad: usize| ((gram >> (32 * quad)) as u32).wrapping_mul(MULTIPLIERS[quad]);
     (0..QUADS).map(product).fold(0, u32::wrapping_add)
-}
-
-/// About what share of the samples pass the sketch of so many `grams`, if they have one.
-pub(super) fn passing_sketch(grams: f32) -> Option<f32> {
-    (grams <= MOST_SKETCHED as f32).then(|| (1.0 - (-grams / 1024.0).exp()).powi(2))
 }
 
 /// The size in words of the filter for so many `grams`. A larger filter raises fewer false alarms,

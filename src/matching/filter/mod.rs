@@ -253,7 +253,7 @@ impl Filter {
                 Some(_) => places.of_dense(&marks[..words * self.stride]),
                 None => self.sift(batch, &mut marks[..words], round, stages, places),
             }
-            marked += places.get().len();
+            marked += if runs.is_some() { 0 } else { places.get().len() };
             if marked as f32 > self.give_up_above * (at + CREDIT) as f32 {
                 return Err(Flood);
             }
@@ -286,7 +286,7 @@ impl Filter {
             Sieve::Pairs(pairs) => self.backend.sift_pairs(pairs, text, marks, stages),
             Sieve::Grams(grams) => self.backend.sift_grams(grams, text, marks, round),
         }
-        places.of_sparse(marks, self.stride);
+        self.backend.list_marks(marks, self.stride, places);
     }
 }
 

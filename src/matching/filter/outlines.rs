@@ -118,7 +118,7 @@ impl Outlines {
                 if marked + MARKS_PER_FIT * fits.len() > (at + 64 * words) / BYTES_PER_MARK {
                     return Err(Flood);
                 }
-                places.of_sparse(&marks[..words], 1);
+                self.backend.list_marks(&marks[..words], 1, places);
                 self.test(batch, places, candidates);
                 for place in candidates.get().iter().map(|&place| usize::from(place)) {
                     let outlines = ones(self.fitting(batch, place).into());

@@ -35,14 +35,16 @@ impl Places {
     }
 
     /// Lists the `stride` places that each set bit of `marks` stands for. Best when few bits are
-    /// set.
-    #[inline(never)]
-    pub(super) fn of_sparse(&mut self, marks: &[u64], stride: usize) {
-        // A bit for each word that has marks.
-        let filled =
-            |words: &[u64]| words.iter().rfold(0, |all, &bits| all << 1 | u64::from(bits != 0));
+    /// set. `of_eight` does what [`filled`] does.
+    #[inline(always)]
+    pub(super) fn of_sparse(
+        &mut self,
+        marks: &[u64],
+        stride: usize,
+        of_eight: impl Fn(&[u64; 8]) -> u64,
+    ) {
         let (eights, rest) = marks.as_chunks::<8>();
-        let mut filled = eights.iter().rfold(filled(rest), |all, eight| all << 8 | filled(eight));
+        let mut filled = eights.iter().rfold(filled(rest), |all, eight| all << 8 | of_eight(eight));
         // A single loop over all marks mispredicts one exit. Nested loops would mispredict one for
         // each word.
         let (mut count, mut word, mut bits) = (0, 0, 0_u64);
@@ -92,6 +94,12 @@ impl Places {
     fn write<const COUNT: usize>(&mut self, at: usize, places: [u16; COUNT]) {
         self.list[at % BATCH..][..COUNT].copy_from_slice(&places);
     }
+}
+
+/// A bit for each of `words` that has marks.
+#[inline(always)]
+pub(super) fn filled(words: &[u64]) -> u64 {
+    words.iter().rfold(0, |all, &bits| all << 1 | u64::from(bits != 0))
 }
 
 /// For each byte, the positions of its set bits, and how many they are.

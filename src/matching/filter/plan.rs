@@ -3,7 +3,6 @@
 //! Every option gets an estimate in cycles per byte of text, and the cheapest wins. A wrong
 //! estimate costs time but never a match, and the budget in the filter bounds even that.
 
-use super::grams::passing_sketch;
 use super::model::{Chances, Model};
 use super::nibbles::{BUCKETS, LONGEST_STEP, PLACES, span};
 use super::pairs::SPAN;
@@ -110,11 +109,8 @@ impl Plan {
             Plan::Singles { .. } | Plan::Pairs { .. } => (f32::INFINITY, 0.0, 0.0),
             Plan::Grams { length, stride: step, .. } => {
                 let hashing = speed.quad * length.div_ceil(4) as f32;
-                let sketched = speed.sketched.zip(passing_sketch(count * stride));
-                let testing =
-                    sketched.map_or(speed.gram, |(own, passing)| own + passing * speed.gram);
                 let fetching = if count * stride > MOST_CACHED_GRAMS { cycles::FETCH } else { 0.0 };
-                (testing + hashing + fetching, chances.grams[step - 1][length], windows)
+                (speed.gram + hashing + fetching, chances.grams[step - 1][length], windows)
             }
         };
         let test = if self.width() > 8 { cycles::WIDE_TEST } else { cycles::TEST };
@@ -130,8 +126,7 @@ const MOST_CACHED_GRAMS: f32 = 8192.0;
 mod cycles {
     /// For each sample, if the Bloom filter has outgrown the fastest cache.
     pub(super) const FETCH: f32 = 1.0;
-    /// For each byte, in the sieve of runs, and for each place that it marks.
-    pub(super) const RUNS: f32 = 1.5;
+    /// For each place that the sieve of runs marks.
     pub(super) const RUN_MARK: f32 = 12.0;
     /// For each byte and filter, to read the text again and merge the hits.
     pub(super) const PASS: f32 = 0.1;
@@ -178,9 +173,6 @@ struct Cover {
 pub(super) fn choose(patterns: &Patterns, model: &Model, backend: Backend) -> (Vec<Choice>, f32) {
     /// Beyond this many cycles per byte, any text would flood.
     const HOPELESS: f32 = 60.0;
-    /// With more patterns than this, the sieve of grams is slower than estimated, so the sieve of
-    /// runs may mark more places.
-    const CROWD: usize = 32 * 1024;
     let classes = classes(patterns, model);
     let mut covers: Vec<Option<Cover>> = vec![None; classes.len() + 1];
     for first in (0..classes.len()).rev() {
@@ -201,9 +193,7 @@ pub(super) fn choose(patterns: &Patterns, model: &Model, backend: Backend) -> (V
     while let Some(Cover { cost: ..HOPELESS, plan, finding, next }) = covers[first] {
         let keys: Vec<_> =
             classes[first..next].iter().flat_map(|class| &class.keys).copied().collect();
-        let leeway = if keys.len() > CROWD { 2.0 } else { 1.0 };
-        let most_marked = leeway * (finding - cycles::RUNS) / cycles::RUN_MARK;
-        choices.push(Choice { plan, keys, most_marked });
+        choices.push(Choice { plan, keys, most_marked: most_in_runs(finding, backend) });
         first = next;
     }
     (choices, covers[0].map_or(0.0, |cover| cover.cost.min(HOPELESS)))
@@ -229,15 +219,21 @@ pub(super) fn trial<Filter>(
             _ => speed.pairs,
         };
         let room = Some(cost - cycles::PASS - sifting).filter(|&room| room > 0.0)?;
-        let choice = Choice { plan, keys: patterns.keys().collect(), most_marked: 0.0 };
-        let ((filter, share), most) =
-            (build(&choice), (room / cycles::TRIAL_MARK).min(MOST_MARKED));
+        let most = (room / cycles::TRIAL_MARK).min(MOST_MARKED);
+        let most_marked = most_in_runs(sifting + most * cycles::TRIAL_MARK, backend);
+        let most_marked = if sifting > speed.runs.unwrap_or(f32::MAX) { most_marked } else { 0.0 };
+        let (filter, share) = build(&Choice { plan, keys: patterns.keys().collect(), most_marked });
         // The test is lenient, since the real text may suit the filter better than ordinary text.
         (share < 2.0 * most).then_some((sifting + share * cycles::TRIAL_MARK, filter, most))
     };
     let plans = Plan::for_trial(patterns.len(), patterns.iter().map(<[u8]>::len).min()?);
     let best = plans.into_iter().filter_map(rate).min_by(|one, other| one.0.total_cmp(&other.0));
     best.map(|(_, filter, most)| (filter, most))
+}
+
+/// The largest share of places that the sieve of runs can mark, and still cost less than `finding`.
+fn most_in_runs(finding: f32, backend: Backend) -> f32 {
+    backend.speed().runs.map_or(0.0, |sifting| (finding - sifting) / cycles::RUN_MARK)
 }
 
 /// The classes that have patterns, shortest first.

@@ -14,6 +14,7 @@
 
 mod accents;
 mod blocks;
+mod buffer;
 mod byte_set;
 mod escapes;
 mod fold;

@@ -9,10 +9,11 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::blocks::{Job, SLACK};
+use super::buffer::Buffer;
 use super::offsets::Offsets;
 use super::shortcuts::Shortcuts;
 use super::{Image, InPlace, MAX_SKIPPED, Restart, View};
-use crate::stream::window::{Text, release_spare};
+use crate::stream::window::Text;
 use crate::symbols::Symbol;
 
 #[derive(Clone, Debug)]
@@ -30,7 +31,7 @@ pub(in crate::stream) struct Reader {
     needed: u64,
     kept: u64,
     /// The kept text, unless it is read in place.
-    copy: Vec<u8>,
+    copy: Buffer,
     in_place: InPlace,
     is_in_place: bool,
 }
@@ -47,7 +48,7 @@ impl Reader {
             offsets: Offsets::starting_at(start.offset),
             needed: 0,
             kept: 0,
-            copy: Vec::new(),
+            copy: Buffer::default(),
             in_place: if view.folds.is_empty() { in_place } else { InPlace::Never },
             is_in_place: false,
         }
@@ -63,36 +64,35 @@ impl Reader {
         let new = original.get(start..original.settled);
         // To stop reading in place, the kept text must be copied. So reading in place starts again
         // only for new text that is at least as long as that copy.
-        let is_worth_it = self.is_in_place || new.len() >= self.copy.len();
+        let is_worth_it = self.is_in_place || new.len() >= self.copied();
         if is_worth_it
             && self.offsets.is_aligned_from(self.needed, start)
             && self.in_place.allows(new, self.shortcuts)
         {
             self.offsets.push_aligned(start..original.settled);
             (self.position.offset, self.is_in_place) = (original.settled, true);
-            (self.kept, self.copy) = (self.needed, Vec::new());
+            (self.kept, self.copy) = (self.needed, Buffer::default());
             return false;
         }
         if self.is_in_place {
             let kept = self.folded(original);
-            self.copy = kept.get(kept.start..kept.end()).to_vec();
+            self.copy = Buffer(kept.get(kept.start..kept.end()).to_vec());
             self.is_in_place = false;
         }
-        let is_break = self.fold(new);
-        self.copy.truncate(self.copied());
-        is_break
+        self.fold(new)
     }
 
     /// Drops the folded text from before a break.
     pub(in crate::stream) fn begin_next_text(&mut self) {
         (self.needed, self.kept) = (self.offsets.length(), self.offsets.length());
-        self.copy.clear();
     }
 
     /// The kept part of the folded text. It has whole symbols only.
     #[inline]
     pub(in crate::stream) fn folded<'a>(&'a self, original: Text<'a>) -> Text<'a> {
-        let bytes = self.in_place(original, self.position.offset).unwrap_or(&self.copy);
+        let bytes = self
+            .in_place(original, self.position.offset)
+            .unwrap_or_else(|| &self.copy.0[..self.copied()]);
         Text::of_whole_symbols(bytes, self.kept, original.is_last)
     }
 
@@ -130,7 +130,7 @@ impl Reader {
     }
 
     pub(in crate::stream) fn memory_bytes(&self) -> usize {
-        self.copy.capacity() + self.offsets.memory_bytes()
+        self.copy.0.capacity() + self.offsets.memory_bytes()
     }
 
     /// Whether the next symbol may be an accent that belongs to the last one that counted.
@@ -149,10 +149,11 @@ impl Reader {
         self.needed = self.needed.max(context.folded);
         // Moving the live part only when as much is dropped keeps the total cost linear.
         let dead = (self.needed - self.kept) as usize;
-        if 2 * dead >= self.copy.len() {
-            self.copy.drain(..dead.min(self.copy.len()));
+        if self.is_in_place {
             self.kept = self.needed;
-            release_spare(&mut self.copy);
+        } else if 2 * dead >= self.copied() {
+            self.copy.drop_start(dead, self.copied());
+            self.kept = self.needed;
         }
     }
 
@@ -180,10 +181,10 @@ impl Reader {
     }
 
     /// Adds the images of the symbols in `new` to the copy, and returns whether it stopped at a
-    /// break. The caller must truncate the copy, which is left too long.
+    /// break.
     fn fold(&mut self, mut new: &[u8]) -> bool {
         let mut image = Image::default();
-        self.copy.resize(self.copied() + new.len() + SLACK, 0);
+        self.copy.make_room(self.copied(), self.copied() + new.len() + SLACK);
         // Symbols that blocks cannot fold often come in runs.
         let mut was_easy = true;
         loop {
@@ -191,7 +192,7 @@ impl Reader {
                 let written = self.copied();
                 let Reader { shortcuts, position, offsets, copy, .. } = self;
                 let job =
-                    Job { shortcuts, text: new, folded: &mut copy[written..], position, offsets };
+                    Job { shortcuts, text: new, folded: &mut copy.0[written..], position, offsets };
                 new = &new[job.run()..];
             }
             let Some(symbol) = Symbol::first(new) else { return false };
@@ -209,8 +210,8 @@ impl Reader {
     /// Writes the image of `symbol`, and leaves room for the `unread` bytes after it.
     fn push_image(&mut self, symbol: Symbol, image: &[u8], unread: usize) {
         let written = self.copied()..self.copied() + image.len();
-        self.copy.resize(self.copy.len().max(written.end + unread + SLACK), 0);
-        self.copy[written].copy_from_slice(image);
+        self.copy.make_room(written.start, written.end + unread + SLACK);
+        self.copy.0[written].copy_from_slice(image);
         let original = self.count(symbol.width());
         let first_width = Symbol::first(image).map_or(0, Symbol::width);
         if first_width == image.len() && first_width == symbol.width() {

@@ -17,6 +17,34 @@ pub(super) static PACK: [u64; 256] = {
     shuffles
 };
 
+/// Eight classes of bytes, one for each bit. A byte is in a class if both its halves allow that.
+pub(super) struct Classes {
+    pub(super) high: [u8; 16],
+    pub(super) low: [u8; 16],
+}
+
+impl Classes {
+    pub(super) const NONE: Classes = Classes { high: [0; 16], low: [0; 16] };
+
+    /// Gives the classes of `bits` the halves that are listed as hexadecimal digits.
+    pub(super) const fn with(mut self, bits: u8, highs: &str, lows: &str) -> Classes {
+        const fn allow(table: &mut [u8; 16], bits: u8, digits: &[u8]) {
+            if let [digit, rest @ ..] = digits {
+                table[(*digit as char).to_digit(16).expect("a digit") as usize] |= bits;
+                allow(table, bits, rest);
+            }
+        }
+        allow(&mut self.high, bits, highs.as_bytes());
+        allow(&mut self.low, bits, lows.as_bytes());
+        self
+    }
+
+    #[inline(always)]
+    pub(super) fn of(&self, byte: u8) -> u8 {
+        self.high[usize::from(byte >> 4)] & self.low[usize::from(byte & 15)]
+    }
+}
+
 /// Where a result is a number, it has one bit for each byte of the block, the first byte lowest.
 pub(super) trait Kernel: Copy {
     /// The ASCII bytes that are in `set`.
@@ -26,6 +54,9 @@ pub(super) trait Kernel: Copy {
     fn other(self, block: &Block, set: &ByteSet) -> u64;
 
     fn equal(self, block: &Block, byte: u8) -> u64;
+
+    /// The classes of each byte.
+    fn classify(self, block: &Block, classes: &Classes) -> Block;
 
     /// Copies the `kept` bytes to the start of `target`, with a space for the ASCII in `white`, and
     /// with ASCII letters made small if `ignore_case`.
@@ -47,6 +78,10 @@ impl Kernel for Portable {
 
     fn equal(self, block: &Block, wanted: u8) -> u64 {
         bits(block, |byte| byte == wanted)
+    }
+
+    fn classify(self, block: &Block, classes: &Classes) -> Block {
+        block.map(|byte| classes.of(byte))
     }
 
     fn copy(

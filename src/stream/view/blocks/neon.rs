@@ -6,7 +6,7 @@
 use std::arch::aarch64::*;
 use std::mem::transmute;
 
-use super::kernel::{Block, Kernel, PACK};
+use super::kernel::{Block, Classes, Kernel, PACK};
 use crate::stream::view::byte_set::ByteSet;
 
 /// For the upper half of a byte: its bit in an entry of a [`ByteSet`]. For each of eight bytes: its
@@ -32,6 +32,19 @@ impl Kernel for Neon {
     fn equal(self, block: &Block, byte: u8) -> u64 {
         // SAFETY: the target has NEON.
         bits(block, |bytes| unsafe { vceqq_u8(bytes, vdupq_n_u8(byte)) })
+    }
+
+    #[inline(always)]
+    fn classify(self, block: &Block, classes: &Classes) -> Block {
+        // SAFETY: the target has NEON, and any bits are valid as bytes and in a vector.
+        unsafe {
+            let [high, low] =
+                transmute::<[[u8; 16]; 2], [uint8x16_t; 2]>([classes.high, classes.low]);
+            transmute(quarters(block).map(|bytes| {
+                let by_low = vqtbl1q_u8(low, vandq_u8(bytes, vdupq_n_u8(15)));
+                vandq_u8(vqtbl1q_u8(high, vshrq_n_u8::<4>(bytes)), by_low)
+            }))
+        }
     }
 
     #[inline(always)]

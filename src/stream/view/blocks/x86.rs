@@ -6,7 +6,7 @@ use std::arch::x86_64::*;
 use std::mem::transmute;
 
 use super::dispatch::Work;
-use super::kernel::{Block, Kernel, PACK};
+use super::kernel::{Block, Classes, Kernel, PACK};
 use crate::stream::view::byte_set::ByteSet;
 
 /// For the upper half of a byte: its bit in an entry of a [`ByteSet`].
@@ -28,6 +28,7 @@ impl Avx2 {
     }
 
     pub(super) fn run<W: Work>(self, work: W) -> W::Output {
+        #[inline(never)]
         #[target_feature(enable = "avx2,bmi1,lzcnt,popcnt")]
         fn run<W: Work>(kernel: Avx2, work: W) -> W::Output {
             work.run_with(kernel)
@@ -47,6 +48,20 @@ impl Avx2 {
             let upper = _mm256_and_si256(_mm256_srli_epi16::<4>(half), _mm256_set1_epi8(7));
             let bits = _mm256_shuffle_epi8(_mm256_set1_epi64x(BITS), upper);
             _mm256_cmpeq_epi8(_mm256_and_si256(entries, bits), bits)
+        }
+    }
+
+    #[inline(always)]
+    fn classify_half(self, bytes: __m256i, classes: &Classes) -> __m256i {
+        // SAFETY: `self` shows that the processor has these instructions.
+        unsafe {
+            let half = _mm256_set1_epi8(15);
+            let high = _mm256_broadcastsi128_si256(transmute::<[u8; 16], __m128i>(classes.high));
+            let low = _mm256_broadcastsi128_si256(transmute::<[u8; 16], __m128i>(classes.low));
+            _mm256_and_si256(
+                _mm256_shuffle_epi8(high, _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), half)),
+                _mm256_shuffle_epi8(low, _mm256_and_si256(bytes, half)),
+            )
         }
     }
 
@@ -123,6 +138,14 @@ impl Kernel for Avx2 {
     }
 
     #[inline(always)]
+    fn classify(self, block: &Block, classes: &Classes) -> Block {
+        let [first, second] = Avx2::halves(block);
+        let halves = [self.classify_half(first, classes), self.classify_half(second, classes)];
+        // SAFETY: any bits are valid as bytes.
+        unsafe { transmute(halves) }
+    }
+
+    #[inline(always)]
     fn copy(
         self,
         block: &Block,
@@ -146,10 +169,12 @@ impl<const COMPRESSES: bool> Avx512<COMPRESSES> {
     }
 
     pub(super) fn run<W: Work>(self, work: W) -> W::Output {
+        #[inline(never)]
         #[target_feature(enable = "avx512bw,bmi1,lzcnt,popcnt")]
         fn run<W: Work>(kernel: impl Kernel, work: W) -> W::Output {
             work.run_with(kernel)
         }
+        #[inline(never)]
         #[target_feature(enable = "avx512bw,avx512vbmi2,bmi1,lzcnt,popcnt")]
         fn run_compressing<W: Work>(kernel: impl Kernel, work: W) -> W::Output {
             work.run_with(kernel)
@@ -192,6 +217,20 @@ impl<const COMPRESSES: bool> Kernel for Avx512<COMPRESSES> {
                 transmute::<Block, __m512i>(*block),
                 _mm512_set1_epi8(byte as i8),
             )
+        }
+    }
+
+    #[inline(always)]
+    fn classify(self, block: &Block, classes: &Classes) -> Block {
+        // SAFETY: `self` shows that the processor has these instructions.
+        unsafe {
+            let (bytes, half) = (transmute::<Block, __m512i>(*block), _mm512_set1_epi8(15));
+            let high = _mm512_broadcast_i32x4(transmute::<[u8; 16], __m128i>(classes.high));
+            let low = _mm512_broadcast_i32x4(transmute::<[u8; 16], __m128i>(classes.low));
+            transmute(_mm512_and_si512(
+                _mm512_shuffle_epi8(high, _mm512_and_si512(_mm512_srli_epi16::<4>(bytes), half)),
+                _mm512_shuffle_epi8(low, _mm512_and_si512(bytes, half)),
+            ))
         }
     }
 
