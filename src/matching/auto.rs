@@ -17,7 +17,7 @@ use std::sync::Arc;
 use super::aho_corasick::{Automaton, State};
 use super::filter::{self, Backend, Filter, Filters, Flood};
 use super::lanes;
-use super::patterns::{Case, Hit, Patterns, TooLarge};
+use super::patterns::{Case, Hit, OnProgress, Patterns, TooLarge};
 
 /// Shorter text goes to the automaton alone, since its edges would be most of the work.
 const SHORTEST_FILTERED: usize = 96;
@@ -63,7 +63,7 @@ impl Auto {
         Auto { tables, state: State::START, resting: 0, trial_resting: 0 }
     }
 
-    pub(super) fn push(&mut self, text: &[u8], hits: &mut Vec<Hit>) {
+    pub(super) fn push(&mut self, text: &[u8], hits: &mut Vec<Hit>, on_progress: OnProgress) {
         let Auto { tables, state, resting, trial_resting } = self;
         let automaton = &tables.automaton;
         if text.len() < SHORTEST_FILTERED || *resting > 0 || tables.filters.usual.is_empty() {
@@ -81,12 +81,13 @@ impl Auto {
 
         *trial_resting = trial_resting.saturating_sub(text.len());
         let on_trial = tables.filters.on_trial.as_ref().filter(|_| *trial_resting == 0);
-        let tried = on_trial.map(|one| tables.filter(slice::from_ref(one), text, read, hits));
+        let mut run = |filters| tables.filter(filters, text, read, hits, on_progress);
+        let tried = on_trial.map(|one| run(slice::from_ref(one)));
         if let Some(Err(Flood)) = tried {
             *trial_resting = REST_AFTER_TRIAL;
         }
         let tried = tried.filter(Result::is_ok);
-        match tried.unwrap_or_else(|| tables.filter(&tables.filters.usual, text, read, hits)) {
+        match tried.unwrap_or_else(|| run(&tables.filters.usual)) {
             Ok(tail) => {
                 let next = |state, &byte| automaton.next(state, byte);
                 *state = text[tail..].iter().fold(State::START, next);
@@ -116,12 +117,13 @@ impl Tables {
         text: &[u8],
         read: usize,
         hits: &mut Vec<Hit>,
+        on_progress: OnProgress,
     ) -> Result<usize, Flood> {
         let reported = hits.len();
         let mut tail = text.len().saturating_sub(self.reach - 1);
         for filter in filters {
-            tail =
-                tail.min(filter.search(text, read, hits).inspect_err(|_| hits.truncate(reported))?);
+            let cut_short = filter.search(text, read, hits, on_progress);
+            tail = tail.min(cut_short.inspect_err(|_| hits.truncate(reported))?);
         }
         if filters.len() > 1 {
             hits[reported..].sort_by_key(Hit::order);

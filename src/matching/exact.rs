@@ -6,7 +6,7 @@ use super::Engine;
 use super::aho_corasick::{Automaton, State};
 use super::auto::Auto;
 use super::filter::Backend;
-use super::patterns::{Case, Hit, Patterns, TooLarge};
+use super::patterns::{Case, Hit, OnProgress, Patterns, TooLarge};
 use super::single::Single;
 
 /// A search that can be resumed at any byte. Clones share the tables and go on independently.
@@ -41,8 +41,13 @@ impl Exact {
 
     /// Reads the next piece of the text, and reports the hits that end in it.
     pub(crate) fn push(&mut self, text: &[u8], hits: &mut Vec<Hit>) {
+        self.push_with(text, hits, &mut |_| {});
+    }
+
+    /// Like [`push`](Self::push), and may call `on_progress`.
+    pub(crate) fn push_with(&mut self, text: &[u8], hits: &mut Vec<Hit>, on_progress: OnProgress) {
         match self {
-            Exact::Auto(auto) => auto.push(text, hits),
+            Exact::Auto(auto) => auto.push(text, hits, on_progress),
             Exact::AhoCorasick(automaton, state) => automaton.walk(state, text, 0, hits),
             Exact::Single(single, length) => {
                 single.push(text, |end| hits.push(Hit::exact(end, *length, 0)));

@@ -35,7 +35,7 @@ pub(crate) use approximate::Approximate;
 pub(crate) use encoded::{Encoded, KeyKind};
 pub(crate) use exact::Exact;
 pub(crate) use filter::Outlines;
-pub(crate) use patterns::{Case, Codes, Hit, Patterns, TooLarge};
+pub(crate) use patterns::{Case, Codes, Hit, OnProgress, Patterns, TooLarge};
 pub(crate) use wildcard::Wildcard;
 
 /// The positions of the set bits of `bits`, ascending.

@@ -104,6 +104,11 @@ impl Patterns {
     }
 }
 
+/// A search may call this with an offset that it has just read up to, so that the caller can look at
+/// the same text while it is in the fastest cache. The offsets may repeat or go back, and the
+/// function must not search.
+pub(crate) type OnProgress<'a> = &'a mut dyn FnMut(usize);
+
 /// An occurrence that ends in the piece of text just searched. It may begin in an earlier piece.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Hit {

@@ -169,7 +169,7 @@ fn filters_find_everything_in_ordinary_text_without_flooding() {
         for backend in Backend::available() {
             let mut hits = Vec::new();
             for filter in Filters::choose(&patterns, Case::Sensitive, backend).usual {
-                filter.search(&text, 0, &mut hits).unwrap();
+                filter.search(&text, 0, &mut hits, &mut |_| {}).unwrap();
             }
             hits.sort_by_key(Hit::order);
             assert_eq!(listed(hits), expected);
@@ -179,7 +179,7 @@ fn filters_find_everything_in_ordinary_text_without_flooding() {
                 let model = Model::new(&patterns, Case::Sensitive);
                 let mut hits = Vec::new();
                 Filter::new(&patterns, &choice, &model, backend)
-                    .search(&text, 0, &mut hits)
+                    .search(&text, 0, &mut hits, &mut |_| {})
                     .unwrap();
                 assert_eq!(listed(hits), expected);
             }
@@ -195,7 +195,7 @@ fn a_flood_hands_over_to_the_automaton_and_back() {
     let choice = Choice { plan, keys: patterns.keys().collect(), most_marked: 0.0 };
     let model = Model::new(&patterns, Case::Sensitive);
     let filter = Filter::new(&patterns, &choice, &model, Backend::best());
-    assert!(filter.search(&text, 0, &mut Vec::new()).is_err());
+    assert!(filter.search(&text, 0, &mut Vec::new(), &mut |_| {}).is_err());
     let filters = Filters { usual: vec![filter], on_trial: None };
     let auto = Auto::assemble(Automaton::new(&patterns).unwrap(), filters, &patterns);
     let sample = Sample::new(Arc::clone(&patterns), Case::Sensitive, text);
@@ -244,9 +244,12 @@ fn skipping_foreign_bytes_loses_nothing() {
         for (backend, most_marked) in Backend::available().flat_map(|b| [(b, 0.0), (b, 1.0)]) {
             let choice = Choice { plan, keys: patterns.keys().collect(), most_marked };
             let mut hits = Vec::new();
-            match Filter::new(&patterns, &choice, &Model::new(&patterns, case), backend)
-                .search(&text, 0, &mut hits)
-            {
+            match Filter::new(&patterns, &choice, &Model::new(&patterns, case), backend).search(
+                &text,
+                0,
+                &mut hits,
+                &mut |_| {},
+            ) {
                 Ok(_) => assert_eq!(listed(hits), expected),
                 Err(_) => assert!(shortest < 8, "only short words flood"),
             }

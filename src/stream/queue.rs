@@ -38,9 +38,6 @@ impl MatchQueue {
 
     /// Moves the first `count` to the end of `released`.
     pub(super) fn release(&mut self, count: usize, released: &mut Vec<Match>) {
-        if count == 0 {
-            return;
-        }
         for found in self.matches.drain(..count) {
             self.leftmost.pop_front_if(|first| *first == found);
             released.push(found);

@@ -54,7 +54,7 @@ use self::runs::Runs;
 use self::singles::Singles;
 use self::table::{Verifier, WindowTable};
 use self::windows::WindowStart;
-use super::patterns::{Case, Hit, Patterns};
+use super::patterns::{Case, Hit, OnProgress, Patterns};
 
 /// A window lies within this many bytes of its pattern's start.
 pub(super) const REACH: usize = 64;
@@ -217,9 +217,11 @@ impl Filter {
         text: &[u8],
         read: usize,
         hits: &mut Vec<Hit>,
+        on_progress: OnProgress,
     ) -> Result<usize, Flood> {
         let mut verifier = Verifier::new(&self.table, text, read, hits);
-        SCRATCH.with_borrow_mut(|scratch| self.sift_all(text, &mut verifier, scratch))?;
+        SCRATCH
+            .with_borrow_mut(|scratch| self.sift_all(text, &mut verifier, scratch, on_progress))?;
         Ok(verifier.first_cut_short())
     }
 
@@ -239,6 +241,7 @@ impl Filter {
         text: &[u8],
         verifier: &mut Verifier,
         scratch: &mut Scratch,
+        on_progress: OnProgress,
     ) -> Result<(), Flood> {
         let Scratch { padded, round, stages, marks, places, candidates } = scratch;
         let span = 64 * self.stride;
@@ -263,6 +266,7 @@ impl Filter {
                 verifier.verify(at, candidates.get())?;
             }
             at += words * span;
+            on_progress(at.min(text.len()));
         }
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! Keys that must occur byte for byte.
 
 use super::Searcher;
-use crate::matching::{Allowance, Exact, Hit};
+use crate::matching::{Allowance, Exact, Hit, OnProgress};
 use crate::stream::view::InPlace;
 use crate::stream::window::Text;
 
@@ -9,6 +9,10 @@ impl Searcher for Exact {
     fn search(&mut self, text: Text, from: u64, _: &mut Allowance, hits: &mut Vec<Hit>) -> u64 {
         self.push(text.get(from..text.end()), hits);
         from
+    }
+
+    fn search_with(&mut self, text: Text, from: u64, hits: &mut Vec<Hit>, on_progress: OnProgress) {
+        self.push_with(text.get(from..text.end()), hits, on_progress);
     }
 
     fn live_tails(&self) -> Box<dyn Iterator<Item = usize> + '_> {

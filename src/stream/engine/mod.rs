@@ -19,7 +19,7 @@ pub(super) use regex::{Filter, Regexes, Rule, Rules};
 
 use super::view::InPlace;
 use super::window::Text;
-use crate::matching::{Allowance, Hit};
+use crate::matching::{Allowance, Hit, OnProgress};
 
 /// How an engine's hits relate to the text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,6 +60,12 @@ pub(super) trait Searcher: Any + Send + Sync {
         allowance: &mut Allowance,
         hits: &mut Vec<Hit>,
     ) -> u64;
+
+    /// Like [`search`](Self::search) with no limit, for an engine that can read
+    /// [in place](Self::in_place). The offsets for `on_progress` and the hits count from `from`.
+    fn search_with(&mut self, text: Text, from: u64, hits: &mut Vec<Hit>, _: OnProgress) {
+        self.search(text, from, &mut Allowance::UNLIMITED.clone(), hits);
+    }
 
     /// The lengths of the *live tails*, longest first: the ends of the text read so far that more
     /// text can turn into a hit. A late engine has none, and gives its earliest start instead.

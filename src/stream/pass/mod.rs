@@ -243,6 +243,9 @@ impl Pass {
 
     /// Hands over the matches that end at or before `horizon`. The others are kept waiting.
     pub(super) fn release(&mut self, horizon: u64, released: &mut Vec<Match>) {
+        if self.decided.is_empty() && self.waiting.matches().is_empty() {
+            return;
+        }
         let mut decided = mem::take(&mut self.decided);
         self.waiting.release(self.waiting.count_until(horizon), released);
         self.waiting.extend(decided.drain(decided.partition_point(|found| found.end <= horizon)..));
@@ -388,16 +391,20 @@ impl Pass {
         }
     }
 
-    /// If the last text could be read in place, searches the new text first and lets the reader
-    /// check it afterwards. The search hides the wait for memory, and the check then finds the
-    /// text in the cache. Returns whether the guess held, so that `hits` are those of the new text.
+    /// If the last text could be read in place, searches the new text before it is known whether that
+    /// can be too. The search hides the wait for memory, and the check follows close behind it in
+    /// the cache. Returns whether the guess held, so that `hits` are those of the new text.
     fn search_on_guess(&mut self, text: Text, hits: &mut Vec<Hit>) -> bool {
         let is_long = text.settled >= self.offset() + LONG_ENOUGH_TO_GUESS;
         let Some(reader) = self.reader.as_mut().filter(|_| is_long) else { return false };
-        let Some(guess) = reader.guess_folded(text) else { return false };
+        let Some((guess, mut check)) = reader.guess_folded(text) else { return false };
         let mut attempt = self.searcher.clone();
-        attempt.search(guess, self.searched, &mut Allowance::UNLIMITED.clone(), hits);
-        reader.read(text);
+        attempt.search_with(guess, self.searched, hits, &mut |read| check.go_on_to(read));
+        if check.finish() {
+            reader.read_in_place(text);
+        } else {
+            reader.read(text);
+        }
         if reader.is_in_place() {
             self.searcher = attempt;
         } else {

@@ -5,7 +5,7 @@
 
 use super::blocks::vectorized;
 use super::shortcuts::Shortcuts;
-use crate::symbols::Symbol;
+use crate::symbols::{Symbol, round_down};
 
 /// The first bytes of the characters beyond ASCII that have another case.
 const CASED_LEADS: [std::ops::RangeInclusive<u8>; 4] =
@@ -54,6 +54,36 @@ impl InPlace {
     }
 }
 
+/// Finds out a part at a time whether a text can be read in place.
+pub(in crate::stream) struct Check<'a> {
+    in_place: InPlace,
+    shortcuts: &'static Shortcuts,
+    text: &'a [u8],
+    /// How many bytes have passed. Absent once a part has failed.
+    passed: Option<usize>,
+}
+
+impl<'a> Check<'a> {
+    pub(super) fn new(in_place: InPlace, shortcuts: &'static Shortcuts, text: &'a [u8]) -> Self {
+        let passed = Some(if in_place == InPlace::Always { text.len() } else { 0 });
+        Check { in_place, shortcuts, text, passed }
+    }
+
+    /// Checks the whole symbols before `end`, if that has not been done.
+    pub(in crate::stream) fn go_on_to(&mut self, end: usize) {
+        let Some(start) = self.passed.filter(|&passed| passed < end) else { return };
+        let part = &self.text[start..round_down(self.text, end.min(self.text.len()))];
+        let passes = is_ascii(part) || self.in_place.allows(part, self.shortcuts);
+        self.passed = passes.then_some(start + part.len());
+    }
+
+    /// Checks the rest, and returns whether all has passed.
+    pub(in crate::stream) fn finish(mut self) -> bool {
+        self.go_on_to(self.text.len());
+        self.passed.is_some()
+    }
+}
+
 fn only_ascii_folds(mut text: &[u8], shortcuts: &Shortcuts) -> bool {
     for _ in 0..8 + text.len() / 512 {
         text = skip_ascii(text);
@@ -74,6 +104,27 @@ fn none_folds_into_ascii(text: &[u8]) -> bool {
     vectorized(
         #[inline(always)]
         || !text.iter().zip(seconds).fold(false, with_pair),
+    )
+}
+
+/// Whether `text` is ASCII, with no early exit, and with aligned loads but for the first and last.
+fn is_ascii(text: &[u8]) -> bool {
+    /// Several vectors, so that no step waits for the one before.
+    const STEP: usize = 256;
+    let (Some(first), Some(last)) = (text.first_chunk::<STEP>(), text.last_chunk::<STEP>()) else {
+        return text.is_ascii();
+    };
+    let (steps, _) = text[text.as_ptr().addr().wrapping_neg() % 64..].as_chunks::<STEP>();
+    vectorized(
+        #[inline(always)]
+        || {
+            let mut all = *first;
+            (0..STEP).for_each(|at| all[at] |= last[at]);
+            for step in steps {
+                (0..STEP).for_each(|at| all[at] |= step[at]);
+            }
+            all.iter().fold(0, |all, byte| all | byte) < 0x80
+        },
     )
 }
 
@@ -99,6 +150,23 @@ fn skip_ascii(text: &[u8]) -> &[u8] {
 mod tests {
     use super::*;
     use crate::unicode::fold_case;
+
+    #[test]
+    fn a_check_in_parts_finds_a_long_s_anywhere() {
+        let shortcuts =
+            Shortcuts::of(super::super::View { ignore_case: true, ..Default::default() });
+        let mut rng = fastrand::Rng::with_seed(1);
+        for before in 0..700 {
+            for (letter, passes) in [('ſ', false), ('é', true)] {
+                let text =
+                    format!("{}{letter}{}", "a".repeat(before), "b".repeat(rng.usize(..600)));
+                let mut check =
+                    Check::new(InPlace::IfNoneFoldsIntoAscii, shortcuts, text.as_bytes());
+                (0..rng.usize(..4)).for_each(|_| check.go_on_to(rng.usize(..=text.len())));
+                assert_eq!(check.finish(), passes, "{text}");
+            }
+        }
+    }
 
     #[test]
     fn the_lists_of_bytes_cover_every_character_that_folds() {

@@ -10,6 +10,7 @@ use std::ops::Range;
 
 use super::blocks::{Job, SLACK};
 use super::buffer::Buffer;
+use super::in_place::Check;
 use super::offsets::Offsets;
 use super::shortcuts::Shortcuts;
 use super::{Image, InPlace, MAX_SKIPPED, Restart, View};
@@ -69,9 +70,7 @@ impl Reader {
             && self.offsets.is_aligned_from(self.needed, start)
             && self.in_place.allows(new, self.shortcuts)
         {
-            self.offsets.push_aligned(start..original.settled);
-            (self.position.offset, self.is_in_place) = (original.settled, true);
-            (self.kept, self.copy) = (self.needed, Buffer::default());
+            self.read_in_place(original);
             return false;
         }
         if self.is_in_place {
@@ -80,6 +79,13 @@ impl Reader {
             self.is_in_place = false;
         }
         self.fold(new)
+    }
+
+    /// Moves past the new whole symbols of `original`, which are known to need no folded copy.
+    pub(in crate::stream) fn read_in_place(&mut self, original: Text) {
+        self.offsets.push_aligned(self.position.offset..original.settled);
+        (self.position.offset, self.is_in_place) = (original.settled, true);
+        (self.kept, self.copy) = (self.needed, Buffer::default());
     }
 
     /// Drops the folded text from before a break.
@@ -96,10 +102,16 @@ impl Reader {
         Text::of_whole_symbols(bytes, self.kept, original.is_last)
     }
 
-    /// What [`Reader::folded`] will be after the next read, if the reader stays in place.
-    pub(in crate::stream) fn guess_folded<'a>(&self, original: Text<'a>) -> Option<Text<'a>> {
+    /// What [`Reader::folded`] will be after the next read, if the reader stays in place, and the
+    /// check of whether it can.
+    pub(in crate::stream) fn guess_folded<'a>(
+        &self,
+        original: Text<'a>,
+    ) -> Option<(Text<'a>, Check<'a>)> {
         let bytes = self.in_place(original, original.settled)?;
-        Some(Text::of_whole_symbols(bytes, self.kept, original.is_last))
+        let new = original.get(self.position.offset..original.settled);
+        let check = Check::new(self.in_place, self.shortcuts, new);
+        Some((Text::of_whole_symbols(bytes, self.kept, original.is_last), check))
     }
 
     pub(in crate::stream) fn is_in_place(&self) -> bool {

@@ -20,6 +20,7 @@ pub(super) struct Avx2(());
 pub(super) struct Avx512<const COMPRESSES: bool>(Avx2);
 
 impl Avx2 {
+    #[inline]
     pub(super) fn detect() -> Option<Avx2> {
         let has_bit_tricks = is_x86_feature_detected!("bmi1")
             && is_x86_feature_detected!("lzcnt")
@@ -163,6 +164,7 @@ impl Kernel for Avx2 {
 }
 
 impl<const COMPRESSES: bool> Avx512<COMPRESSES> {
+    #[inline]
     pub(super) fn detect() -> Option<Self> {
         let has_the_rest = !COMPRESSES || is_x86_feature_detected!("avx512vbmi2");
         Avx2::detect().filter(|_| is_x86_feature_detected!("avx512bw") && has_the_rest).map(Avx512)
