@@ -15,7 +15,7 @@ use std::slice;
 use std::sync::Arc;
 
 use super::aho_corasick::{Automaton, State};
-use super::filter::{self, Backend, Filter, Filters, Flood};
+use super::filter::{self, Backend, Effort, Filter, Filters, Flood};
 use super::lanes;
 use super::patterns::{Case, Hit, OnProgress, Patterns, TooLarge};
 
@@ -52,9 +52,10 @@ impl Auto {
         patterns: &Arc<Patterns>,
         case: Case,
         backend: Backend,
+        effort: Effort,
     ) -> Result<Auto, TooLarge> {
         let automaton = Automaton::new(patterns)?.with_case(case);
-        Ok(Auto::assemble(automaton, Filters::choose(patterns, case, backend), patterns))
+        Ok(Auto::assemble(automaton, Filters::choose(patterns, case, backend, effort), patterns))
     }
 
     pub(super) fn assemble(automaton: Automaton, filters: Filters, all: &Patterns) -> Auto {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Engine;
 use super::aho_corasick::{Automaton, State};
 use super::auto::Auto;
-use super::filter::Backend;
+use super::filter::{Backend, Effort};
 use super::patterns::{Case, Hit, OnProgress, Patterns, TooLarge};
 use super::single::Single;
 
@@ -26,11 +26,20 @@ impl Exact {
         patterns: &Arc<Patterns>,
         case: Case,
     ) -> Result<Exact, TooLarge> {
+        Exact::with_effort(engine, patterns, case, Effort::Full)
+    }
+
+    pub(crate) fn with_effort(
+        engine: Engine,
+        patterns: &Arc<Patterns>,
+        case: Case,
+        effort: Effort,
+    ) -> Result<Exact, TooLarge> {
         let single = |only| Some(Exact::Single(Single::new(engine, only)?, only.len()));
         Ok(match patterns.iter().next().and_then(single) {
             Some(single) => single,
             None if engine == Engine::Auto => {
-                Exact::Auto(Auto::new(patterns, case, Backend::best())?)
+                Exact::Auto(Auto::new(patterns, case, Backend::best(), effort)?)
             }
             None => Exact::AhoCorasick(
                 Arc::new(Automaton::new(patterns)?.with_case(case)),

@@ -34,7 +34,7 @@ pub(crate) use allowance::Allowance;
 pub(crate) use approximate::Approximate;
 pub(crate) use encoded::{Encoded, KeyKind};
 pub(crate) use exact::Exact;
-pub(crate) use filter::Outlines;
+pub(crate) use filter::{Effort, Outlines};
 pub(crate) use patterns::{Case, Codes, Hit, OnProgress, Patterns, TooLarge};
 pub(crate) use wildcard::Wildcard;
 

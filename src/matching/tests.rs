@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use super::aho_corasick::{Automaton, State};
 use super::auto::Auto;
-use super::filter::{Backend, Choice, Filter, Filters, Model, Plan};
+use super::filter::{Backend, Choice, Effort, Filter, Filters, Model, Plan};
 use super::{Case, Engine, Exact, Hit, Patterns, lanes};
 
 /// End, length and key.
@@ -111,8 +111,8 @@ fn engines_agree_with_the_naive_search() {
         let sample = sample(&mut rng);
         let (patterns, case) = (Arc::clone(&sample.patterns), sample.case);
         let plain = Exact::new(Engine::AhoCorasick, &patterns, case).unwrap();
-        let tuned =
-            Backend::available().map(|b| Exact::Auto(Auto::new(&patterns, case, b).unwrap()));
+        let tuned = Backend::available()
+            .map(|b| Exact::Auto(Auto::new(&patterns, case, b, Effort::Full).unwrap()));
         for search in tuned.chain([plain]) {
             check(search, &sample, &mut rng);
         }
@@ -168,7 +168,8 @@ fn filters_find_everything_in_ordinary_text_without_flooding() {
         let expected = naive(&patterns, &text);
         for backend in Backend::available() {
             let mut hits = Vec::new();
-            for filter in Filters::choose(&patterns, Case::Sensitive, backend).usual {
+            for filter in Filters::choose(&patterns, Case::Sensitive, backend, Effort::Quick).usual
+            {
                 filter.search(&text, 0, &mut hits, &mut |_| {}).unwrap();
             }
             hits.sort_by_key(Hit::order);

@@ -1,5 +1,5 @@
-//! What a store in a folder needs beyond `object_store`: tidying up after a crash, and protecting
-//! mapped files.
+//! What a store in a folder needs beyond `object_store`: tidying up after a crash, protecting
+//! mapped files, and listing a long log quickly.
 //!
 //! A crash leaves files that look just like those of another server's write in progress. They can
 //! be removed at once only if no other server has the folder open. To show its presence, every
@@ -15,6 +15,7 @@ use std::time::SystemTime;
 use object_store::local::LocalFileSystem;
 
 use super::clean::abandoned_before;
+use super::log::NUMBER_DIGITS;
 use super::{Error, Kind};
 
 #[derive(Debug)]
@@ -43,16 +44,26 @@ impl FolderStore {
         })
     }
 
+    /// The numbers above `known` of the manifests in the folder `log`, ascending, each with the time
+    /// it was written. Every write lists a log, and `object_store` takes five times as long for each
+    /// older name.
+    pub(super) async fn numbers_after(
+        &self,
+        log: &object_store::path::Path,
+        known: u64,
+    ) -> Result<Vec<(u64, SystemTime)>, Error> {
+        let folder = self.objects.path_to_filesystem(log)?;
+        Ok(tokio::task::spawn_blocking(move || numbers_in(&folder, known)).await??)
+    }
+
     /// Opens the blob at `path`, if there is one, and makes its file read-only. A program that
     /// wrote to the file while it is mapped would crash the server.
     pub(super) async fn open_blob(
         &self,
         path: &object_store::path::Path,
     ) -> Result<Option<File>, Error> {
-        let file = match tokio::fs::File::open(self.objects.path_to_filesystem(path)?).await {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
-            file => file?,
-        };
+        let opened = tokio::fs::File::open(self.objects.path_to_filesystem(path)?).await;
+        let Some(file) = if_present(opened)? else { return Ok(None) };
         // Windows itself refuses to truncate a mapped file.
         let mut permissions = file.metadata().await?.permissions();
         if cfg!(unix) && !permissions.readonly() {
@@ -61,6 +72,30 @@ impl FolderStore {
             file.set_permissions(permissions).await.ok();
         }
         Ok(Some(file.into_std().await))
+    }
+}
+
+fn numbers_in(folder: &Path, known: u64) -> io::Result<Vec<(u64, SystemTime)>> {
+    let mut numbers = Vec::new();
+    for entry in if_present(fs::read_dir(folder))?.into_iter().flatten() {
+        let name = entry?.file_name();
+        let digits = name.to_str().filter(|it| it.len() == NUMBER_DIGITS && !it.starts_with('+'));
+        // Clean-up may have removed the file since it was listed.
+        if let Some(number) = digits.and_then(|it| it.parse().ok()).filter(|&one| one > known)
+            && let Some(file) = if_present(fs::metadata(folder.join(name)))?
+            && file.is_file()
+        {
+            numbers.push((number, file.modified()?));
+        }
+    }
+    numbers.sort_unstable();
+    Ok(numbers)
+}
+
+fn if_present<T>(outcome: io::Result<T>) -> io::Result<Option<T>> {
+    match outcome {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+        outcome => outcome.map(Some),
     }
 }
 

@@ -14,11 +14,14 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::{RawValue, to_raw_value};
 use uuid::Uuid;
 
-use super::{Blob, Error, Format, Kind, Store, object};
+use super::{Blob, Error, Format, Kind, Medium, Store, object};
 
 /// Clean-up removes a manifest, which frees its number, only when the head is at least this far
 /// past it.
 pub(super) const KEPT_NUMBERS: u64 = 64;
+
+/// The length of a manifest's name.
+pub(super) const NUMBER_DIGITS: usize = 20;
 
 /// The history of one name. Its numbers start at 1 and go on through deletions.
 #[derive(Clone, Debug)]
@@ -207,6 +210,9 @@ impl Log {
     /// The numbers above `known`, ascending, each with the time it was written.
     pub(super) async fn numbers_after(&self, known: u64) -> Result<Vec<(u64, SystemTime)>, Error> {
         let folder = self.prefix.clone().join("log");
+        if let Medium::Folder(store) = &*self.store.medium {
+            return store.numbers_after(&folder, known).await;
+        }
         let offset = self.manifest_path(known);
         let mut listing = self.store.objects.list_with_offset(Some(&folder), &offset);
         let mut numbers = Vec::new();
@@ -223,6 +229,6 @@ impl Log {
     /// Numbers are padded so that they sort as text.
     pub(super) fn manifest_path(&self, number: u64) -> Path {
         let folder = self.prefix.clone().join("log");
-        folder.join(format!("{number:020}"))
+        folder.join(format!("{number:0NUMBER_DIGITS$}"))
     }
 }

@@ -77,6 +77,15 @@ const BATCH: usize = 4096;
 /// A filter on trial may mark as many extra places as this many bytes of text would allow it.
 const CREDIT: usize = 4 * BATCH;
 
+/// How hard to look for the fastest filters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Effort {
+    Full,
+    /// No filter is put on trial. That is most of the time to compile some hundreds of patterns, and
+    /// at best doubles their speed.
+    Quick,
+}
+
 /// The filters for one list of patterns.
 #[derive(Debug)]
 pub(super) struct Filters {
@@ -88,7 +97,12 @@ pub(super) struct Filters {
 }
 
 impl Filters {
-    pub(super) fn choose(patterns: &Arc<Patterns>, case: Case, backend: Backend) -> Filters {
+    pub(super) fn choose(
+        patterns: &Arc<Patterns>,
+        case: Case,
+        backend: Backend,
+        effort: Effort,
+    ) -> Filters {
         let model = Model::new(patterns, case);
         let build = |choice: &Choice| Filter::new(patterns, choice, &model, backend);
         let (choices, cost) = plan::choose(patterns, &model, backend);
@@ -101,8 +115,9 @@ impl Filters {
                 _ => (filter, 1.0),
             }
         };
-        let on_trial = plan::trial(patterns, cost, backend, rated);
-        let on_trial = on_trial.map(|(filter, share)| filter.on_trial(share));
+        let on_trial =
+            (effort == Effort::Full).then(|| plan::trial(patterns, cost, backend, rated));
+        let on_trial = on_trial.flatten().map(|(filter, share)| filter.on_trial(share));
         Filters { usual: choices.iter().map(build).collect(), on_trial }
     }
 

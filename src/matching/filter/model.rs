@@ -79,18 +79,27 @@ impl Model {
     }
 
     fn chances_of(&self, pattern: &[u8]) -> Chances {
-        let bits: Vec<f32> = self.rarities(pattern).collect();
-        let least = |chances: &mut dyn Iterator<Item = f32>| chances.fold(1.0, f32::min);
+        let mut bits = Vec::with_capacity(REACH);
+        bits.extend(self.rarities(pattern));
         let mut own = Chances { patterns: 1.0, ..Chances::default() };
+        // The rarity of the gram of the current length at each offset, and its chance.
+        let (mut sums, mut grams) = ([0.0; REACH], [0.0; REACH]);
         for length in 1..=WIDEST.min(bits.len()) {
-            let grams: Vec<_> = bits.windows(length).map(|g| self.chance(g.iter().sum())).collect();
+            let lasts = &bits[length - 1..];
+            for ((sum, gram), last) in sums.iter_mut().zip(&mut grams).zip(lasts) {
+                *sum += last;
+                *gram = self.chance(*sum);
+            }
+            let grams = &grams[..lasts.len()];
             for (by_length, stride) in own.grams.iter_mut().zip(1..) {
-                by_length[length] = least(&mut grams.windows(stride).map(|all| all.iter().sum()));
+                by_length[length] =
+                    grams.windows(stride).map(|all| all.iter().sum()).fold(1.0, f32::min);
             }
         }
         own.places = array::from_fn(|less_one| {
             let spans = bits.windows(bits.len().min(span(less_one + 1)));
-            least(&mut spans.map(|span| self.chance(span.iter().step_by(less_one + 1).sum())))
+            let rarities = spans.map(|span| span.iter().step_by(less_one + 1).sum());
+            self.chance(rarities.fold(0.0, f32::max))
         });
         own
     }

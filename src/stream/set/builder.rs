@@ -2,7 +2,7 @@
 
 use super::option_table::OptionTable;
 use super::{BuildError, Options, Pattern, PatternSet, compile};
-use crate::matching::{Engine, Patterns};
+use crate::matching::{Effort, Engine, Patterns};
 use crate::stream::view::Fold;
 
 /// The options of a [`PatternSet`].
@@ -213,7 +213,7 @@ impl PatternSetBuilder {
     ) -> Result<PatternSet, BuildError> {
         let mut draft = Draft::new(self.resolved())?;
         patterns.into_iter().try_for_each(|text| draft.push(Pattern::new(&text)))?;
-        draft.finish()
+        draft.finish(Effort::Full)
     }
 
     /// Like [`build`](Self::build), for patterns that have options of their own. See [`Pattern`]
@@ -239,9 +239,17 @@ impl Options {
         self,
         patterns: impl IntoIterator<Item = Pattern<'a>>,
     ) -> Result<PatternSet, BuildError> {
+        self.build_with(patterns, Effort::Full)
+    }
+
+    pub(super) fn build_with<'a>(
+        self,
+        patterns: impl IntoIterator<Item = Pattern<'a>>,
+        effort: Effort,
+    ) -> Result<PatternSet, BuildError> {
         let mut draft = Draft::new(self)?;
         patterns.into_iter().try_for_each(|pattern| draft.push(pattern))?;
-        draft.finish()
+        draft.finish(effort)
     }
 }
 
@@ -265,13 +273,13 @@ impl Draft {
         self.texts.push(pattern.text).map_err(BuildError::too_large)
     }
 
-    fn finish(mut self) -> Result<PatternSet, BuildError> {
+    fn finish(mut self, effort: Effort) -> Result<PatternSet, BuildError> {
         let (engine, count) = (self.options.engine, self.texts.len());
         if !engine.takes_many_patterns() && count != 1 {
             return Err(BuildError::OnePatternOnly { engine, count });
         }
         self.texts.shrink_to_fit();
         self.table.shrink_to_fit();
-        compile::compile(self.options, self.texts, self.table)
+        compile::compile(self.options, self.texts, self.table, effort)
     }
 }

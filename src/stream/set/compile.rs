@@ -11,7 +11,7 @@ use super::compile_regexes::RegexPass;
 use super::encodings;
 use super::option_table::OptionTable;
 use super::{Action, BuildError, Compiled, Fingerprint, Listing, Options, Pattern, PatternSet};
-use crate::matching::{Case, Codes, Encoded, Exact, KeyKind, Patterns, Wildcard};
+use crate::matching::{Case, Codes, Effort, Encoded, Exact, KeyKind, Patterns, Wildcard};
 use crate::stream::engine::{Searcher, WithEdits};
 use crate::stream::pass::Plan;
 use crate::stream::view::{Fold, HasBreak, MAX_SKIPPED, View};
@@ -42,6 +42,7 @@ pub(super) struct Origin {
 
 struct Compiler<'a> {
     options: Options,
+    effort: Effort,
     texts: &'a Arc<Patterns>,
     table: &'a OptionTable,
     plans: Vec<Arc<Plan>>,
@@ -59,10 +60,12 @@ pub(super) fn compile(
     options: Options,
     texts: Patterns,
     table: OptionTable,
+    effort: Effort,
 ) -> Result<PatternSet, BuildError> {
     let texts = Arc::new(texts);
     let mut compiler = Compiler {
         options,
+        effort,
         texts: &texts,
         table: &table,
         plans: Vec::new(),
@@ -271,7 +274,8 @@ impl<'a> Compiler<'a> {
         // place, so the engine must ignore ASCII case.
         let is_blind = view.ignore_case && view.folds.is_empty();
         let case = if is_blind { Case::AsciiBlind } else { Case::Sensitive };
-        let exact = Exact::new(self.options.engine, &keys, case).map_err(BuildError::too_large)?;
+        let exact = Exact::with_effort(self.options.engine, &keys, case, self.effort);
+        let exact = exact.map_err(BuildError::too_large)?;
         self.longest_match = self.longest_match.max(keys.longest());
         let has_open_end = |key: &[u8]| key.starts_with(b" ") || key.ends_with(b" ");
         self.has_open_ends |= view.folds.contains(Fold::Spaces) && keys.iter().any(has_open_end);

@@ -22,6 +22,7 @@ use sorted::SortedKeys;
 
 use super::compile::{Origin, is_ragged};
 use super::{Action, Compiled, Listing, Pattern, PatternSet};
+use crate::matching::Effort;
 use crate::stream::pass::Plan;
 
 /// The longest key that a patch can remove. Each stream keeps that many recent bytes, and may
@@ -87,7 +88,9 @@ impl Patchable {
         added: impl IntoIterator<Item = Pattern<'a>>,
     ) -> Option<PatternSet> {
         let (base, options) = (&self.set, *self.set.options());
-        let added = options.build(added).ok().filter(|added| !added.has_regexes())?;
+        // Each patch compiles these again, and the base takes most of the time to scan.
+        let added =
+            options.build_with(added, Effort::Quick).ok().filter(|added| !added.has_regexes())?;
         let removed = Arc::new(Removed::new(removed, base.len()));
         let changes = Changes { base: base.clone(), removed, added: added.clone() };
         let plans = self.plans(&changes).filter(|plans| !plans.is_empty())?;
