@@ -28,7 +28,7 @@ pub(crate) use members::{Members, count_byte};
 
 use super::byte_set::ByteSet;
 use super::offsets::Offsets;
-use super::shortcuts::Shortcuts;
+use super::shortcuts::{Kinds, Shortcuts};
 use super::{MAX_SKIPPED, Restart};
 use crate::cache::prefetch;
 use crate::symbols::Symbol;
@@ -70,16 +70,29 @@ impl Work for Job<'_> {
         let Job { shortcuts, text, folded, position, offsets } = self;
         let Some(mut is_after_space) = shortcuts.is_after_space(&position.state) else { return 0 };
         let (mut read, mut written, mut in_a_row) = (0, 0, usize::from(position.skipped));
-        let mut padded = [0; BLOCK];
+        let (kinds, mut padded) = (shortcuts.kinds(), [0; BLOCK]);
         // A break is left to the reader.
         while read < text.len() && in_a_row + BLOCK <= MAX_SKIPPED {
-            if shortcuts.kinds().folds_only_case {
+            if kinds.folds_only_case {
                 let start = position.offset + read as u64;
                 let width = cyrillic::fold_case(&text[read..], &mut folded[written..]);
                 if width > 0 {
                     offsets.push_aligned(start..start + width as u64);
                 }
                 (read, written) = (read + width, written + width);
+            }
+            // Whole blocks of easy ASCII have a short loop of their own.
+            while let Some(block) = text[read..].first_chunk()
+                && kernel.ascii(block, &kinds.hard) | kernel.other(block, &ANY) == 0
+                && in_a_row + 2 * BLOCK <= MAX_SKIPPED
+            {
+                prefetch(text, read + AHEAD);
+                let target = folded[written..].first_chunk_mut().expect("there is slack");
+                let (kept, after_space) = fold_ascii(kernel, kinds, block, is_after_space, target);
+                offsets.push_kept(position.offset + read as u64, kept);
+                in_a_row = kept.leading_zeros() as usize + if kept == 0 { in_a_row } else { 0 };
+                (read, written) = (read + BLOCK, written + kept.count_ones() as usize);
+                is_after_space = after_space >> BLOCK & 1 == 1;
             }
             prefetch(text, read + AHEAD);
             let rest = &text[read..];
@@ -110,6 +123,26 @@ impl Work for Job<'_> {
     }
 }
 
+/// Copies `block` with its easy ASCII folded. Returns a bit for each byte that was not skipped, and
+/// one for each byte, and for the block's end, that comes after a space.
+#[inline(always)]
+fn fold_ascii(
+    kernel: impl Kernel,
+    kinds: &Kinds,
+    block: &Block,
+    is_after_space: bool,
+    target: &mut Block,
+) -> (u64, u128) {
+    let (white, dropped) = (kernel.ascii(block, &kinds.white), kernel.ascii(block, &kinds.dropped));
+    // The carry of the addition takes each bit through a run of dropped bytes.
+    let (follows, gaps) =
+        (u128::from(white) << 1 | u128::from(is_after_space), u128::from(dropped));
+    let after_space = follows | ((gaps + (follows & gaps)) ^ gaps);
+    let kept = !(dropped | white & after_space as u64);
+    kernel.copy(block, &kinds.white, kinds.ignore_case, kept, target);
+    (kept, after_space)
+}
+
 /// Writes the images of the easy symbols at the start of `block`. Returns how many bytes those
 /// symbols have, and a bit for each of the bytes that was not skipped.
 #[inline(always)]
@@ -121,14 +154,7 @@ fn fold_block(
     target: &mut Block,
 ) -> (usize, u64) {
     let kinds = shortcuts.kinds();
-    let (white, dropped) = (kernel.ascii(block, &kinds.white), kernel.ascii(block, &kinds.dropped));
-    // The carry of the addition takes each bit through a run of dropped bytes.
-    let (follows, gaps) =
-        (u128::from(white) << 1 | u128::from(*is_after_space), u128::from(dropped));
-    let after_space = follows | ((gaps + (follows & gaps)) ^ gaps);
-    let kept = !(dropped | white & after_space as u64);
-    kernel.copy(block, &kinds.white, kinds.ignore_case, kept, target);
-
+    let (kept, after_space) = fold_ascii(kernel, kinds, block, *is_after_space, target);
     let (mut hard, others) = (kernel.ascii(block, &kinds.hard), kernel.other(block, &ANY));
     if others != 0 {
         let (firsts, broken) = find_characters(kernel, block, others);

@@ -254,7 +254,8 @@ impl<const COMPRESSES: bool> Kernel for Avx512<COMPRESSES> {
             let small = _mm512_mask_add_epi8(bytes, capitals, bytes, case);
             let spaced = _mm512_mask_set1_epi8(small, self.ascii(block, white), b' ' as i8);
             if COMPRESSES {
-                *target = transmute::<__m512i, Block>(_mm512_maskz_compress_epi8(kept, spaced));
+                *target =
+                    transmute::<__m512i, Block>(_mm512_mask_compress_epi8(spaced, kept, spaced));
             } else {
                 self.0.pack(transmute::<__m512i, Block>(spaced), kept, target);
             }

@@ -9,7 +9,7 @@ mod kinds;
 use std::array;
 use std::sync::OnceLock;
 
-use kinds::Kinds;
+pub(super) use kinds::Kinds;
 
 use super::{Fold, Image, State, View};
 use crate::symbols::Symbol;
