@@ -110,14 +110,15 @@ const PLACEHOLDER: &str = r"^(?:\$?\{+[A-Za-z0-9_.]*\}+|\$[A-Z_]+|%s|\*+)$";
 
 pub(super) fn rules() -> Vec<Rule> {
     let tokens = TOKENS.iter().map(|(name, token)| rule(name, token));
-    let word_tokens = WORD_TOKENS
-        .iter()
-        .map(|(name, token)| rule(name, &format!(r"(?:(?-u:\b)|_|{ESCAPE})(?<value>{token})")));
+    let word_tokens = WORD_TOKENS.iter().map(|(name, token)| word_token(name, token));
+    // Zero bytes in Base64 are a run of `A`s, so this prefix is common in encoded files.
+    let square = word_token("square-access-token", "EAAA[A-Za-z0-9_-]{60,}").except("^.{4,}AAAA");
     let named_values = NAMED_VALUES.iter().map(|(name, key, value)| {
         rule(name, &format!("(?i-u:{key}){ASSIGNMENT}(?<value>{value})")).except(IDENTIFIER)
     });
     tokens
         .chain(word_tokens)
+        .chain([square])
         .chain(named_values)
         .chain(private_keys())
         .chain(credentials())
@@ -126,6 +127,10 @@ pub(super) fn rules() -> Vec<Rule> {
 
 fn rule(name: &str, regex: &str) -> Rule {
     Rule::new(Pack::Secrets, name, regex)
+}
+
+fn word_token(name: &str, token: &str) -> Rule {
+    rule(name, &format!(r"(?:(?-u:\b)|_|{ESCAPE})(?<value>{token})"))
 }
 
 fn private_keys() -> [Rule; 3] {

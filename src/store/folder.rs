@@ -156,3 +156,25 @@ fn remove_half_written(folder: &Path, limit: SystemTime) {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_log_lists_only_files_that_are_named_as_manifests() {
+        let log = tempfile::tempdir().unwrap();
+        let name = |number: u64| format!("{number:0NUMBER_DIGITS$}");
+        let others =
+            [name(5) + "#1", "6".into(), name(7).replacen('0', "+", 1), ".DS_Store".into()];
+        for file in [4, 1, 2].map(name).into_iter().chain(others) {
+            File::create(log.path().join(file)).unwrap();
+        }
+        fs::create_dir(log.path().join(name(8))).unwrap();
+        let after = |folder: &Path, known| {
+            Vec::from_iter(numbers_in(folder, known).unwrap().into_iter().map(|(number, _)| number))
+        };
+        assert_eq!(after(log.path(), 1), [2, 4]);
+        assert!(after(&log.path().join("absent"), 0).is_empty());
+    }
+}

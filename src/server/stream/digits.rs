@@ -20,7 +20,7 @@ const CHUNK_BITS_BYTES: usize = 16 << 10;
 static DIGITS: [[u8; 8]; 256] = {
     let (mut digits, mut at) = ([[0; 8]; 256], 0);
     while at < 256 * 8 {
-        digits[at / 8][at % 8] = b'0' + (at / 8 >> (at % 8) & 1) as u8;
+        digits[at / 8][at % 8] = b'0' + ((at / 8) >> (at % 8) & 1) as u8;
         at += 1;
     }
     digits

@@ -57,3 +57,32 @@ impl Toolbox {
         result
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::cell::Cell;
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::matching::regex::{Columns, Nfa};
+
+    fn lend_nested(toolbox: &Toolbox, depth: usize, make: &impl Fn() -> Tools) {
+        if depth > 0 {
+            toolbox.lend(make, |_| lend_nested(toolbox, depth - 1, make));
+        }
+    }
+
+    #[test]
+    fn more_searches_than_cores_get_tools_without_waiting_and_none_is_made_twice() {
+        let (nfa, made) = (Arc::new(Nfa::default()), Cell::new(0));
+        let (toolbox, columns) = (Toolbox::new(), Arc::new(Columns::new(&nfa)));
+        let make = || {
+            made.set(made.get() + 1);
+            Tools { dfa: Dfa::new(&nfa, &columns, &Arc::default(), 0), scratch: Scratch::default() }
+        };
+        for _ in 0..2 {
+            lend_nested(&toolbox, *CORES + 2, &make);
+            assert_eq!(made.get(), *CORES + 2);
+        }
+    }
+}
