@@ -4,9 +4,11 @@
 //! the back-pressure there is: a client that does not read is not read from.
 
 use std::convert::Infallible;
+use std::future::poll_fn;
 use std::panic::AssertUnwindSafe;
 use std::pin::pin;
 use std::sync::Arc;
+use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
 use axum::extract::FromRequestParts;
@@ -230,6 +232,17 @@ async fn close(socket: &mut Socket, end: End) {
     socket.get_mut().shutdown().await.ok();
 }
 
+fn poll_message(socket: &mut Socket, cx: &mut Context<'_>) -> Poll<Result<Message, End>> {
+    let limit = socket.get_config().max_message_size.unwrap_or(usize::MAX);
+    let lone = ready!(socket.get_mut().poll_lone_message(cx, limit));
+    if let Some(message) = lone.map_err(Error::Io)? {
+        return Poll::Ready(Ok(message));
+    }
+    let message = ready!(socket.poll_next_unpin(cx));
+    socket.get_mut().message_delivered();
+    Poll::Ready(Ok(message.ok_or(End::Left)??))
+}
+
 /// `json` is UTF-8 already, which a frame, unlike `Message::Text`, does not check again.
 fn text_message(json: Vec<u8>) -> Message {
     Message::Frame(Frame::message(json, OpCode::Data(Data::Text), true))
@@ -247,10 +260,7 @@ impl Heartbeat<'_> {
         loop {
             tokio::select! {
                 biased;
-                message = socket.next() => {
-                    socket.get_mut().message_delivered();
-                    return Ok(message.ok_or(End::Left)??);
-                }
+                message = poll_fn(|cx| poll_message(socket, cx)) => return message,
                 () = &mut self.timer => self.timer.get_mut().reset(Instant::now() + self.interval),
             }
             if socket.get_mut().take_heard() {

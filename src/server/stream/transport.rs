@@ -6,9 +6,12 @@
 //! the rest of a large frame in large reads, and it knows when the library holds no input, so that
 //! the driver can exchange it for a fresh one. The headers also tell how much memory to reserve
 //! before a large message is read.
+//!
+//! A token is nearly always one short frame that arrives alone. This layer hands such a frame to the
+//! driver itself, which spares the library's clearing of its buffer before every read.
 
 use std::io::{self, Cursor};
-use std::mem;
+use std::mem::{self, MaybeUninit};
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
@@ -17,6 +20,7 @@ use futures_util::future::BoxFuture;
 use hyper::upgrade::Upgraded;
 use hyper_util::rt::TokioIo;
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
+use tokio_tungstenite::tungstenite::Message;
 use tokio_tungstenite::tungstenite::protocol::frame::FrameHeader;
 use tokio_tungstenite::tungstenite::protocol::frame::coding::{Data, OpCode};
 
@@ -32,7 +36,7 @@ const UNCOUNTED_BYTES: usize = 16 << 10;
 
 pub(super) struct Transport {
     connection: TokioIo<Upgraded>,
-    /// Payload that has been fetched and not yet passed on.
+    /// Input that has been fetched and not yet passed on.
     ahead: BytesMut,
     position: Position,
     is_stretched: bool,
@@ -54,6 +58,27 @@ impl Transport {
             memory: budget.reservation(),
             growing: None,
         }
+    }
+
+    /// Waits for input. If that is a [lone message](lone_message) of at most `limit` bytes, takes it.
+    /// Otherwise returns `None`, and the library has to be asked.
+    pub(super) fn poll_lone_message(
+        &mut self,
+        cx: &mut Context<'_>,
+        limit: usize,
+    ) -> Poll<io::Result<Option<Message>>> {
+        if !self.position.is_clear() || !self.ahead.is_empty() {
+            return Poll::Ready(Ok(None));
+        }
+        let mut room = [MaybeUninit::uninit(); BUFFER_BYTES];
+        let mut input = ReadBuf::uninit(&mut room);
+        ready!(Pin::new(&mut self.connection).poll_read(cx, &mut input))?;
+        self.was_heard = true;
+        let message = lone_message(input.filled()).filter(|message| message.len() <= limit);
+        if message.is_none() {
+            self.ahead.extend_from_slice(input.filled());
+        }
+        Poll::Ready(Ok(message))
     }
 
     /// Notes that the library has handed a message to the driver.
@@ -153,6 +178,25 @@ impl AsyncWrite for Transport {
     }
 }
 
+/// The message in `input`, if that is exactly one valid frame with a whole text or binary message.
+fn lone_message(input: &[u8]) -> Option<Message> {
+    let mut cursor = Cursor::new(input);
+    let (header, length) = FrameHeader::parse(&mut cursor).ok()??;
+    let FrameHeader { is_final: true, rsv1: false, rsv2: false, rsv3: false, opcode, mask } =
+        header
+    else {
+        return None;
+    };
+    let masked = &input[cursor.position() as usize..];
+    let mask = mask.filter(|_| masked.len() as u64 == length)?;
+    let payload = || masked.iter().enumerate().map(|(at, byte)| byte ^ mask[at % 4]).collect();
+    match opcode {
+        OpCode::Data(Data::Binary) => Some(Message::binary::<Vec<u8>>(payload())),
+        OpCode::Data(Data::Text) => String::from_utf8(payload()).ok().map(Message::text),
+        _ => None,
+    }
+}
+
 /// The position in the WebSocket framing that the bytes passed to the library have reached. It is
 /// meaningless after a malformed frame, on which the library ends the stream.
 #[derive(Default)]
@@ -227,8 +271,39 @@ impl Position {
 #[cfg(test)]
 mod tests {
     use tokio_tungstenite::tungstenite::protocol::frame::Frame;
+    use tokio_tungstenite::tungstenite::protocol::{Role, WebSocket};
 
     use super::*;
+
+    #[test]
+    fn a_lone_message_is_just_what_the_library_would_read() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let mut taken = 0;
+        for _ in 0..5_000 {
+            let text = "é".repeat(rng.usize(..100));
+            let kind = rng.choice([Data::Text, Data::Binary]).unwrap();
+            let mut frame = Frame::message(text, OpCode::Data(kind), true);
+            frame.header_mut().mask = Some(rng.u32(..).to_le_bytes());
+            let mut input = Vec::new();
+            frame.format(&mut input).unwrap();
+            let is_damaged = rng.bool();
+            if is_damaged {
+                let at = rng.usize(..input.len().min(12));
+                input[at] ^= 1 << rng.u8(..8);
+            }
+            let message = lone_message(&input);
+            assert!(is_damaged || message.is_some());
+            assert!(is_damaged || lone_message(&input[..input.len() - 1]).is_none());
+            assert!(is_damaged || lone_message(&input.repeat(2)).is_none());
+            if let Some(message) = message {
+                let mut library =
+                    WebSocket::from_raw_socket(Cursor::new(input), Role::Server, None);
+                assert_eq!(library.read().unwrap(), message);
+                taken += usize::from(is_damaged);
+            }
+        }
+        assert!(taken > 0);
+    }
 
     #[test]
     fn messages_are_counted_however_the_bytes_are_cut() {
