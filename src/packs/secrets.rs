@@ -110,15 +110,13 @@ const PLACEHOLDER: &str = r"^(?:\$?\{+[A-Za-z0-9_.]*\}+|\$[A-Z_]+|%s|\*+)$";
 
 pub(super) fn rules() -> Vec<Rule> {
     let tokens = TOKENS.iter().map(|(name, token)| rule(name, token));
-    let word_tokens = WORD_TOKENS.iter().map(|(name, token)| word_token(name, token));
-    // Zero bytes in Base64 are a run of `A`s, so this prefix is common in encoded files.
-    let square = word_token("square-access-token", "EAAA[A-Za-z0-9_-]{60,}").except("^.{4,}AAAA");
+    let word_tokens = WORD_TOKENS.iter().map(|(name, token)| rule(name, &at_word_start(token)));
     let named_values = NAMED_VALUES.iter().map(|(name, key, value)| {
         rule(name, &format!("(?i-u:{key}){ASSIGNMENT}(?<value>{value})")).except(IDENTIFIER)
     });
     tokens
         .chain(word_tokens)
-        .chain([square])
+        .chain([square_access_token()])
         .chain(named_values)
         .chain(private_keys())
         .chain(credentials())
@@ -129,8 +127,15 @@ fn rule(name: &str, regex: &str) -> Rule {
     Rule::new(Pack::Secrets, name, regex)
 }
 
-fn word_token(name: &str, token: &str) -> Rule {
-    rule(name, &format!(r"(?:(?-u:\b)|_|{ESCAPE})(?<value>{token})"))
+fn at_word_start(token: &str) -> String {
+    format!(r"(?:(?-u:\b)|_|{ESCAPE})(?<value>{token})")
+}
+
+/// The prefix of this token is common in Base64, where zero bytes become `A`s. So it does not count
+/// after a sign of Base64, or with a further run of `A`s.
+fn square_access_token() -> Rule {
+    let regex = format!("[+/]?{}", at_word_start("EAAA[A-Za-z0-9_-]{60,}"));
+    rule("square-access-token", &regex).except_in_match("^[+/]").except("^.{4,}AAAA")
 }
 
 fn private_keys() -> [Rule; 3] {

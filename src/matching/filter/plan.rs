@@ -220,8 +220,11 @@ pub(super) fn trial<Filter>(
         };
         let room = Some(cost - cycles::PASS - sifting).filter(|&room| room > 0.0)?;
         let most = (room / cycles::TRIAL_MARK).min(MOST_MARKED);
-        let most_marked = most_in_runs(sifting + most * cycles::TRIAL_MARK, backend);
-        let most_marked = if sifting > speed.runs.unwrap_or(f32::MAX) { most_marked } else { 0.0 };
+        // A sieve that has no vector code can be slower than that of runs, which then goes first.
+        let most_marked = match speed.runs.is_some_and(|runs| runs < sifting) {
+            true => most_in_runs(sifting + most * cycles::TRIAL_MARK, backend),
+            false => 0.0,
+        };
         let (filter, share) = build(&Choice { plan, keys: patterns.keys().collect(), most_marked });
         // The test is lenient, since the real text may suit the filter better than ordinary text.
         (share < 2.0 * most).then_some((sifting + share * cycles::TRIAL_MARK, filter, most))

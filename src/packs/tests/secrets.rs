@@ -117,6 +117,7 @@ const NEAR_MISSES: &[(&str, &str)] = &[
     ("jwt", "eyJ<80w>"),
     ("oauth-client-secret", "client_secret = settings.oauth.client_secret"),
     ("private-key", "-----BEGIN PUBLIC KEY-----\n<64b>\n-----END PUBLIC KEY-----"),
+    ("square-access-token", "<30a>+EAAA<64a>"),
     ("square-access-token", "EAAA<30a>AAAAAAAA<34a>"),
     ("stripe-key", "pk_live_<24a>"),
     ("url-password", "https://app:${PASSWORD}@db"),

@@ -29,9 +29,14 @@ impl Buffer {
         }
     }
 
-    /// Drops the first `dead` of the bytes that are `used`, and gives back the room if it is large.
+    /// Whether it is far larger than these `live` bytes need.
+    pub(super) fn is_too_large_for(&self, live: usize) -> bool {
+        self.0.len() > 4 * live + SMALL
+    }
+
+    /// Drops the first `dead` of the bytes that are `used`, and gives back any room that is too large.
     pub(super) fn drop_start(&mut self, dead: usize, used: usize) {
-        if self.0.len() <= 4 * (used - dead) + SMALL {
+        if !self.is_too_large_for(used - dead) {
             return self.0.copy_within(dead..used, 0);
         }
         let live = self.0[dead..used].to_vec();
@@ -48,5 +53,22 @@ impl Buffer {
             self.0 = spare;
         }
         self.0.resize(self.0.len().max(length), 0);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_large_buffer_passes_from_reader_to_reader_and_their_bytes_stay() {
+        let (mut one, mut other) = (Buffer(b"abcd".to_vec()), Buffer(b"xyz".to_vec()));
+        one.make_room(4, 5_000);
+        let large = one.0.as_ptr();
+        one.drop_start(1, 4);
+        other.make_room(3, 1_000);
+        assert_eq!((&one.0[..], &other.0[..3]), (&b"bcd"[..], &b"xyz"[..]));
+        assert_eq!(other.0.as_ptr(), large);
+        assert!(other.is_too_large_for(1_000) && !one.is_too_large_for(3));
     }
 }

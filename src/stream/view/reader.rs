@@ -159,11 +159,12 @@ impl Reader {
             None => Restart::at(context.original),
         };
         self.needed = self.needed.max(context.folded);
-        // Moving the live part only when as much is dropped keeps the total cost linear.
+        // Moving the live part only when as much is dropped, or when a large buffer is given back,
+        // keeps the total cost linear.
         let dead = (self.needed - self.kept) as usize;
         if self.is_in_place {
             self.kept = self.needed;
-        } else if 2 * dead >= self.copied() {
+        } else if 2 * dead >= self.copied() || self.copy.is_too_large_for(self.copied() - dead) {
             self.copy.drop_start(dead, self.copied());
             self.kept = self.needed;
         }
