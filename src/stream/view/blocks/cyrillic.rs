@@ -4,8 +4,8 @@
 //! their small letters in fixed bits. Which bits to flip in a byte follows from the halves of that
 //! byte and of its neighbours. That is several times faster than looking up each character.
 
-use super::dispatch::{Work, dispatch};
-use super::kernel::{BLOCK, Block, Classes, Kernel};
+use super::dispatch::dispatch;
+use super::kernel::{BLOCK, Block, Classes, Kernel, Work};
 use crate::symbols::round_down;
 
 const ANY: &str = "0123456789ABCDEF";

@@ -1,14 +1,6 @@
 //! Running work with the fastest [`Kernel`] that the processor has.
 
-use super::kernel::{Kernel, Portable};
-
-/// Work that any kernel can do. `run_with` must be `#[inline(always)]`, so that it is compiled
-/// once for each kernel, with that kernel's instructions.
-pub(super) trait Work {
-    type Output;
-
-    fn run_with(self, kernel: impl Kernel) -> Self::Output;
-}
+use super::kernel::{Kernel, Portable, Work};
 
 /// Does `work` with the fastest kernel. Tests take turns with the kernels instead, so that all run.
 #[inline]

@@ -63,6 +63,14 @@ pub(super) trait Kernel: Copy {
     fn copy(self, block: &Block, white: &ByteSet, ignore_case: bool, kept: u64, target: &mut Block);
 }
 
+/// Work that any kernel can do. `run_with` must be `#[inline(always)]`, so that it is compiled
+/// once for each kernel, with that kernel's instructions.
+pub(super) trait Work {
+    type Output;
+
+    fn run_with(self, kernel: impl Kernel) -> Self::Output;
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Portable;
 

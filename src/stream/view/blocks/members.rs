@@ -1,7 +1,7 @@
 //! Finding or counting certain bytes of a text, with the kernels that folding uses.
 
-use super::dispatch::{Work, dispatch};
-use super::kernel::{BLOCK, Kernel};
+use super::dispatch::dispatch;
+use super::kernel::{BLOCK, Kernel, Work};
 use crate::stream::view::byte_set::ByteSet;
 
 /// How many words of ones follow the bits of a text.

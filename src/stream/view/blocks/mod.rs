@@ -20,9 +20,9 @@ mod x86;
 
 use std::hint::cold_path;
 
+use dispatch::dispatch;
 pub(super) use dispatch::vectorized;
-use dispatch::{Work, dispatch};
-use kernel::{BLOCK, Block, Kernel};
+use kernel::{BLOCK, Block, Kernel, Work};
 #[cfg(feature = "server")]
 pub(crate) use members::{Members, count_byte};
 

@@ -5,8 +5,7 @@
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use super::dispatch::Work;
-use super::kernel::{Block, Classes, Kernel, PACK};
+use super::kernel::{Block, Classes, Kernel, PACK, Work};
 use crate::stream::view::byte_set::ByteSet;
 
 /// For the upper half of a byte: its bit in an entry of a [`ByteSet`].
