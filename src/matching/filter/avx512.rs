@@ -209,8 +209,10 @@ fn hash<const QUADS: usize>(grams: &Grams, stretch: &Stretch, kept: &mut [u32]) 
     let quarter = _mm512_set_epi32(3, 3, 3, 3, 2, 2, 2, 2, 1, 1, 1, 1, 0, 0, 0, 0);
     let first_quads = _mm512_mullo_epi32(quarter, splat(grams.stride() as u32));
     let spread = _mm512_add_epi32(first_quads, _mm512_set4_epi32(3, 2, 1, 0));
-    let (kept, mut count, mut marks) = (&mut kept[..64], 0, 0);
-    for group in 0..4 {
+    // All text is loaded before any hash is stored. A store's address is known late, and the
+    // processor may make later loads wait for it.
+    let mut groups = [(0, _mm512_setzero_si512()); 4];
+    for (group, result) in groups.iter_mut().enumerate() {
         let quads = |nth: usize| {
             let bytes = load(&stretch[group * 16 * grams.stride() + 4 * nth..]);
             let quarters = _mm512_permutexvar_epi32(spread, bytes);
@@ -219,7 +221,10 @@ fn hash<const QUADS: usize>(grams: &Grams, stretch: &Stretch, kept: &mut [u32]) 
         };
         let product = |nth| _mm512_mullo_epi32(quads(nth), splat(MULTIPLIERS[nth]));
         let hashes = (1..QUADS).fold(product(0), |sum, nth| _mm512_add_epi32(sum, product(nth)));
-        let plausible = has_own_bytes(grams, quads(0));
+        *result = (has_own_bytes(grams, quads(0)), hashes);
+    }
+    let (kept, mut count, mut marks) = (&mut kept[..64], 0, 0);
+    for (group, (plausible, hashes)) in groups.into_iter().enumerate() {
         kept[count..][..16]
             .copy_from_slice(&numbers(_mm512_maskz_compress_epi32(plausible, hashes)));
         count += plausible.count_ones() as usize;
