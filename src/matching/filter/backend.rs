@@ -100,16 +100,18 @@ impl Backend {
                 probes: 0.1,
                 nibbles: 0.35,
                 bank: 0.14,
-                pairs: 1.0,
+                pairs: 1.4,
                 singles: None,
                 gram: 2.4,
                 quad: 0.35,
                 runs: None,
             },
             #[cfg(target_arch = "x86_64")]
-            Backend::Vbmi(Vbmi(avx512)) => {
-                Speed { singles: Some([0.17, 0.125]), ..Backend::Avx512(avx512).speed() }
-            }
+            Backend::Vbmi(Vbmi(avx512)) => Speed {
+                pairs: 1.0,
+                singles: Some([0.17, 0.125]),
+                ..Backend::Avx512(avx512).speed()
+            },
             // Estimated from instruction counts, at three instructions a cycle, and not timed.
             #[cfg(target_arch = "aarch64")]
             Backend::Neon(_) => Speed {
