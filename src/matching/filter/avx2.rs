@@ -6,7 +6,7 @@ use std::mem::transmute;
 use super::BATCH;
 use super::grams::{BIT_FIELDS, Grams, MULTIPLIERS, Round, Stretch};
 use super::nibbles::{Bank, Nibbles, PLACES};
-use super::pairs::{Pairs, Stages};
+use super::pairs::{Indices, Pairs};
 use super::places::Places;
 use super::probes::Probes;
 use crate::cache::prefetch;
@@ -53,10 +53,10 @@ impl Avx2 {
         pairs: &Pairs,
         text: &[u8],
         marks: &mut [u64],
-        stages: &mut Stages,
+        indices: &mut Indices,
     ) {
         // SAFETY: `self` exists only if the processor has the instructions.
-        unsafe { sift_pairs(pairs, text, marks, stages) }
+        unsafe { sift_pairs(pairs, text, marks, indices) }
     }
 
     pub(super) fn list_marks(self, marks: &[u64], stride: usize, places: &mut Places) {
@@ -141,35 +141,38 @@ fn sift_nibbles<const WITH_HIGHS: bool>(
     }
 }
 
-/// Three short loops are faster than one long loop, whose steps would wait for each other. They
-/// replace each 16 bytes of text first by the table indices of its pairs, then by the buckets that
-/// are ruled out at each byte, and last by marks.
+/// Two loops are faster than one, whose steps would wait for each other. The first turns each pair of
+/// bytes into its index in the table. The second looks the indices up, 16 bytes of text at a time.
 #[target_feature(enable = "avx2,bmi2")]
-fn sift_pairs(pairs: &Pairs, text: &[u8], marks: &mut [u64], Stages(stages): &mut Stages) {
+fn sift_pairs(pairs: &Pairs, text: &[u8], marks: &mut [u64], Indices(indices): &mut Indices) {
     let shift = _mm_cvtsi32_si128(pairs.coding.shift.into());
-    let stages = &mut stages[..4 * marks.len() + 2];
-    let halves = &text.as_chunks::<32>().0[..stages.len() / 2];
-    for (half, indices) in halves.iter().zip(stages.as_chunks_mut().0) {
+    let indices = &mut indices[..4 * marks.len() + 2];
+    let halves = &text.as_chunks::<32>().0[..indices.len() / 2];
+    for (half, indices) in halves.iter().zip(indices.as_chunks_mut().0) {
         let bytes = load(half);
         let sixth = _mm256_and_si256(_mm256_srl_epi16(bytes, shift), _mm256_set1_epi8(32));
         let codes = _mm256_or_si256(_mm256_and_si256(bytes, _mm256_set1_epi8(31)), sixth);
         let joined = _mm256_maddubs_epi16(codes, _mm256_set1_epi16(64 << 8 | 1));
         // SAFETY: the types have the same size, and any bits are valid in both.
-        *indices = unsafe { transmute::<__m256i, [[u16; 8]; 2]>(joined) };
+        *indices = unsafe { transmute::<__m256i, [[u64; 2]; 2]>(joined) };
     }
 
-    // SAFETY: an index is made of two codes, and the table has an entry for every pair of them.
-    let entry = |index: u16| unsafe { *pairs.table.get_unchecked(usize::from(index)) } as i64;
-    // An entry speaks of eight bytes, so the entries of two pairs that are so far apart fill a vector.
-    let entries = |indices: &[u16; 8]| -> [__m128i; 4] {
-        std::array::from_fn(|nth| _mm_set_epi64x(entry(indices[nth + 4]), entry(indices[nth])))
+    let entry = |four: u64, nth: usize| {
+        // SAFETY: an index is made of two codes, and the table has an entry for every pair of them.
+        unsafe { *pairs.table.get_unchecked(usize::from((four >> (16 * nth)) as u16)) as i64 }
     };
-    let mut own = entries(&stages[0]);
-    for block in 0..marks.len() {
+    // An entry speaks of eight bytes, so the entries of two pairs that are so far apart fill a vector.
+    let entries = |[earlier, later]: [u64; 2]| -> [__m128i; 4] {
+        std::array::from_fn(|nth| _mm_set_epi64x(entry(later, nth), entry(earlier, nth)))
+    };
+    let mut own = entries(indices[0]);
+    for (block, (mark, quarters)) in
+        marks.iter_mut().zip(indices[1..].as_chunks::<4>().0).enumerate()
+    {
         prefetch(text, 64 * block + BATCH);
-        let stages = &mut stages[4 * block..][..5];
-        for nth in 0..4 {
-            let next = entries(&stages[nth + 1]);
+        let mut by_all = 0;
+        for (nth, &quarter) in quarters.iter().enumerate() {
+            let next = entries(quarter);
             let ruled_out = _mm_or_si128(
                 _mm_or_si128(
                     _mm_alignr_epi8::<6>(next[0], own[0]),
@@ -177,17 +180,10 @@ fn sift_pairs(pairs: &Pairs, text: &[u8], marks: &mut [u64], Stages(stages): &mu
                 ),
                 _mm_or_si128(_mm_alignr_epi8::<2>(next[2], own[2]), own[3]),
             );
-            // SAFETY: the types have the same size, and any bits are valid in both.
-            (stages[nth], own) = (unsafe { transmute::<__m128i, [u16; 8]>(ruled_out) }, next);
+            let bits = _mm_movemask_epi8(_mm_cmpeq_epi8(ruled_out, _mm_set1_epi8(-1)));
+            (by_all, own) = (by_all | (bits as u64) << (16 * nth), next);
         }
-    }
-
-    for (mark, &block) in marks.iter_mut().zip(stages.as_chunks::<4>().0) {
-        // SAFETY: the types have the same size, and any bits are valid in both.
-        let halves: [__m256i; 2] = unsafe { transmute(block) };
-        let by_all = |half| _mm256_movemask_epi8(_mm256_cmpeq_epi8(half, _mm256_set1_epi8(-1)));
-        let [first, second] = halves.map(|half| u64::from(by_all(half) as u32));
-        *mark = !(first | second << 32);
+        *mark = !by_all;
     }
 }
 

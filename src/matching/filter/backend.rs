@@ -4,7 +4,7 @@ use super::grams::{Grams, Round};
 #[cfg(target_arch = "aarch64")]
 use super::neon::Neon;
 use super::nibbles::Nibbles;
-use super::pairs::{Pairs, Stages};
+use super::pairs::{Indices, Pairs};
 use super::places::{Places, filled};
 use super::probes::Probes;
 use super::singles::Singles;
@@ -167,7 +167,7 @@ impl Backend {
         pairs: &Pairs,
         text: &[u8],
         marks: &mut [u64],
-        stages: &mut Stages,
+        indices: &mut Indices,
     ) {
         match self {
             // This sieve spends its time on scalar loads, so wider vectors would not help.
@@ -175,7 +175,7 @@ impl Backend {
             Backend::Avx2(_) | Backend::Avx512(_) | Backend::Vbmi(_)
                 if let Some(avx2) = Avx2::detect() =>
             {
-                avx2.sift_pairs(pairs, text, marks, stages)
+                avx2.sift_pairs(pairs, text, marks, indices)
             }
             _ => pairs.sift(text, marks),
         }

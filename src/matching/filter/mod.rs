@@ -46,7 +46,7 @@ pub(super) use self::model::Model;
 use self::nibbles::Nibbles;
 pub(crate) use self::outlines::Outlines;
 pub(super) use self::outlines::{Bytes, Outline};
-use self::pairs::{Pairs, Stages};
+use self::pairs::{Indices, Pairs};
 use self::places::Places;
 pub(super) use self::plan::{Choice, Plan};
 use self::probes::Probes;
@@ -157,7 +157,7 @@ enum Sieve {
 struct Scratch {
     padded: Padded,
     round: Round,
-    stages: Stages,
+    indices: Indices,
     marks: [u64; BATCH / 64 + 1],
     places: Places,
     candidates: Places,
@@ -171,7 +171,7 @@ thread_local! {
     static SCRATCH: RefCell<Box<Scratch>> = RefCell::new(Box::new(Scratch {
         padded: [0; _],
         round: Round::new(),
-        stages: Stages([[0; _]; _]),
+        indices: Indices([[0; _]; _]),
         marks: [0; _],
         places: Places::new(),
         candidates: Places::new(),
@@ -258,7 +258,7 @@ impl Filter {
         scratch: &mut Scratch,
         on_progress: OnProgress,
     ) -> Result<(), Flood> {
-        let Scratch { padded, round, stages, marks, places, candidates } = scratch;
+        let Scratch { padded, round, indices, marks, places, candidates } = scratch;
         let span = 64 * self.stride;
         let mut runs = self.runs.as_ref();
         let (mut at, mut marked) = (0, 0);
@@ -269,7 +269,7 @@ impl Filter {
             runs = runs.filter(|runs| runs.sift(batch, &mut marks[..=words * self.stride]));
             match runs {
                 Some(_) => places.of_dense(&marks[..words * self.stride]),
-                None => self.sift(batch, &mut marks[..words], round, stages, places),
+                None => self.sift(batch, &mut marks[..words], round, indices, places),
             }
             marked += if runs.is_some() { 0 } else { places.get().len() };
             if marked as f32 > self.give_up_above * (at + CREDIT) as f32 {
@@ -293,7 +293,7 @@ impl Filter {
         text: &[u8],
         marks: &mut [u64],
         round: &mut Round,
-        stages: &mut Stages,
+        indices: &mut Indices,
         places: &mut Places,
     ) {
         match &self.sieve {
@@ -302,7 +302,7 @@ impl Filter {
             }
             Sieve::Nibbles(nibbles) => self.backend.sift_nibbles(nibbles, text, marks),
             Sieve::Singles(singles) => self.backend.sift_singles(singles, text, marks),
-            Sieve::Pairs(pairs) => self.backend.sift_pairs(pairs, text, marks, stages),
+            Sieve::Pairs(pairs) => self.backend.sift_pairs(pairs, text, marks, indices),
             Sieve::Grams(grams) => self.backend.sift_grams(grams, text, marks, round),
         }
         self.backend.list_marks(marks, self.stride, places);

@@ -21,9 +21,10 @@ const DELAY: usize = SPAN - 2;
 
 const BUCKETS: usize = 8;
 
-/// Room for what a vector sieve works out for each 16 bytes of a batch, and of the text just after.
+/// Room for the table indices of each 16 bytes of a batch, and of the text just after. Four indices
+/// share a word, since the number of loads is what limits the vector sieve.
 #[repr(align(64))]
-pub(super) struct Stages(pub(super) [[u16; 8]; BATCH / 16 + 2]);
+pub(super) struct Indices(pub(super) [[u64; 2]; BATCH / 16 + 2]);
 
 #[derive(Debug)]
 pub(super) struct Pairs {
