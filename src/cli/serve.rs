@@ -58,7 +58,9 @@ pub(super) fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
         libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
     }
 
-    let runtime = runtime::Builder::new_multi_thread()
+    let mut builder = runtime::Builder::new_multi_thread();
+    server::yield_to_clients(&mut builder);
+    let runtime = builder
         .max_io_events_per_tick(SOCKETS_PER_POLL)
         .thread_keep_alive(IDLE_THREAD_LIFE)
         .enable_all()

@@ -3,6 +3,7 @@
 mod access;
 mod connection;
 mod console;
+mod courtesy;
 mod extract;
 mod headers;
 mod http10;
@@ -28,6 +29,7 @@ use crate::memory::{self, Budget};
 use crate::pool::Pool;
 use crate::store::Store;
 pub(crate) use access::{Access, AccessFlags};
+pub(crate) use courtesy::yield_to_clients;
 use lanes::Lanes;
 pub(crate) use limits::Limits;
 pub(crate) use logging::{LogFlags, Logger};
