@@ -10,7 +10,7 @@ use unicode_normalization::{UnicodeNormalization, is_nfc, is_nfd};
 use super::{PatternList, SetOptions, Summary};
 use crate::memory::Reservation;
 use crate::stream::{Options, encoded_size, regex_peak};
-use crate::{Fold, Pattern, work};
+use crate::{Pattern, work};
 
 /// For each byte that is searched for and is not in a prefix shared with another pattern.
 const PER_TRIE_NODE: usize = 26;
@@ -55,7 +55,9 @@ pub(super) struct Sizes {
 
 impl Sizes {
     pub(super) fn of(list: &PatternList, options: &Options) -> Sizes {
-        let mut sizes = Sizes { regex_peak: regex_peak(list.entries()), ..Sizes::default() };
+        let views = 1 + usize::from(options.looks_inside_escapes());
+        let regex_peak = views * regex_peak(list.entries());
+        let mut sizes = Sizes { regex_peak, ..Sizes::default() };
         for Pattern { text: pattern, id, mask, regex, .. } in list.entries() {
             work::step();
             sizes.patterns += 1;
@@ -69,7 +71,7 @@ impl Sizes {
                 work::steps(pattern.len());
                 let (keys, bytes) = encoded_size(pattern);
                 let spellings = if options.normalize && !pattern.is_ascii() { 3 } else { 1 };
-                let copies = spellings * (1 + usize::from(options.fold.contains(Fold::Escapes)));
+                let copies = spellings * views;
                 sizes.added_keys += copies * keys;
                 sizes.searched_bytes += copies * bytes;
             }

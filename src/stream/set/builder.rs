@@ -128,7 +128,8 @@ impl PatternSetBuilder {
     }
 
     /// Lets each literal also match as programs print it: trimmed, line by line, with the escapes
-    /// of URLs, JSON, HTML and shells, and in Base64 or hexadecimal.
+    /// of URLs, JSON, HTML and shells, and in Base64 or hexadecimal. With [`Fold::Escapes`], literals
+    /// and regexes are also found inside the escape sequences that it skips.
     ///
     /// ```
     /// let set = fyke::PatternSet::builder().encodings(true).build(["plum/7731"])?;

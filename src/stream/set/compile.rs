@@ -14,7 +14,7 @@ use super::{Action, BuildError, Compiled, Fingerprint, Listing, Options, Pattern
 use crate::matching::{Case, Codes, Effort, Encoded, Exact, KeyKind, Patterns, Wildcard};
 use crate::stream::engine::{Searcher, WithEdits};
 use crate::stream::pass::Plan;
-use crate::stream::view::{Fold, HasBreak, MAX_SKIPPED, View};
+use crate::stream::view::{Fold, Folds, HasBreak, MAX_SKIPPED, View};
 use crate::stream::words::WordRule;
 use crate::symbols::{self, Unit};
 use crate::work;
@@ -78,18 +78,13 @@ pub(super) fn compile(
     let is_inexact = options.wildcard.is_some() || options.max_edits.is_some();
     for group in compiler.groups() {
         let first = compiler.origins.len();
-        match is_inexact {
-            _ if group.is_regex => compiler.add_regexes(group)?,
-            true => compiler.add_inexact(group)?,
-            false if options.encodings => {
-                compiler.add_encoded(group, group.view)?;
-                // A program may print a secret inside an escape sequence, as in a link's target.
-                if group.view.folds.contains(Fold::Escapes) {
-                    let folds = group.view.folds.iter().filter(|&fold| fold != Fold::Escapes);
-                    compiler.add_encoded(group, View { folds: folds.collect(), ..group.view })?;
-                }
+        for view in group.views(&options) {
+            match is_inexact {
+                _ if group.is_regex => compiler.add_regexes(group, view)?,
+                true => compiler.add_inexact(group, view)?,
+                false if options.encodings => compiler.add_encoded(group, view)?,
+                false => compiler.add_literal(group, view)?,
             }
-            false => compiler.add_literal(group, group.view)?,
         }
         for (nth, origin) in compiler.origins[first..].iter_mut().enumerate() {
             origin.role = (group, nth);
@@ -148,9 +143,8 @@ impl<'a> Compiler<'a> {
         groups
     }
 
-    fn add_regexes(&mut self, group: PassGroup) -> Result<(), BuildError> {
-        let (mut pass, mut indices) =
-            (RegexPass::new(group.view, self.options.max_length()), Vec::new());
+    fn add_regexes(&mut self, group: PassGroup, view: View) -> Result<(), BuildError> {
+        let (mut pass, mut indices) = (RegexPass::new(view, self.options.max_length()), Vec::new());
         for (index, pattern) in self.members(group) {
             let options = pattern.regex.expect("the group has only regexes");
             let ignore_case =
@@ -160,13 +154,7 @@ impl<'a> Compiler<'a> {
         }
         self.longest_match = self.longest_match.max(pass.longest_match + 16);
         self.memory_bytes += pass.exception_bytes;
-        self.add_plan(
-            group,
-            group.view,
-            Box::new(pass.finish(group.allows)?),
-            Some(indices),
-            false,
-        );
+        self.add_plan(group, view, Box::new(pass.finish(group.allows)?), Some(indices), false);
         Ok(())
     }
 
@@ -285,11 +273,11 @@ impl<'a> Compiler<'a> {
         Ok(())
     }
 
-    fn add_inexact(&mut self, group: PassGroup) -> Result<(), BuildError> {
+    fn add_inexact(&mut self, group: PassGroup, view: View) -> Result<(), BuildError> {
         let literals = self.patterns().filter(|(_, pattern)| pattern.regex.is_none());
         let count = literals.map(|(_, pattern)| Unit::Char.measure(pattern.text)).sum();
         check_symbols(count)?;
-        let (view, edits) = (group.view, self.options.max_edits.unwrap_or(0) as usize);
+        let edits = self.options.max_edits.unwrap_or(0) as usize;
         let (mut keys, mut indices): (Vec<Codes>, _) = (Vec::new(), Vec::new());
         for (index, Pattern { text, .. }) in self.members(group) {
             let first = keys.len();
@@ -401,6 +389,15 @@ impl PassGroup {
             whole_words: pattern.whole_words.unwrap_or(options.whole_words && !is_verbatim),
             allows: pattern.action == Some(Action::Allow),
         }
+    }
+
+    /// The views through which the group's patterns are searched. The second, if there is one, keeps
+    /// the escape sequences that the first skips.
+    fn views(self, options: &Options) -> impl Iterator<Item = View> + use<> {
+        let folds: Folds = self.view.folds.iter().filter(|&fold| fold != Fold::Escapes).collect();
+        let replaces_strays = self.view.replaces_strays && !folds.is_empty();
+        let with_escapes = View { folds, replaces_strays, ..self.view };
+        [self.view].into_iter().chain(options.looks_inside_escapes().then_some(with_escapes))
     }
 }
 

@@ -34,6 +34,12 @@ impl Options {
         self.max_length.unwrap_or(DEFAULT_MAX_LENGTH)
     }
 
+    /// Whether the text is searched a second time, with its escape sequences. A set with `encodings`
+    /// is for secrets, and a program may print one inside such a sequence, as in a link's target.
+    pub(crate) fn looks_inside_escapes(&self) -> bool {
+        self.encodings && self.fold.contains(Fold::Escapes)
+    }
+
     pub(super) fn check(&self) -> Result<(), BuildError> {
         let engine = self.engine;
         let first = |options: &[(&'static str, bool)]| options.iter().find(|o| o.1).map(|o| o.0);

@@ -7,8 +7,11 @@ use base64::prelude::{BASE64_STANDARD, BASE64_URL_SAFE_NO_PAD};
 
 use super::Outcome;
 use super::dice::Dice;
+use super::naive::{self, Set, Text};
+use crate::stream::set::Options;
 use crate::{
-    Engine, Fold, Mode, Output, PatternSet, PatternSetBuilder, Select, Stream, StreamOptions,
+    Engine, Fold, Mode, Output, Pattern, PatternSet, PatternSetBuilder, Select, Stream,
+    StreamOptions,
 };
 
 /// Characters that begin escapes, that escapes are made of, and that have escapes of their own.
@@ -224,6 +227,46 @@ fn a_secret_inside_an_escape_sequence_is_masked_and_any_other_counts_once() {
             assert_eq!(Outcome::of(listing, [text]).output.matches.len(), 1, "{text:?}");
         }
     }
+}
+
+#[test]
+fn regexes_match_both_with_and_without_the_escape_sequences() {
+    let mut found_only_inside = 0;
+    for seed in 0..300 {
+        let mut dice = Dice::for_regexes(seed);
+        let (mut plain, _, options) = dice.setting();
+        plain.patterns.retain(|rule| rule.regex.is_some());
+        plain.folds.retain(|&fold| fold != Fold::Escapes);
+        let skipping =
+            Set { folds: [&[Fold::Escapes], &plain.folds[..]].concat(), ..plain.clone() };
+        let Some(set) = skipping.build().filter(|set| !set.is_empty()) else { continue };
+        let with_encodings = Options { encodings: true, ..*set.options() };
+        let Ok(set) = with_encodings.build(set.patterns()) else { continue };
+        let mut bytes = dice.text(&plain.patterns);
+        for sequence in ["\x1B]0;", "\x07", "\x1B[1m"] {
+            let at = dice.rng.usize(..=bytes.len());
+            bytes.splice(at..at, sequence.bytes());
+        }
+
+        let text = Text::new(&bytes);
+        let mut all = skipping.matches(&text, options.select);
+        for found in plain.matches(&text, options.select) {
+            if all.iter().all(|(known, _)| *known != found.0) {
+                all.push(found);
+                found_only_inside += 1;
+            }
+        }
+        let actual = Outcome::with_resumes(&set, &options, &bytes, &mut dice);
+        assert_eq!(actual, naive::outcome(&text, all, &options), "{seed} {plain:?} {bytes:x?}");
+    }
+    assert!(found_only_inside > 100, "{found_only_inside}");
+}
+
+#[test]
+fn an_overlong_attempt_is_masked_until_both_searches_have_ended_it() {
+    let builder = encoded().fold([Fold::Escapes]).max_length(8);
+    let set = builder.build_patterns([Pattern::regex("k[0-9]+")]).unwrap();
+    assert_eq!(masked(&set, "a k0123456789\x1B[1m0123 b"), "a # b");
 }
 
 #[test]

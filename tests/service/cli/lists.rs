@@ -33,6 +33,13 @@ fn secrets_come_from_variables_and_env_files() {
         "[FYKE_A_TOKEN] true [FYKE_PIN] pear 22",
         "FYKE_B_TOKEN is not masked",
     );
+    let link = |token: &str| format!("\x1B]8;;https://example.com/?key={token}\x1B\\link");
+    let token = format!("npm_{}", "a1B".repeat(12));
+    shell.pipe(&link(&token), "redact --env FYKE_PIN --pack secrets").says(
+        0,
+        &link("[REDACTED]"),
+        "",
+    );
     shell.write(".env", "DEBUG=true\nexport KEY=\"pear 22\"\n");
     shell.pipe("true pear+22", "redact --env-file .env").says(
         0,
