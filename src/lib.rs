@@ -28,6 +28,7 @@
 mod cache;
 #[cfg(feature = "gitleaks")]
 pub mod gitleaks;
+mod machine;
 pub mod matching;
 mod packs;
 mod stream;

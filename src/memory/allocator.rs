@@ -23,12 +23,11 @@ pub(crate) fn tune_allocator() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     {
         const LARGE_BYTES: i32 = 1 << 20;
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
         // SAFETY: the calls take no pointers, and glibc locks what they change.
         unsafe {
             libc::mallopt(libc::M_MMAP_THRESHOLD, LARGE_BYTES);
             libc::mallopt(libc::M_TRIM_THRESHOLD, 2 * LARGE_BYTES);
-            libc::mallopt(libc::M_ARENA_MAX, cores.max(2) as i32);
+            libc::mallopt(libc::M_ARENA_MAX, crate::machine::cores().max(2) as i32);
         }
     }
 }

@@ -17,6 +17,8 @@ use std::time::{Duration, Instant};
 use tokio::sync::Semaphore;
 use tokio::task::{block_in_place, coop, yield_now};
 
+use crate::machine;
+
 /// Bulk work gives up its place after the slice with which it has run this long.
 const TURN: Duration = Duration::from_micros(200);
 
@@ -51,9 +53,7 @@ struct Streak {
 
 impl Lanes {
     pub(crate) fn new() -> Lanes {
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let sets = Lane::new(cores, false);
-        Lanes { sets: Arc::new(sets), indexes: Mutex::default() }
+        Lanes { sets: Arc::new(Lane::new(machine::cores(), false)), indexes: Mutex::default() }
     }
 
     /// The lane of the index with this name, or for `None` the one that all pattern sets share.

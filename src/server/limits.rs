@@ -125,7 +125,6 @@ impl Limits {
     /// How many heavy jobs run at once. Running more than there are cores lets a short job overtake
     /// long ones.
     pub(crate) fn jobs(&self) -> usize {
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        self.max_jobs.map_or(cores.max(4), usize::from)
+        self.max_jobs.map_or(crate::machine::cores().max(4), usize::from)
     }
 }

@@ -13,6 +13,7 @@ use super::{
     avx2::Avx2,
     avx512::{Avx512, Vbmi},
 };
+use crate::machine::benchmark_backend;
 
 /// A way to run the sieves that this processor supports.
 #[derive(Clone, Copy, Debug)]
@@ -62,12 +63,9 @@ impl Backend {
         all.into_iter().flatten()
     }
 
-    /// The fastest back end. The benchmark can name a slower one in `FYKE_BENCH_BACKEND`.
+    /// The fastest back end, unless a benchmark names a slower one.
     pub(in crate::matching) fn best() -> Backend {
-        let named = |backend: &Backend| {
-            cfg!(feature = "bench-peers")
-                && std::env::var("FYKE_BENCH_BACKEND").is_ok_and(|name| name == backend.name())
-        };
+        let named = |backend: &Backend| benchmark_backend() == Some(backend.name());
         let fastest = || Backend::available().last();
         Backend::available().find(named).or_else(fastest).unwrap_or(Backend::Portable)
     }

@@ -11,6 +11,7 @@ use std::cmp::Reverse;
 
 use super::READ_AHEAD;
 use crate::cache::prefetch;
+use crate::matching::pack_flags;
 use crate::matching::patterns::Case;
 
 /// Enough for capitals, small letters and digits.
@@ -87,9 +88,6 @@ impl Runs {
             let holds = |any, &(first, more): &(u8, u8)| any | (byte.wrapping_sub(first) <= more);
             *flag = u8::from(self.ranges.iter().fold(false, holds));
         }
-        // The product gathers the lowest bits of eight bytes in its top byte.
-        let gather =
-            |eight| (u64::from_le_bytes(eight).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8;
-        u64::from_le_bytes(array::from_fn(|nth| gather(flags.as_chunks().0[nth])))
+        u64::from_le_bytes(array::from_fn(|nth| pack_flags(flags.as_chunks().0[nth])))
     }
 }

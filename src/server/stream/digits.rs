@@ -10,6 +10,8 @@ use std::task::{Context, Poll};
 use bytes::Bytes;
 use hyper::body::{Body, Frame, SizeHint};
 
+use crate::matching::pack_flags;
+
 /// What stands before the digits in a message.
 const FIELD: &[u8] = br#""symbols":""#;
 
@@ -28,13 +30,8 @@ static DIGITS: [[u8; 8]; 256] = {
 
 /// Appends a byte to `bits` for each eight of `digits`, and leaves only the rest in `digits`.
 pub(super) fn pack(digits: &mut Vec<u8>, bits: &mut Vec<u8>) {
-    // The product gathers the lowest bits of eight bytes in its top byte.
-    let gather = |&eight: &[u8; 8]| {
-        let lowest = u64::from_le_bytes(eight) & 0x0101_0101_0101_0101;
-        (lowest.wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8
-    };
-    let (eights, _) = digits.as_chunks();
-    bits.extend(eights.iter().map(gather));
+    let (eights, _) = digits.as_chunks::<8>();
+    bits.extend(eights.iter().map(|eight| pack_flags(eight.map(|digit| digit & 1))));
     digits.drain(..8 * eights.len());
 }
 

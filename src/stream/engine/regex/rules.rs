@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::Filter;
-use super::tools::{CORES, Toolbox, Tools};
+use super::tools::{Toolbox, Tools};
+use crate::machine::cores;
 use crate::matching::regex::{Columns, Dfa, Lead, Nfa, Program, Scratch};
 use crate::matching::{Case, Engine, Exact, Outlines, Patterns, TooLarge};
 use crate::stream::window::Text;
@@ -130,7 +131,7 @@ impl Rules {
 
     /// How large the tools for an NFA of so many `states` may grow, with a search on each core.
     pub(in crate::stream) fn tools_bytes(states: usize) -> usize {
-        *CORES * (dfa_bytes(states) + 2 * states * size_of::<u64>())
+        cores() * (dfa_bytes(states) + 2 * states * size_of::<u64>())
     }
 }
 

@@ -5,13 +5,10 @@
 
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{LazyLock, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
+use crate::machine::cores;
 use crate::matching::regex::{Dfa, Scratch};
-
-/// How many cores the process may use. Asking the system takes microseconds.
-pub(super) static CORES: LazyLock<usize> =
-    LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
 
 pub(super) struct Tools {
     pub(super) dfa: Dfa,
@@ -33,7 +30,7 @@ struct Slot(Mutex<Option<Box<Tools>>>);
 
 impl Toolbox {
     pub(super) fn new() -> Toolbox {
-        Toolbox { slots: (0..*CORES).map(|_| Slot::default()).collect(), spare: Mutex::default() }
+        Toolbox { slots: (0..cores()).map(|_| Slot::default()).collect(), spare: Mutex::default() }
     }
 
     /// Lends tools to `search`. It never waits for another search: if need be, it calls `make`.
@@ -43,7 +40,7 @@ impl Toolbox {
         search: impl FnOnce(&mut Tools) -> T,
     ) -> T {
         static THREADS: AtomicUsize = AtomicUsize::new(0);
-        thread_local!(static OWN_SLOT: usize = THREADS.fetch_add(1, Relaxed) % *CORES);
+        thread_local!(static OWN_SLOT: usize = THREADS.fetch_add(1, Relaxed) % cores());
         let (earlier, later) = self.slots.split_at(OWN_SLOT.with(|&own| own));
         if let Some(mut free) = later.iter().chain(earlier).find_map(|slot| slot.0.try_lock().ok())
         {
@@ -81,8 +78,8 @@ mod tests {
             Tools { dfa: Dfa::new(&nfa, &columns, &Arc::default(), 0), scratch: Scratch::default() }
         };
         for _ in 0..2 {
-            lend_nested(&toolbox, *CORES + 2, &make);
-            assert_eq!(made.get(), *CORES + 2);
+            lend_nested(&toolbox, cores() + 2, &make);
+            assert_eq!(made.get(), cores() + 2);
         }
     }
 }

@@ -39,19 +39,12 @@ pub(in crate::stream::view) fn vectorized<T>(scan: impl FnOnce() -> T) -> T {
     dispatch(Plain(scan))
 }
 
-#[cfg(not(any(test, feature = "bench-peers")))]
-const fn kernels_passed_over() -> usize {
-    0
-}
-
-/// The benchmark can name a slower kernel in `FYKE_BENCH_BACKEND`.
-#[cfg(all(not(test), feature = "bench-peers"))]
+/// 0, unless a benchmark names a slower kernel.
+#[cfg(not(test))]
+#[inline]
 fn kernels_passed_over() -> usize {
-    static COUNT: std::sync::LazyLock<usize> = std::sync::LazyLock::new(|| {
-        let named = std::env::var("FYKE_BENCH_BACKEND").unwrap_or_default();
-        ["vbmi", "avx512", "avx2", "portable"].iter().position(|&name| name == named).unwrap_or(0)
-    });
-    *COUNT
+    let rank = |named| ["vbmi", "avx512", "avx2", "portable"].iter().position(|&one| one == named);
+    crate::machine::benchmark_backend().and_then(rank).unwrap_or(0)
 }
 
 #[cfg(test)]
