@@ -36,14 +36,17 @@ pub(crate) fn large_vec<T>(capacity: usize) -> Vec<T> {
     vector
 }
 
+/// A multiple of the size of a page on every processor.
+#[cfg(all(feature = "server", target_os = "linux"))]
+const PAGE: usize = 64 << 10;
+
 /// Tells the system that the mapped file of `bytes` will be read in no order. A read that misses the
-/// page cache then waits for one page, and not for all its neighbours too.
+/// page cache then waits for one page, and not for all its neighbours too. So code that does read a
+/// long part in order calls [`read_ahead`] first.
 #[cfg(feature = "server")]
 pub(crate) fn expect_random_reads(_bytes: &[u8]) {
     #[cfg(target_os = "linux")]
     {
-        /// A multiple of the size of a page on every processor.
-        const PAGE: usize = 64 << 10;
         let pages = _bytes.get(_bytes.as_ptr().addr().wrapping_neg() % PAGE..).unwrap_or_default();
         // SAFETY: the range lies inside `_bytes`, and this advice changes no byte.
         unsafe {
@@ -53,5 +56,24 @@ pub(crate) fn expect_random_reads(_bytes: &[u8]) {
                 libc::MADV_RANDOM,
             )
         };
+    }
+}
+
+/// Starts to read the part of a mapped file that holds `array` into the page cache.
+#[cfg(feature = "server")]
+pub(crate) fn read_ahead<T>(_array: &[T]) {
+    #[cfg(target_os = "linux")]
+    {
+        /// One call reads no more than the disk's own read-ahead, which by default is this much.
+        const STEP: usize = 128 << 10;
+        let (start, before) = (_array.as_ptr(), _array.as_ptr().addr() % PAGE);
+        let length = before + size_of_val(_array);
+        for offset in (0..length).step_by(STEP) {
+            let address = start.wrapping_byte_sub(before).wrapping_byte_add(offset).cast_mut();
+            // SAFETY: this advice changes no byte, and is ignored where nothing is mapped.
+            unsafe {
+                libc::madvise(address.cast(), STEP.min(length - offset), libc::MADV_WILLNEED)
+            };
+        }
     }
 }

@@ -9,8 +9,13 @@ use std::sync::Arc;
 use super::array::Malformed;
 use super::segment::Segment;
 use super::table::StoredDocument;
+use crate::cache::read_ahead;
 
 const WORD_BITS: usize = u64::BITS as usize;
+
+/// A deletion asks the disk for this many ranks at a time, since all of them may not fit in memory.
+/// Tests lower it, so that their small segments take several turns too.
+const RANKS_READ_AHEAD: usize = WORD_BITS << if cfg!(test) { 1 } else { 15 };
 
 /// The live documents of a segment. Clones are cheap.
 #[derive(Clone)]
@@ -91,6 +96,11 @@ impl Part {
     /// The live documents, in the order of their ids.
     pub(crate) fn documents(&self) -> impl Iterator<Item = StoredDocument<'_>> {
         self.documents_from(b"")
+    }
+
+    /// Starts to read the documents' texts from the disk, for a caller that will need them all.
+    pub(crate) fn read_texts_ahead(&self) {
+        read_ahead(&self.segment.table.written().bytes);
     }
 
     /// The live documents that `later`, a later state of the same segment, has deleted.
@@ -201,7 +211,12 @@ impl Part {
             }
             word
         };
-        self.segment.ends.chunks(WORD_BITS).enumerate().map(live_word).collect()
+        let mut live = Vec::with_capacity(self.segment.ends.len().div_ceil(WORD_BITS));
+        for ends in self.segment.ends.chunks(RANKS_READ_AHEAD) {
+            read_ahead(ends);
+            live.extend((live.len()..).zip(ends.chunks(WORD_BITS)).map(live_word));
+        }
+        live
     }
 }
 

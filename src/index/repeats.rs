@@ -13,6 +13,7 @@ use super::least::Least;
 use super::originals::break_marker;
 use super::snapshot::Snapshot;
 use super::table::{Occurrence, StoredDocument};
+use crate::cache::read_ahead;
 use crate::symbols::{self, Symbol};
 use crate::work;
 
@@ -50,6 +51,7 @@ impl Snapshot {
     /// The longest maximal repeats; of equal ones, those that occur first. Also says whether
     /// there are more.
     pub(crate) fn repeats(&self, options: &RepeatOptions) -> (Vec<Repeat<'_>>, bool) {
+        self.parts.iter().for_each(|part| read_ahead(&part.segment.table.searched.bytes));
         let documents = self.documents("", usize::MAX);
         let (mut text, starts) = join(&documents, break_marker(self.view));
         let (suffixes, mut best) = best_groups(&mut text, options);

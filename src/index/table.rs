@@ -240,7 +240,7 @@ impl DocumentTable {
     }
 
     /// The texts as they were written.
-    fn written(&self) -> &Texts {
+    pub(super) fn written(&self) -> &Texts {
         self.originals.as_ref().map_or(&self.searched, |originals| &originals.texts)
     }
 }

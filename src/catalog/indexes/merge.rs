@@ -86,6 +86,7 @@ impl Index {
         let (view, heaviest) = (version.summary.view, 2 * self.heaviest_merge(&version));
         drop(version);
         let cut = move || {
+            parts.iter().for_each(Part::read_texts_ahead);
             let mut documents =
                 parts.iter().flat_map(Part::documents).map(StoredDocument::share).collect();
             plan::arrange(&mut documents);

@@ -219,6 +219,7 @@ impl TryFrom<String> for DocumentId {
 
 /// A document's tag is a hash of its text, so that other writes and merges leave it unchanged.
 fn tag(text: &[u8]) -> String {
+    crate::cache::read_ahead(text);
     format!("{:032x}", xxh3_128(text))
 }
 
