@@ -48,9 +48,10 @@ pub(crate) fn ones(mut bits: u64) -> impl Iterator<Item = usize> {
     })
 }
 
-/// Packs eight `flags`, each 0 or 1, into a byte, with the first as its lowest bit.
+/// Packs the lowest bit of each of eight `flags` into a byte, with the first as its lowest bit.
 #[inline(always)]
 pub(crate) fn pack_flags(flags: [u8; 8]) -> u8 {
+    let lowest = u64::from_le_bytes(flags) & 0x0101_0101_0101_0101;
     // The product has all eight in its top byte.
-    (u64::from_le_bytes(flags).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8
+    (lowest.wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8
 }

@@ -30,8 +30,8 @@ static DIGITS: [[u8; 8]; 256] = {
 
 /// Appends a byte to `bits` for each eight of `digits`, and leaves only the rest in `digits`.
 pub(super) fn pack(digits: &mut Vec<u8>, bits: &mut Vec<u8>) {
-    let (eights, _) = digits.as_chunks::<8>();
-    bits.extend(eights.iter().map(|eight| pack_flags(eight.map(|digit| digit & 1))));
+    let (eights, _) = digits.as_chunks();
+    bits.extend(eights.iter().copied().map(pack_flags));
     digits.drain(..8 * eights.len());
 }
 
