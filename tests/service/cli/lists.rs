@@ -35,7 +35,7 @@ fn secrets_come_from_variables_and_env_files() {
     );
     let link = |token: &str| format!("\x1B]8;;https://example.com/?key={token}\x1B\\link");
     let token = format!("npm_{}", "a1B".repeat(12));
-    shell.pipe(&link(&token), "redact --env FYKE_PIN --pack secrets").says(
+    shell.pipe(link(&token), "redact --env FYKE_PIN --pack secrets").says(
         0,
         &link("[REDACTED]"),
         "",
