@@ -11,7 +11,7 @@ use futures_util::FutureExt;
 
 /// Locks `mutex`, ignoring poison. The locks here guard only single assignments, so a panic leaves
 /// nothing half done.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 

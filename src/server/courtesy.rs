@@ -12,11 +12,13 @@
 //! A yield to a process that only computes loses the core for milliseconds and gains nothing. After
 //! such a *wasted* yield, the workers do not yield for a while.
 
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use tokio::runtime::{Builder, Handle};
+
+use crate::catalog::lock;
 
 /// The server counts as busy for this many sleeps after two workers were last awake together.
 const BUSY_SLEEPS: u32 = 4;
@@ -54,10 +56,6 @@ pub(crate) fn yield_to_clients(runtime: &mut Builder) {
             lock(&shared).end_yield(count, started, Instant::now());
         }
     });
-}
-
-fn lock(workers: &Mutex<Workers>) -> MutexGuard<'_, Workers> {
-    workers.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Workers {

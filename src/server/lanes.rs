@@ -11,12 +11,13 @@
 //! so light work skips it while the index is *warm*: while a long streak of such work has not waited.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::sync::{Arc, Mutex, Weak};
 use std::time::{Duration, Instant};
 
 use tokio::sync::Semaphore;
 use tokio::task::{block_in_place, coop, yield_now};
 
+use crate::catalog::lock;
 use crate::machine;
 
 /// Bulk work gives up its place after the slice with which it has run this long.
@@ -62,7 +63,7 @@ impl Lanes {
     }
 
     pub(crate) fn of_index(&self, name: &str) -> Arc<Lane> {
-        let mut lanes = self.indexes.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut lanes = lock(&self.indexes);
         lanes.get(name).and_then(Weak::upgrade).unwrap_or_else(|| {
             let lane = Arc::new(Lane::new(self.sets.places, true));
             lanes.retain(|_, lane| lane.strong_count() > 0);
@@ -83,7 +84,7 @@ impl Lane {
         let Some(places) = &self.light else {
             return work();
         };
-        let streak = || self.streak.lock().unwrap_or_else(PoisonError::into_inner);
+        let streak = || lock(&self.streak);
         let timed = || {
             let (started, result) = (Instant::now(), work());
             streak().note(started, Instant::now());
