@@ -1835,7 +1835,8 @@ paths:
         in: query
         description: |-
           Also match each literal as programs print it: trimmed, line by line, with the escapes of
-          URLs, JSON, HTML and shells, and in Base64 or hexadecimal.
+          URLs, JSON, HTML and shells, and in Base64 or hexadecimal. With the folding `escapes`,
+          literals and regexes are also found inside the escape sequences that it skips.
         required: false
         schema:
           type: boolean
@@ -2494,7 +2495,8 @@ paths:
         in: query
         description: |-
           Also match each literal as programs print it: trimmed, line by line, with the escapes of
-          URLs, JSON, HTML and shells, and in Base64 or hexadecimal.
+          URLs, JSON, HTML and shells, and in Base64 or hexadecimal. With the folding `escapes`,
+          literals and regexes are also found inside the escape sequences that it skips.
         required: false
         schema:
           type: boolean
@@ -2805,7 +2807,8 @@ paths:
         in: query
         description: |-
           Also match each literal as programs print it: trimmed, line by line, with the escapes of
-          URLs, JSON, HTML and shells, and in Base64 or hexadecimal.
+          URLs, JSON, HTML and shells, and in Base64 or hexadecimal. With the folding `escapes`,
+          literals and regexes are also found inside the escape sequences that it skips.
         required: false
         schema:
           type: boolean
@@ -4311,7 +4314,8 @@ components:
           - 'null'
           description: |-
             Also match each literal as programs print it: trimmed, line by line, with the escapes of
-            URLs, JSON, HTML and shells, and in Base64 or hexadecimal.
+            URLs, JSON, HTML and shells, and in Base64 or hexadecimal. With the folding `escapes`,
+            literals and regexes are also found inside the escape sequences that it skips.
         wildcard:
           type:
           - string
@@ -4726,7 +4730,8 @@ components:
           - 'null'
           description: |-
             Also match each literal as programs print it: trimmed, line by line, with the escapes of
-            URLs, JSON, HTML and shells, and in Base64 or hexadecimal.
+            URLs, JSON, HTML and shells, and in Base64 or hexadecimal. With the folding `escapes`,
+            literals and regexes are also found inside the escape sequences that it skips.
         wildcard:
           type:
           - string
@@ -4835,7 +4840,8 @@ components:
           - 'null'
           description: |-
             Also match each literal as programs print it: trimmed, line by line, with the escapes of
-            URLs, JSON, HTML and shells, and in Base64 or hexadecimal.
+            URLs, JSON, HTML and shells, and in Base64 or hexadecimal. With the folding `escapes`,
+            literals and regexes are also found inside the escape sequences that it skips.
         wildcard:
           type:
           - string
@@ -4967,7 +4973,8 @@ components:
           - 'null'
           description: |-
             Also match each literal as programs print it: trimmed, line by line, with the escapes of
-            URLs, JSON, HTML and shells, and in Base64 or hexadecimal.
+            URLs, JSON, HTML and shells, and in Base64 or hexadecimal. With the folding `escapes`,
+            literals and regexes are also found inside the escape sequences that it skips.
         wildcard:
           type:
           - string
@@ -5119,7 +5126,8 @@ components:
           - 'null'
           description: |-
             Also match each literal as programs print it: trimmed, line by line, with the escapes of
-            URLs, JSON, HTML and shells, and in Base64 or hexadecimal.
+            URLs, JSON, HTML and shells, and in Base64 or hexadecimal. With the folding `escapes`,
+            literals and regexes are also found inside the escape sequences that it skips.
         wildcard:
           type:
           - string

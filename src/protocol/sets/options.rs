@@ -38,7 +38,8 @@ pub(crate) struct PatternOptions {
     /// `spaces` to the other options. A description has it if the set has all of those.
     pub loose: Option<bool>,
     /// Also match each literal as programs print it: trimmed, line by line, with the escapes of
-    /// URLs, JSON, HTML and shells, and in Base64 or hexadecimal.
+    /// URLs, JSON, HTML and shells, and in Base64 or hexadecimal. With the folding `escapes`,
+    /// literals and regexes are also found inside the escape sequences that it skips.
     pub encodings: Option<bool>,
     /// One character that, in a pattern, stands for any one symbol.
     #[param(value_type = Option<String>, min_length = 1, max_length = 1)]
